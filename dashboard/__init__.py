@@ -1,0 +1,1 @@
+"""The Streamlit dashboard. Pages choose, call and show; `unmixcore` computes."""

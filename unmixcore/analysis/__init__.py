@@ -1,0 +1,1 @@
+"""Statistics of fits and of grain-size curves."""

@@ -1,0 +1,1 @@
+"""One scikit-learn estimator a file; `table` names them and their options."""

@@ -1,0 +1,73 @@
+"""What every method asks of its input."""
+
+import numbers
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from unmixcore.aliases import Floats
+from unmixcore.dataset import Dataset
+from unmixcore.errors import InputError
+
+
+def compositions(table: Any) -> Floats:
+    """Samples x classes as a C-ordered array whose rows sum to 1."""
+    if isinstance(table, Dataset):
+        return table.matrix
+    try:
+        values = np.array(table, dtype=np.float64, order="C")
+    except (TypeError, ValueError) as error:
+        raise InputError(f"The samples must be a table of numbers: {error}.") from error
+    if values.ndim != 2 or values.size == 0:
+        raise InputError(f"The samples must be a table of samples x classes, not of shape {values.shape}.")
+    for faulty, fault in ((~np.isfinite(values), "missing or infinite"), (values < 0, "negative")):
+        if faulty.any():
+            row, column = np.argwhere(faulty)[0] + 1
+            raise InputError(f"The value in row {row}, column {column} is {fault}. Mend or remove that row.")
+    totals = values.sum(1, keepdims=True)
+    if (totals == 0).any():
+        raise InputError(f"Row {np.argmin(totals) + 1} holds only zeros. Remove that sample.")
+    return values / totals
+
+
+def sizes_of(table: Any) -> Floats | None:
+    """Class sizes, where the table carries them."""
+    if isinstance(table, Dataset):
+        return table.sizes_um
+    if not isinstance(table, pd.DataFrame):
+        return None
+    sizes = np.asarray(pd.to_numeric(table.columns, errors="coerce"), dtype=np.float64)
+    return sizes if (sizes > 0).all() and len(np.unique(sizes)) == len(sizes) else None
+
+
+def largest_count(data: Floats, ceiling: int = 64) -> int:
+    """The most end members that these samples can tell apart, counted no further than `ceiling`."""
+    enough = data[:: max(1, len(data) // (4 * ceiling))]
+    for rows in (enough[: 4 * ceiling], data):  # a few samples nearly always settle it
+        singular = np.linalg.svd(rows - rows.mean(0), compute_uv=False)
+        count = 1 + int((singular > 1e-9 * np.sqrt(len(rows))).sum())
+        if count >= ceiling or len(rows) == len(data):
+            break
+    return min(count, ceiling)
+
+
+def check_count(count: Any, data: Floats) -> None:
+    if isinstance(count, bool) or not isinstance(count, numbers.Integral) or int(count) < 1:
+        raise InputError(f"The number of end members must be a whole number from 1 up, not {count!r}.")
+    wanted, (samples, classes) = int(count), data.shape
+    if wanted > samples:
+        raise InputError(
+            f"{wanted} end members need at least {wanted} samples, and there "
+            f"{'is only 1' if samples == 1 else f'are only {samples}'}. Add samples or lower the count."
+        )
+    if wanted > classes:
+        raise InputError(f"{classes} classes cannot tell {wanted} end members apart. Lower the count.")
+    possible = largest_count(data, max(wanted, 2))
+    if possible == 1 and samples > 1:
+        raise InputError("All samples are identical, so there is nothing to unmix. Add samples that differ.")
+    if wanted > possible:
+        raise InputError(
+            f"These samples are exact mixtures of {possible} curves, so they cannot tell {wanted} end "
+            f"members apart. Lower the count to {possible}, or add samples that differ."
+        )

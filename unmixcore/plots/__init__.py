@@ -1,0 +1,1 @@
+"""Results as Plotly figures. Importing this package loads Plotly; `import unmixcore` does not."""
