@@ -1,0 +1,73 @@
+"""The one place that turns a cell into a number."""
+
+import math
+import numbers
+import re
+from collections.abc import Iterable
+from functools import lru_cache
+
+_MISSING = {"", "-", "--", "?", "na", "n/a", "n.a.", "nan", "null", "none", "#n/a", "<na>"}
+_SPACED = re.compile(r"[-+]?\d{1,3}([\u00a0\u202f\u2009'’ ]\d{3})+([.,]\d+)?")
+_GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+([^\d{mark}]\d+)?") for mark in ".,"}
+_DECIMAL = re.compile(r"[-+]?\d*([.,])\d+([eE][-+]?\d+)?")
+
+
+def to_number(cell: object, decimal: str = ".") -> float:
+    """The cell's value, or NaN if it is empty, infinite or text.
+
+    `decimal` holds the file's decimal marks: ".", "," or both. A mark that is not among them groups
+    thousands where it can (1,250.5) and is a decimal mark where it cannot (0,25). Padding, a typographic
+    minus and a closing % sign are passed over.
+    """
+    if not isinstance(cell, str):
+        is_real = type(cell) is float or (isinstance(cell, numbers.Real) and not isinstance(cell, bool))
+        return float(cell) if is_real and math.isfinite(cell) else math.nan  # type: ignore[arg-type]
+    if "_" in cell:  # Python would take the sample name 1_2 for twelve
+        return math.nan
+    if decimal == "," and "." in cell:
+        return _spelled_otherwise(cell, decimal)
+    try:
+        value = float(cell if decimal == "." else cell.replace(",", "."))
+    except ValueError:
+        return _spelled_otherwise(cell, decimal) if cell else math.nan
+    return value if value - value == 0 else math.nan
+
+
+@lru_cache(maxsize=4096)
+def _spelled_otherwise(cell: str, decimal: str) -> float:
+    text = cell.replace("−", "-").replace("–", "-").strip().removeprefix("'").removesuffix("%").strip()
+    if len(text) > 40:
+        return math.nan
+    if _SPACED.fullmatch(text):
+        text = re.sub(r"[^-\d.,]", "", text)
+    for mark, grouped in _GROUPED.items():
+        if grouped.fullmatch(text) and (mark not in decimal or ("." in text and "," in text)):
+            text = text.replace(mark, "")
+    try:
+        value = float(text.replace(",", "."))
+    except ValueError:
+        return math.nan
+    return value if math.isfinite(value) else math.nan
+
+
+def decimal_marks(cells: Iterable[str]) -> str:
+    """The marks that act as decimal marks in these cells: ".", "," or ".,"."""
+    seen, certain = {".": 0, ",": 0}, {".": 0, ",": 0}
+    for cell in cells:
+        if match := _DECIMAL.fullmatch(cell.strip(" %")):
+            seen[match[1]] += 1
+            certain[match[1]] += not _GROUPED[match[1]].fullmatch(match[0])
+    marks = "".join(mark for mark, other in (".,", ",.") if certain[mark] or seen[mark] > seen[other])
+    return marks or "."
+
+
+def is_missing(text: str) -> bool:
+    """Whether the text is one of the usual ways to say that there is no value."""
+    return text.strip().lower() in _MISSING
+
+
+def to_text(cell: object) -> str:
+    """The cell as a person would see it: no padding, and no ".0" after a whole number."""
+    if isinstance(cell, float):
+        return "" if math.isnan(cell) else f"{cell:.15g}"
+    return "" if cell is None else str(cell).strip()
