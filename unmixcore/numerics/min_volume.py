@@ -1,0 +1,84 @@
+"""The smallest simplex round a noisy cloud: the start of HALS-NMF.
+
+This is the problem of SISAL (Bioucas-Dias 2009), with the softness of the faces taken from the
+noise. For samples spread evenly in a simplex, the log-likelihood is close to
+
+    -N log(volume) + sum over samples and faces of log Phi(distance inside the face / noise).
+"""
+
+import numpy as np
+from scipy.special import log_ndtr
+
+from unmixcore.aliases import Floats, Ints
+
+# In abundance units. Soft faces first, since they have the fewest local optima.
+_SOFTNESS_STEPS = (0.06, 0.015, 0.004, 0.001)
+_LOG_ROOT_TWO_PI = 0.5 * np.log(2 * np.pi)
+
+
+def extreme_samples(points: Floats) -> Ints:
+    """One more sample than there are dimensions, each the furthest from the span of those before."""
+    chosen = [int(np.einsum("ij,ij->i", points, points).argmax())]
+    rest = points - points[chosen[0]]
+    for _ in range(points.shape[1]):
+        lengths = np.einsum("ij,ij->i", rest, rest)
+        chosen.append(int(lengths.argmax()))
+        direction = rest[chosen[-1]]
+        rest = rest - np.outer(rest @ direction / lengths[chosen[-1]], direction)
+    return np.array(chosen)
+
+
+def min_volume_simplex(points: Floats, noise: float) -> Floats:
+    """Vertices (k x k - 1) for `points` (N x k - 1) that scatter by `noise` along each axis."""
+    if points.shape[1] == 0:
+        return np.empty((1, 0))
+    lifted = np.vstack([points.T, np.ones(len(points))])
+    faces = np.linalg.inv(lifted[:, extreme_samples(points)])  # abundances = faces @ lifted
+    for floor in _SOFTNESS_STEPS:
+        measured = noise * np.linalg.norm(faces[:, :-1], axis=1)
+        softness = np.clip(measured, floor, _SOFTNESS_STEPS[0])
+        last = floor == _SOFTNESS_STEPS[-1] or bool((measured >= floor).all())
+        faces = _newton(faces @ lifted, softness[:, None], 1e-4 if last else 0.3) @ faces
+        if last:
+            break
+    return np.linalg.inv(faces).T[:, :-1]
+
+
+def _newton(abundances: Floats, softness: Floats, tolerance: float) -> Floats:
+    """The matrix T, its columns summing to 1, for which T @ abundances is most likely."""
+    count, samples = abundances.shape
+    identity = np.eye(count)
+    total = identity
+    # A step is T = I + D. Its columns sum to 0, so the last row of D follows from the others.
+    free = np.kron(np.vstack([identity[:-1, :-1], -np.ones(count - 1)]), identity)
+    # log det(I + D) = tr D - tr(D D) / 2 + ...
+    volume_curvature = samples * np.eye(count * count)[np.arange(count * count).reshape(count, -1).T.ravel()]
+    blocks = np.arange(count)
+    log_inside = log_ndtr(abundances / softness)
+    for _ in range(60):
+        depth = abundances / softness
+        hazard = np.exp(-0.5 * depth * depth - _LOG_ROOT_TWO_PI - log_inside)
+        gradient = free.T @ (samples * identity + hazard / softness @ abundances.T).ravel()
+        bend = np.clip(hazard * (hazard + depth), 0, 1) / softness**2
+        curvature = volume_curvature.copy()
+        curvature.reshape((count,) * 4)[blocks, :, blocks] += (bend[:, None] * abundances) @ abundances.T
+        # Rotations make the volume term indefinite; absolute eigenvalues keep the step uphill.
+        values, vectors = np.linalg.eigh(free.T @ curvature @ free)
+        reduced = vectors @ (gradient @ vectors / np.maximum(np.abs(values), 0.1 * samples))
+        promised = float(gradient @ reduced)
+        step = (free @ reduced).reshape(count, count)
+        length = min(1.0, 0.5 / (np.abs(step).max() + 1e-300))
+        for _ in range(20):
+            move = identity + length * step
+            moved = move @ abundances
+            trial = log_ndtr(moved / softness)
+            sign, log_det = np.linalg.slogdet(move)
+            if sign > 0 and samples * log_det + trial.sum() >= log_inside.sum():
+                break
+            length *= 0.4
+        else:
+            break
+        abundances, log_inside, total = moved, trial, move @ total
+        if promised < tolerance:
+            break
+    return total
