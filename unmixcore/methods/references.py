@@ -1,0 +1,33 @@
+"""The sources of the methods, as a manuscript would list them."""
+
+PATERSON = (
+    "Paterson, G. A. and Heslop, D. (2015). New methods for unmixing sediment grain size data. "
+    "Geochemistry, Geophysics, Geosystems 16."
+)
+SISAL = (
+    "Bioucas-Dias, J. M. (2009). A variable splitting augmented Lagrangian approach to linear spectral "
+    "unmixing. WHISPERS 2009, 1-4. doi:10.1109/WHISPERS.2009.5289072"
+)
+HEINZ = (
+    "Heinz, D. C. and Chang, C.-I. (2001). Fully constrained least squares linear spectral mixture analysis "
+    "method for material quantification in hyperspectral imagery. IEEE Transactions on Geoscience and "
+    "Remote Sensing 39, 529-545. doi:10.1109/36.911111"
+)
+DIETZE = (
+    "Dietze, E., Hartmann, K., Diekmann, B., IJmker, J., Lehmkuhl, F., Opitz, S., Stauch, G., Wünnemann, B. "
+    "and Borchers, A. (2012). An end-member algorithm for deciphering modern detrital processes from lake "
+    "sediments of Lake Donggi Cona, NE Tibetan Plateau, China. Sedimentary Geology 243-244, 169-180. "
+    "doi:10.1016/j.sedgeo.2011.09.014"
+)
+SOGA = (
+    "Hartmann, K., Krois, J. and Rudolph, A. (2023). Statistics and Geodata Analysis using R (SOGA-R). "
+    "Department of Earth Sciences, Freie Universität Berlin."
+)
+NASCIMENTO = (
+    "Nascimento, J. M. and Bioucas-Dias, J. M. (2005). Vertex component analysis: a fast algorithm to unmix "
+    "hyperspectral data. IEEE Transactions on Geoscience and Remote Sensing 43, 898-910."
+)
+CICHOCKI = (
+    "Cichocki, A., Phan, A. H. and Caiafa, C. (2008). Flexible HALS algorithms for sparse non-negative "
+    "matrix/tensor factorization. MLSP 2008, 73-78. doi:10.1109/MLSP.2008.4685458"
+)
