@@ -173,3 +173,10 @@ def soil_set(seed: int = 0) -> Mixture:
     )
     abundances = random_abundances(45, 4, concentration=0.6, seed=seed)
     return mix(sources, abundances, white_noise=2e-5, laser_noise=0.02, name="Synthetic soils", seed=seed)
+
+
+def well_mixed_set(seed: int = 0) -> Mixture:
+    """Three sources of which every sample holds at least a sixth: the tightest simplex misses them."""
+    sources = np.array([peak(4, 0.8), peak(35, 0.6), peak(220, 0.45)])
+    abundances = random_abundances(150, 3, floor=0.5, seed=seed)
+    return mix(sources, abundances, white_noise=2e-5, laser_noise=0.02, name="Well mixed", seed=seed)

@@ -59,6 +59,7 @@ class Method:
     references: tuple[str, ...] = ()
     fast: bool = True
     needs_sizes: bool = False
+    infers_count: bool = False
 
     @property
     def estimator(self) -> type[Unmixer]:

@@ -34,7 +34,7 @@ def descend(
     held: int = 0,
 ) -> Descent:
     """Sweep until a stopping rule is met. The first `held` end members stay as they are."""
-    count, classes = end_members.shape
+    count = len(end_members)
     stack = np.array([end_members] * 5, order="C")
     weights = np.array([abundances] * 3, order="C")
     sweeps = _sweeps(

@@ -1,0 +1,94 @@
+"""The demo data sets. `python -m unmixcore.demos` writes the synthetic ones to demo_data/."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cache
+from pathlib import Path
+
+import pandas as pd
+
+from unmixcore import synthetic
+from unmixcore.dataset import Dataset
+from unmixcore.errors import InputError
+from unmixcore.io.tables import csv_bytes
+
+_PACKAGE = Path(__file__).parent
+# Inside the package once installed; beside it in a checkout.
+FOLDER = _PACKAGE / "demo_data" if (_PACKAGE / "demo_data").is_dir() else _PACKAGE.parent / "demo_data"
+
+
+@dataclass(frozen=True)
+class Demo:
+    """`count` is the number of end members to open with. Real data have no `generator`."""
+
+    label: str
+    description: str
+    count: int
+    generator: Callable[[], synthetic.Mixture] | None = None
+
+
+DEMOS = {
+    "lake_core": Demo(
+        "Lake core (synthetic)",
+        "200 synthetic samples down 4 m, mixed from lake clay, dust, flood silt and dune sand.",
+        4,
+        synthetic.lake_core,
+    ),
+    "soils": Demo(
+        "Soils (synthetic)",
+        "45 synthetic soils, mixed from overbank mud, loess, dune sand and alluvial sand.",
+        4,
+        synthetic.soil_set,
+    ),
+    "well_mixed": Demo(
+        "Well mixed (synthetic)",
+        "150 synthetic samples from three sources, with no sample near pure.",
+        3,
+        synthetic.well_mixed_set,
+    ),
+    "gaotai_lake": Demo(
+        "Gaotai Lake (real)",
+        "25 real samples in 11 classes from Gaotai Lake, NW China: Table 3 of Shiyong Yu's thesis (2015).",
+        3,
+    ),
+}
+
+
+@cache
+def load_demo(name: str) -> Dataset:
+    if name not in DEMOS:
+        raise InputError(f"There is no demo {name!r}. Choose one of: {', '.join(DEMOS)}.")
+    demo = DEMOS[name]
+    table = pd.read_csv(FOLDER / f"{name}.csv", index_col=0, encoding="utf-8-sig").rename(index=str)
+    depth = table.pop("Depth (cm)").to_numpy(dtype=float) if "Depth (cm)" in table else None
+    sizes = table.columns.to_numpy(dtype=float)
+    values = table.div(table.sum(axis=1), axis=0).set_axis(sizes, axis=1)
+    data = Dataset(values, sizes, depth, pd.DataFrame(index=values.index), [demo.description], demo.label)
+    return replace(data, depth_label="Depth (cm)")
+
+
+@cache
+def demo_truth(name: str) -> synthetic.Mixture | None:
+    """The end members and abundances behind a synthetic demo."""
+    generator = DEMOS[name].generator
+    return generator() if generator else None
+
+
+def demo_files() -> dict[str, bytes]:
+    """The content of each synthetic file: samples in percent, truth as fractions."""
+    files = {}
+    for name in DEMOS:
+        if (mixture := demo_truth(name)) is None:
+            continue
+        table = (100 * mixture.data.values).round(4)
+        if mixture.data.depth is not None:
+            table.insert(0, mixture.data.depth_label, mixture.data.depth)
+        files[f"{name}.csv"] = csv_bytes(table)
+        files[f"{name}.end_members.csv"] = csv_bytes(mixture.end_members.round(7).rename_axis("end member"))
+        files[f"{name}.abundances.csv"] = csv_bytes(mixture.abundances.round(7))
+    return files
+
+
+if __name__ == "__main__":
+    for file_name, content in demo_files().items():
+        (FOLDER / file_name).write_bytes(content)

@@ -1,0 +1,64 @@
+"""Tables out, with users' text kept as text."""
+
+import re
+
+import pandas as pd
+
+from unmixcore.result import Result
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_PLAIN_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+
+
+def _inert(cell: object) -> object:
+    """A leading apostrophe stops a spreadsheet from running text as a formula."""
+    risky = isinstance(cell, str) and cell.lstrip(" ").startswith(_FORMULA_STARTS)
+    return f"'{cell}" if risky and not _PLAIN_NUMBER.fullmatch(str(cell)) else cell
+
+
+def csv_bytes(table: pd.DataFrame) -> bytes:
+    """UTF-8 with a byte-order mark, without which Excel garbles µ and accents."""
+    safe = table.rename(index=_inert, columns=_inert)
+    safe.index.names = [_inert(name) for name in safe.index.names]
+    for position, kind in enumerate(safe.dtypes):
+        if not pd.api.types.is_numeric_dtype(kind):
+            safe.isetitem(position, safe.iloc[:, position].map(_inert))
+    return safe.to_csv(float_format="%.10g", lineterminator="\n").encode("utf-8-sig")
+
+
+def file_stem(name: str) -> str:
+    """A user's name for their data, reduced to what is safe in a file name."""
+    stem = re.sub(r"\.[A-Za-z]{2,4}$", "", name)
+    return re.sub(r"[^\w-]+", "_", stem).strip("_-")[:60] or "unmix"
+
+
+def abundance_table(result: Result) -> pd.DataFrame:
+    """Abundances beside each sample's depth, age and metadata."""
+    data = result.data
+    scales = {data.depth_label: data.depth, data.age_label: data.age}
+    known = pd.DataFrame(
+        {name: values for name, values in scales.items() if values is not None}, index=data.values.index
+    )
+    others = data.metadata.drop(columns=known.columns, errors="ignore")
+    table = pd.concat([known, others.reindex(known.index), result.abundances], axis=1)
+    return table.rename_axis(index=data.values.index.name or "sample")
+
+
+def result_tables(result: Result) -> dict[str, pd.DataFrame]:
+    """A result's numbers, by the name that their file takes. Shares are fractions of 1."""
+    classes = "class" if result.data.sizes_um is None else "size (um)"
+    summary = {
+        "R2": result.r2,
+        "angle (degrees)": result.angle,
+        "largest R2 between end members": result.max_end_member_r2,
+        "convexity error": result.convexity_error,
+    } | {f"variance share of {name}": share for name, share in result.variance_share.items()}
+    by_sample = pd.DataFrame({"R2": result.sample_r2, "angle (degrees)": result.sample_angle})
+    by_class = pd.DataFrame({"R2": result.class_r2, "angle (degrees)": result.class_angle})
+    return {
+        "end_members": result.end_members.rename_axis(index="end member", columns=None),
+        "abundances": abundance_table(result),
+        "fit_summary": pd.Series(summary).rename_axis("statistic").to_frame("value"),
+        "fit_by_sample": by_sample.rename_axis("sample"),
+        "fit_by_class": by_class.rename_axis(classes),
+    }
