@@ -1,0 +1,34 @@
+"""Navigation.
+
+The pages are in `views`: Streamlit would serve a folder called `pages` by itself, without this file.
+"""
+
+import streamlit as st
+from streamlit.navigation.page import StreamlitPage
+
+from dashboard import sidebar
+from dashboard.widgets import guarded
+
+
+def _page(name: str, title: str, icon: str) -> StreamlitPage:
+    return st.Page(f"views/{name}.py", title=title, icon=f":material/{icon}:", default=name == "unmix")
+
+
+PAGES = {
+    "Explore": [
+        _page("unmix", "Unmix", "stacked_line_chart"),
+        _page("data", "Data", "table"),
+    ],
+    "Choose the count": [],
+    "Learn": [],
+    "Pigments": [],
+}
+WITH_OWN_SIDEBAR = ("Pigments", "Learn")
+
+st.set_page_config(page_title="Unmix", layout="wide", initial_sidebar_state="expanded")
+page = st.navigation({group: pages for group, pages in PAGES.items() if pages}, position="top")
+if page.title not in WITH_OWN_SIDEBAR:
+    with st.sidebar, guarded():
+        sidebar.draw()
+with guarded():
+    page.run()

@@ -1,0 +1,98 @@
+"""The parts of the Unmix page that say how well a result fits."""
+
+from functools import partial
+
+import pandas as pd
+import streamlit as st
+
+import unmixcore as uc
+from dashboard.state import remembered
+from dashboard.widgets import chart, csv_button, guarded, literal, switch
+from unmixcore.io.tables import file_stem, result_tables
+from unmixcore.plots import end_members, misfit
+from unmixcore.plots.axes import View
+
+_MOST_NAMES_LISTED = 1000
+
+
+def headline(result: uc.Result) -> None:
+    figures = (
+        ("End members", str(result.count), "Numbered from fine to coarse, by their main peak."),
+        ("R²", f"{result.r2:.4f}", "Squared correlation of model and data. A good fit alone proves little."),
+        ("Misfit angle", f"{result.angle:.2f}°", "Angle between model and data. 0° is a perfect fit."),
+        (
+            "End-member R²",
+            f"{result.max_end_member_r2:.2f}",
+            "Largest squared correlation between two end members. Near 1, one of them is redundant.",
+        ),
+    )
+    with st.container(horizontal=True):
+        for label, value, meaning in figures:
+            st.metric(label, value, help=meaning)
+
+
+def _one_sample(result: uc.Result, view: View) -> None:
+    names = list(map(str, result.abundances.index))
+    if len(names) <= _MOST_NAMES_LISTED:
+        row = names.index(remembered(st.selectbox, "Sample", "sample", names[0], options=names, width=300))
+    else:
+        limits = {"min_value": 1, "max_value": len(names), "width": 300}
+        row = remembered(st.number_input, "Sample number", "sample number", 1, **limits) - 1
+    r2, angle = result.sample_r2.iloc[row], result.sample_angle.iloc[row]
+    st.caption(f"{literal(names[row])}: R² = {r2:.4f}, misfit angle {angle:.2f}°.")
+    chart(end_members.sample_fit(result, row, view), "sample_fit")
+
+
+def _r2(result: uc.Result, view: View) -> None:
+    left, right = st.columns(2, gap="medium")
+    with left:
+        chart(misfit.r2_by_sample(result, view), "r2_by_sample")
+    with right:
+        chart(misfit.r2_by_class(result, view), "r2_by_class")
+    st.caption("A low R² in a nearly empty class is harmless: only noise varies there.")
+
+
+def _residuals(result: uc.Result, view: View) -> None:
+    chart(misfit.residual_map(result, view), "residuals")
+    st.caption("Speckle is noise. A stripe that runs through many samples hints at a missing end member.")
+
+
+def _numbers(result: uc.Result, view: View) -> None:
+    shares = {"Mean abundance (%)": result.abundances.mean(), "Share of variance (%)": result.variance_share}
+    st.dataframe((100 * pd.DataFrame(shares)).round(1), width="content")
+    st.caption(
+        f"Convexity error: {result.convexity_error:.1f}. It measures how far samples lie outside the "
+        "end members' simplex; below −6, hardly any do."
+    )
+    for name, table in result.details.items():
+        if isinstance(table, pd.DataFrame) and list(table.index) == result.names:
+            st.markdown(f"**{name.replace('_', ' ').capitalize()}**")
+            st.dataframe(table, width="content")
+
+
+_PARTS = {
+    "One sample": _one_sample,
+    "R² by sample and class": _r2,
+    "Residuals": _residuals,
+    "Numbers": _numbers,
+}
+
+
+@st.fragment
+def closer_look(result: uc.Result, view: View) -> None:
+    """Only the chosen part is drawn, and choosing reruns nothing else."""
+    with guarded():
+        st.subheader("A closer look", anchor=False)
+        _PARTS[switch("Part", "closer look", list(_PARTS))](result, view)
+
+
+def _table(result: uc.Result, name: str) -> pd.DataFrame:
+    return result.residuals if name == "residuals" else result_tables(result)[name]
+
+
+def downloads(result: uc.Result) -> None:
+    stem = file_stem(result.data.name)[:40]
+    with st.container(horizontal=True):
+        for name in ("end_members", "abundances", "fit_by_sample", "fit_by_class", "residuals"):
+            label = f"{name.replace('_', ' ').capitalize()} (CSV)"
+            csv_button(label, partial(_table, result, name), f"{stem}_{name}")

@@ -1,0 +1,124 @@
+"""The fit that the sidebar asks for: cached if its method is fast, run on request if it is slow."""
+
+import threading
+from collections.abc import Callable, Hashable
+from dataclasses import replace
+from typing import TypeVar
+
+import streamlit as st
+
+import unmixcore as uc
+from dashboard import jobs, source, state
+from dashboard.cache import SHARED
+from dashboard.job_queue import yield_to_pages
+from dashboard.state import Choice
+from unmixcore.aliases import Progress
+
+Value = TypeVar("Value")
+
+_MOST_KEPT = 3
+_prefetching = threading.Lock()
+
+
+def key_of(data: uc.Dataset, choice: Choice) -> Hashable:
+    return data.fingerprint, choice.method, choice.count, choice.seed, repr(sorted(choice.options.items()))
+
+
+def cached(key: Hashable, compute: Callable[[], Value], doing: str) -> Value:
+    """Work of up to a few seconds, shared between visitors. `doing` is shown while it lasts."""
+    if key in SHARED:
+        return SHARED.get(key, compute)
+    with st.spinner(f"{doing}… (the first run after installing also compiles its code)", show_time=True):
+        return SHARED.get(key, compute)
+
+
+def _fit(data: uc.Dataset, choice: Choice) -> uc.Result:
+    return uc.unmix(data, choice.count, choice.method, choice.seed, **choice.options)
+
+
+def fast(data: uc.Dataset, choice: Choice) -> uc.Result:
+    return cached(key_of(data, choice), lambda: _fit(data, choice), "Unmixing")
+
+
+def shelf() -> list[uc.Result]:
+    """This visitor's slow or reopened results, newest last. Take it before a job starts; see `keep`."""
+    return st.session_state.setdefault("shelf", [])
+
+
+def keep(results: list[uc.Result], result: uc.Result) -> uc.Result:
+    """Put `result` on a `shelf()`. A job may call this, so that other pages find its result."""
+    results[:] = [*results, result][-_MOST_KEPT:]
+    return result
+
+
+def kept(data: uc.Dataset, method: str) -> list[uc.Result]:
+    """The results of `method` on the shelf for these data, newest first."""
+    return [r for r in reversed(shelf()) if r.method == method and r.data.fingerprint == data.fingerprint]
+
+
+def shelved(data: uc.Dataset, choice: Choice) -> uc.Result | None:
+    for result in kept(data, choice.method):
+        same_options = all(result.options.get(name) == value for name, value in choice.options.items())
+        if same_options and (result.count, result.seed) == (choice.count, choice.seed):
+            return result
+    return None
+
+
+def _slow(data: uc.Dataset, choice: Choice) -> uc.Result | None:
+    results, label = shelf(), uc.METHODS[choice.method].label
+
+    def work(progress: Progress) -> uc.Result:
+        return keep(results, _fit(data, replace(choice, options=choice.options | {"progress": progress})))
+
+    st.caption(f"{label} takes some seconds, so it waits for you. You may look at other pages while it runs.")
+    button = f"Run {label} with {choice.count} end members"
+    return jobs.on_request("slow fit", label, work, key_of(data, choice), button)
+
+
+def current() -> uc.Result:
+    """The sidebar's fit, with the visitor's names. The page ends here while a slow one is awaited."""
+    data, choice = source.current(), state.choice()
+    result = shelved(data, choice)
+    if result is None:
+        result = fast(data, choice) if uc.METHODS[choice.method].fast else _slow(data, choice)
+    if result is None:
+        st.stop()
+    return named(result)
+
+
+def _names() -> dict[tuple[str, int], list[str]]:
+    return st.session_state.setdefault("names", {})
+
+
+def rename(result: uc.Result, names: list[str]) -> None:
+    """Names belong to one data set and count: with another count, they would label other curves."""
+    _names()[result.data.fingerprint, result.count] = result.renamed(names).names
+
+
+def named(result: uc.Result) -> uc.Result:
+    names = _names().get((result.data.fingerprint, result.count))
+    return result if names is None or names == result.names else result.renamed(names)
+
+
+def prefetch_neighbours(result: uc.Result) -> None:
+    """Fit one end member more and one fewer while the visitor looks, unless the server is busy."""
+    data, choice = result.data, state.choice()
+    if not uc.METHODS[choice.method].fast or data.matrix.size > 200_000:
+        return
+    neighbours = [replace(choice, count=count) for count in (choice.count + 1, choice.count - 1) if count > 0]
+    wanted = [neighbour for neighbour in neighbours if key_of(data, neighbour) not in SHARED]
+
+    def work() -> None:
+        try:
+            yield_to_pages()
+            for neighbour in wanted:
+                SHARED.get(key_of(data, neighbour), lambda n=neighbour: _fit(data, n))  # type: ignore[misc]
+        except uc.InputError:
+            pass  # shown if the visitor asks for that count
+        finally:
+            _prefetching.release()
+
+    if wanted and _prefetching.acquire(blocking=False):
+        timer = threading.Timer(0.4, work)  # after the page has been sent
+        timer.daemon = True
+        timer.start()

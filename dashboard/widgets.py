@@ -1,0 +1,81 @@
+"""Small pieces that every page uses."""
+
+import logging
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from dashboard.state import remembered
+from unmixcore import InputError
+from unmixcore.io.tables import csv_bytes, file_stem
+
+UNEXPECTED = (
+    "Unmix could not finish this step, through a fault of its own. Your data and settings are kept. "
+    "The terminal that runs Unmix has the details."
+)
+
+
+def literal(text: object) -> str:
+    """Text for anything that renders Markdown, so that a user's `*`, `$`, `:red[]` or link stays text."""
+    escaped = re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", str(text))
+    # Links, icons and emoji are found after escapes are undone; a zero-width space hides them.
+    return re.sub(r"(\\:|\\@|www(?=\\\.))(?=[A-Za-z\\])", "\\1\u200b", escaped).replace("\n", "  \n")
+
+
+def show_error(error: BaseException) -> None:
+    if isinstance(error, InputError):
+        st.error(literal(error), icon=":material/error:")
+    else:
+        logging.getLogger("unmix").error("Unexpected fault", exc_info=error)
+        st.error(UNEXPECTED, icon=":material/error:")
+
+
+@contextmanager
+def guarded() -> Iterator[None]:
+    """Show a message in place of a traceback. Fragments rerun alone, so each needs its own."""
+    try:
+        yield
+    except Exception as error:
+        show_error(error)
+
+
+def show_warnings(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        st.warning(literal(warning), icon=":material/warning:")
+
+
+def chart(figure: go.Figure, key: str) -> None:
+    """Every figure is drawn here. `key` is unique on its page, and names the saved picture."""
+    picture = {"filename": file_stem(key), "scale": 4}
+    st.plotly_chart(figure, key=key, config={"displaylogo": False, "toImageButtonOptions": picture})
+
+
+def heading_row(text: str) -> DeltaGenerator:
+    """A heading with room for a control on its right. Headings in neighbouring columns line up."""
+    row = st.container(horizontal=True, height=40, border=False, vertical_alignment="center")
+    row.subheader(text, anchor=False)
+    return row
+
+
+def switch(label: str, key: str, options: Sequence[Any], **more: Any) -> Any:
+    """A row of buttons of which one is always on. Draw only the chosen part: it keeps the page quick."""
+    more.setdefault("label_visibility", "collapsed")
+    return remembered(st.segmented_control, label, key, options[0], options=options, required=True, **more)
+
+
+def csv_button(label: str, table: Callable[[], pd.DataFrame], file_name: str) -> None:
+    """A download whose `table` is made only when it is clicked."""
+    st.download_button(
+        label,
+        lambda: csv_bytes(table()),
+        f"{file_stem(file_name)}.csv",
+        "text/csv",
+        on_click="ignore",
+        icon=":material/download:",
+    )

@@ -1,0 +1,35 @@
+"""`page` is a new visitor on the opening page of one shared server. See tests/live.py for the steps."""
+
+import pytest
+
+from dashboard.widgets import UNEXPECTED
+from tests import live
+
+
+@pytest.fixture(scope="session")
+def address():
+    if live.chromium_path() is None:
+        pytest.skip("Chromium is not on PATH")
+    with live.dashboard() as (url, _):
+        yield url
+
+
+@pytest.fixture(scope="session")
+def browser(address):
+    with live.chromium() as running:
+        yield running
+
+
+@pytest.fixture
+def page(browser, address):
+    visitor = live.new_page(browser)
+    requested = []
+    visitor.on("request", lambda request: requested.append(request.url))
+    visitor.goto(address)
+    live.wait_for_traces(visitor, "end_members", 4)
+    live.settle(visitor)
+    yield visitor
+    faults = visitor.get_by_text(UNEXPECTED).count() + visitor.get_by_test_id("stException").count()
+    visitor.context.close()
+    assert faults == 0
+    assert [url for url in requested if url.startswith("http") and not url.startswith(address)] == []

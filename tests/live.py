@@ -1,0 +1,108 @@
+"""A real server and a real browser, for the browser tests and the benchmarks."""
+
+import shutil
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import contextmanager
+
+from playwright.sync_api import expect, sync_playwright
+
+UNMIX = (sys.executable, "-m", "dashboard.command")
+# Generous, since a first visit may compile.
+PATIENCE_MS = 90_000
+expect.set_options(timeout=PATIENCE_MS)
+
+_QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+
+
+def chromium_path():
+    return next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+@contextmanager
+def serving(command, port, env=None):
+    """Run `command` outside the checkout until it listens on `port`. Gives its address and process."""
+    with tempfile.TemporaryDirectory() as folder:
+        process = subprocess.Popen(command, cwd=folder, env=env, stdout=subprocess.DEVNULL)
+        try:
+            for _ in range(3000):
+                assert process.poll() is None, "the server ended"
+                with socket.socket() as probe:
+                    if probe.connect_ex(("127.0.0.1", port)) == 0:
+                        break
+                time.sleep(0.02)
+            yield f"http://localhost:{port}", process
+        finally:
+            process.terminate()
+            try:
+                process.wait(10)
+            except subprocess.TimeoutExpired:
+                process.kill()
+
+
+def dashboard(command=UNMIX, env=None):
+    port = free_port()
+    return serving([*command, "--no-browser", "--port", str(port)], port, env)
+
+
+@contextmanager
+def chromium():
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium_path(), args=_QUIET)
+        try:
+            yield browser
+        finally:
+            browser.close()
+
+
+def new_page(browser, width=1366, height=768, scheme="light"):
+    page = browser.new_context(viewport={"width": width, "height": height}, color_scheme=scheme).new_page()
+    page.set_default_timeout(PATIENCE_MS)
+    return page
+
+
+def settle(page):
+    """Wait until the script has run and no chart is still loading."""
+    page.wait_for_timeout(300)
+    page.wait_for_selector('[data-testid="stApp"][data-test-script-state="notRunning"] h1')
+    expect(page.get_by_test_id("stSkeleton")).to_have_count(0)
+
+
+def go_to(page, title):
+    """Follow the top navigation, which keeps the visitor's session."""
+    link = page.get_by_role("link", name=title).filter(visible=True).first
+    for group in page.get_by_test_id("stTopNavSection").filter(visible=True).all():
+        if link.count():
+            break
+        group.click()
+        page.wait_for_timeout(300)
+    link.click()
+    settle(page)
+
+
+def _plot(key):
+    return f"document.querySelector('.st-key-{key} .js-plotly-plot')"
+
+
+def wait_for_traces(page, key, count):
+    page.wait_for_function(f"{_plot(key)}?._fullData?.length === {count}")
+
+
+def traces(page, key):
+    """Name, x and y of each trace that the chart with this key has drawn."""
+    page.wait_for_function(f"{_plot(key)}?._fullData?.length > 0")
+    return page.evaluate(
+        f"{_plot(key)}._fullData.map(t => ({{name: t.name, x: Array.from(t.x ?? []), y: Array.from(t.y ?? [])}}))"
+    )
+
+
+def axis_range(page, key, axis):
+    return page.evaluate(f"{_plot(key)}._fullLayout.{axis}.range")

@@ -1,0 +1,73 @@
+"""Unmix a file and write the result as CSV."""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+import unmixcore as uc
+from unmixcore.io.tables import csv_bytes, result_tables
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("files", nargs="+", metavar="FILE", help="a table of samples, or one-sample files")
+    parser.add_argument("-k", "--count", type=int, help="number of end members (default: the suggested one)")
+    parser.add_argument("--method", default="hals", choices=list(uc.METHODS), help="default: hals")
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--out", type=Path, metavar="DIR", help="folder for the CSV files")
+    group = parser.add_argument_group("method options")
+    options = {option.name: option for method in uc.METHODS.values() for option in method.options}
+    for name, option in options.items():
+        users = ", ".join(method.name for method in uc.METHODS.values() if name in method.defaults)
+        group.add_argument(
+            f"--{name.replace('_', '-')}",
+            dest=f"option:{name}",
+            metavar="|".join(option.choices) or "NUMBER",
+            type=option.kind,
+            help=f"({users}) {option.help}".replace("%", "%%"),
+        )
+
+
+def given(arguments: argparse.Namespace, prefix: str) -> dict[str, Any]:
+    """The flags with this prefix in their `dest` that the user gave."""
+    flags = vars(arguments).items()
+    return {
+        key.removeprefix(prefix): value
+        for key, value in flags
+        if key.startswith(prefix) and value is not None
+    }
+
+
+def write_tables(tables: dict[str, pd.DataFrame], folder: Path | None) -> None:
+    if folder is None:
+        print("Nothing was written. Add --out DIR to save the tables.")
+        return
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        for name, table in tables.items():
+            (folder / f"{name}.csv").write_bytes(csv_bytes(table))
+    except OSError as error:
+        raise uc.InputError(f"Cannot write to {folder}: {error.strerror}. Choose another folder.") from error
+    print(f"Wrote {', '.join(f'{name}.csv' for name in tables)} to {folder}")
+
+
+def run(arguments: argparse.Namespace) -> None:
+    files = arguments.files
+    data = uc.read(files[0] if len(files) == 1 else files, **given(arguments, "read:"))
+    print(f"{data.name}: {len(data.values)} samples, {data.values.shape[1]} classes")
+    for note in data.notes:
+        print(f"Note: {note}")
+    count = arguments.count
+    if count is None and not uc.METHODS[arguments.method].infers_count:
+        suggestion = uc.suggest_count(data, seed=arguments.seed)
+        count = suggestion.best
+        print(suggestion.reason)
+    result = uc.unmix(data, count, arguments.method, arguments.seed, **given(arguments, "option:"))
+    label = uc.METHODS[result.method].label
+    print(f"{label}, {result.count} end members: R2 = {result.r2:.4f}, angle = {result.angle:.2f} degrees")
+    for note in result.notes:
+        print(f"Note: {note}")
+    for warning in result.warnings:
+        print(f"Warning: {warning}")
+    write_tables(result_tables(result), arguments.out)
