@@ -1,18 +1,68 @@
 """Tables that are already in memory, as data sets."""
 
+from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from unmixcore.dataset import Dataset
-from unmixcore.methods.checks import compositions, sizes_of
+from unmixcore.io.assembly import dataset_of, refuse_faults
+from unmixcore.io.cells import to_text
+from unmixcore.io.grid import Grid, grid_of
+from unmixcore.io.layout import tables_in
+from unmixcore.io.options import Guesses, ReadOptions
+from unmixcore.io.reader import content_of
+from unmixcore.methods.checks import compositions
 
 
 def as_dataset(table: Any) -> Dataset:
-    """A Dataset as it is; a DataFrame or an array with its rows scaled to sum to 1."""
+    """A Dataset as it is; an array, or a frame with default columns, with its rows scaled to sum to 1.
+
+    Any other DataFrame is read as a file with samples in rows would be, and keeps its index if that
+    names the samples.
+    """
     if isinstance(table, Dataset):
         return table
-    values = pd.DataFrame(compositions(table))
-    if isinstance(table, pd.DataFrame):
-        values = values.set_axis(table.index, axis=0).set_axis(table.columns, axis=1)
-    return Dataset(values, sizes_of(table), metadata=pd.DataFrame(index=values.index))
+    is_frame = isinstance(table, pd.DataFrame)
+    if is_frame and table.size and list(table.columns) != list(range(table.shape[1])):
+        return _read_frame(table)
+    values = pd.DataFrame(compositions(table), index=table.index if is_frame else None)
+    return Dataset(values, metadata=pd.DataFrame(index=values.index))
+
+
+def _read_frame(frame: pd.DataFrame) -> Dataset:
+    options, guesses = ReadOptions(orientation="rows"), Guesses()
+    indexed = any(name is not None for name in frame.index.names)
+    grid = _grid_of(frame.reset_index(allow_duplicates=True) if indexed else frame)
+    with np.errstate(all="ignore"):
+        content = content_of(tables_in(grid, options), "The table", "data", [], options, guesses)
+        refuse_faults(guesses.faults, options, any(len(part.values) for part in content.parts))
+        data = dataset_of([content], options, guesses)
+    index = frame.index[np.concatenate([part.rows for part in content.parts]) - 1]
+    named_by_column = guesses.id is not None and frame.index.equals(pd.RangeIndex(len(frame)))
+    if named_by_column or not index.is_unique or len(content.parts) > 1:
+        return data
+    notes = [note for note in data.notes if not note.startswith("Samples are")]
+    return replace(
+        data, values=data.values.set_axis(index), metadata=data.metadata.set_axis(index), notes=notes
+    )
+
+
+def _grid_of(frame: pd.DataFrame) -> Grid:
+    """The header as the first row. Columns of numbers are taken whole, not cell by cell."""
+    headers = [name[-1] if isinstance(name, tuple) else name for name in frame.columns]
+    head = grid_of([[name if isinstance(name, int | float) else str(name) for name in headers]])
+    cells = frame.to_numpy(dtype=object, na_value=None)
+    numbers = np.full(frame.shape, np.nan)
+    for at, (_, column) in enumerate(frame.items()):
+        if column.dtype.kind in "fiu":
+            numbers[:, at] = column.to_numpy(dtype=np.float64, na_value=np.nan)
+        else:
+            numbers[:, at] = grid_of([cells[:, at].tolist()]).numbers[0]
+    numbers[np.isinf(numbers)] = np.nan
+    filled = np.isfinite(numbers)
+    filled[~filled] = [to_text(cell) != "" for cell in cells[~filled].tolist()]
+    return Grid(
+        np.vstack([head.cells, cells]), np.vstack([head.numbers, numbers]), np.vstack([head.filled, filled])
+    )

@@ -13,6 +13,7 @@ import io
 import os
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import chain, islice, repeat
 from pathlib import Path
 from typing import IO, Any
@@ -44,6 +45,10 @@ class Grid:
     @property
     def shape(self) -> tuple[int, int]:
         return self.numbers.shape[0], self.numbers.shape[1]
+
+    @cached_property
+    def used_columns(self) -> Bools:
+        return np.asarray(self.filled.any(axis=0))
 
     def text(self, row: int, column: int) -> str:
         return to_text(self.cells[row, column])
@@ -106,6 +111,7 @@ class Book:
         self, content: bytes, name: str, encoding: str | None, separator: str | None, decimal: str | None
     ) -> None:
         self.name = name
+        self.named = name not in ("The file", "The text")
         self._content, self._encoding, self._separator, self._decimal = content, encoding, separator, decimal
         self._workbook = Workbook(content, name) if is_workbook(content) else None
         self.sheet_names = self._workbook.sheet_names if self._workbook else []

@@ -16,6 +16,9 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"),
 )  # fmt: skip
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
+_BRACKETED = re.compile(
+    r"([(\[][\w. ]{1,9}),([\w. ]{1,9}[)\]])"
+)  # D(v,0.5), which instruments leave unquoted
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 
 
@@ -94,6 +97,9 @@ def separator_of(lines: list[str]) -> str:
 def _split_line(line: str, separator: str) -> list[str]:
     if separator == " ":
         return [quoted or bare for quoted, bare in _WORD.findall(line)] if '"' in line else line.split()
+    if separator == "," and ("(" in line or "[" in line) and _BRACKETED.search(line):
+        kept = _split_line(_BRACKETED.sub("\\1\x00\\2", line), separator)
+        return [cell.replace("\x00", ",") for cell in kept]
     if '"' not in line:
         return line.split(separator)
     try:

@@ -1,0 +1,106 @@
+"""What a row of sizes looks like, and what the samples under it look like."""
+
+import numpy as np
+
+from unmixcore.aliases import Bools, Floats
+
+
+def is_monotonic(series: Floats) -> bool:
+    steps = np.diff(series)
+    return bool((steps > 0).all() or (steps < 0).all())
+
+
+def is_even(series: Floats) -> bool:
+    """Whether most steps are equal, give or take rounding."""
+    steps = np.diff(series)
+    usual = np.median(steps)
+    return bool(usual != 0 and np.mean(np.abs(steps - usual) <= 0.2 * abs(usual)) >= 0.8)
+
+
+def is_geometric(series: Floats) -> bool:
+    sizes = series[series > 0]
+    return len(sizes) >= max(3, len(series) - 1) and sizes.max() >= 4 * sizes.min() and is_even(np.log(sizes))
+
+
+def leans_geometric(series: Floats) -> bool:
+    """Whether the steps are more alike as ratios than as differences, as in any stack of sieves."""
+    sizes = series[series > 0]
+    if len(sizes) < max(3, len(series) - 1) or sizes.max() < 3 * sizes.min():
+        return False
+    ratios, differences = np.abs(np.diff(np.log(sizes))), np.abs(np.diff(sizes / sizes.max()))
+    return bool(_unevenness(ratios) < _unevenness(differences))
+
+
+def _unevenness(steps: Floats) -> float:
+    return float(np.std(np.log(steps[steps > 0])))
+
+
+def could_be_phi(series: Floats) -> bool:
+    return bool(series.min() >= -12 and series.max() <= 20 and np.ptp(series) >= 1)
+
+
+def is_numbering(series: Floats) -> bool:
+    """1, 2, 3, ...; or 0, 1, 2, ... for longer than a phi scale runs."""
+    rising = np.sort(series)
+    return bool((np.diff(rising) == 1).all() and (rising[0] == 1 or (rising[0] == 0 and len(series) > 15)))
+
+
+def common_total(values: Floats, tolerance: float = 0.02) -> float | None:
+    """The total that nearly all rows share. One or two rows share none but 1 or 100."""
+    totals = np.nansum(values, axis=1)
+    usual = float(np.median(totals))
+    if usual <= 0 or np.mean(np.abs(totals - usual) <= tolerance * usual) < 0.75:
+        return None
+    return usual if len(values) > 2 or whole_of(usual) else None
+
+
+def whole_of(total: float) -> float | None:
+    """1 or 100, if the total is near either."""
+    return next((whole for whole in (1.0, 100.0) if abs(total - whole) <= 0.025 * whole), None)
+
+
+def rising_rows(values: Floats) -> Bools:
+    """Rows that climb and never fall by more than rounding."""
+    peaks = np.fmax.accumulate(values, axis=1)
+    top = peaks[:, -1:]
+    falls = (peaks - values > 0.003 * np.abs(top)).any(axis=1)
+    return ~falls & (top[:, 0] > np.fmin.reduce(values, axis=1))
+
+
+def closure(values: Floats) -> float:
+    """Points for rows that are wholes: they share a total, or climb to 1 or 100."""
+    if (total := common_total(values)) is not None and whole_of(total):
+        return 3
+    climbing = max(rising_rows(values).mean(), rising_rows(values[:, ::-1]).mean()) >= 0.75
+    if climbing and whole_of(float(np.median(np.fmax.reduce(values, axis=1)))):
+        return 2.8
+    return 0 if total is None else 1.5
+
+
+def resembles_a_sample(row: Floats, values: Floats) -> bool:
+    values = np.nan_to_num(values)
+    totals = values.sum(axis=1)
+    near = np.abs(values - row).sum(axis=1).min() < 0.35 * np.abs(row).sum()
+    in_range = 0.85 * totals.min() <= row.sum() <= 1.15 * totals.max() and row.max() <= 1.15 * values.max()
+    return bool(near and in_range)
+
+
+def restates(row: Floats, sizes: Floats) -> bool:
+    """Whether the row gives the same classes again: numbered, in another unit, as logarithms or as limits."""
+    known = np.isfinite(row) & np.isfinite(sizes)
+    if known.sum() < max(3, len(sizes) - 2) or not is_monotonic(row[known]):
+        return False
+    row, sizes = row[known], sizes[known]
+    if len(row) > 4 and (np.abs(np.diff(row)) == 1).all() and row[0] % 1 == 0:
+        return True
+    thousand, places = np.log2(1000), np.arange(len(row), dtype=np.float64)
+    with np.errstate(all="ignore"):
+        for ours in (np.log2(sizes), -sizes):
+            step = np.abs(np.gradient(ours))[1:-1]
+            for theirs in (np.log2(row), -row, row / np.log(2), row / np.log10(2)):
+                for shift in (0, -0.5, 0.5, -1, 1):
+                    gap = (theirs - np.interp(places + shift, places, ours))[1:-1]
+                    off = np.abs(gap - thousand * np.round(gap / thousand)) / step
+                    if np.mean(off < (0.15 if len(row) > 8 else 0.05)) >= 0.8:
+                        return True
+    return False

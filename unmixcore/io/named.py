@@ -1,0 +1,139 @@
+"""Compositions whose classes are names: oxides, minerals, pollen."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from unmixcore.aliases import Floats, Ints
+from unmixcore.errors import InputError
+from unmixcore.io import evidence, words
+from unmixcore.io.grid import Grid
+from unmixcore.io.options import Doubt
+from unmixcore.io.table import Table, metadata_of, texts, unique
+from unmixcore.io.wide import sample_rows
+
+
+@dataclass(frozen=True, eq=False)
+class NamedHeader:
+    """`statistics` are the headers that make this a table of summary statistics instead."""
+
+    grid: Grid
+    row: int
+    columns: Ints
+    score: float
+    closed: bool
+    statistics: list[str]
+
+
+def named_header(grid: Grid, only: Ints | None = None) -> NamedHeader | None:
+    """The row of names over the largest block of numbers, and those of its columns that are classes."""
+    row = _header_row(grid, only)
+    if row is None:
+        return None
+    block, filled = grid.numbers[row + 1 : row + 201], grid.filled[row + 1 : row + 201]
+    holding = np.isfinite(block).sum(axis=1) >= 2
+    block, filled = block[holding], filled[holding]
+    counts = np.isfinite(block).sum(axis=0)
+    numeric = np.flatnonzero((counts > 0) & (counts >= 0.3 * filled.sum(axis=0)) & grid.filled[row]).tolist()
+    if len(numeric) > 7000:  # these are samples
+        return None
+    names = {column: grid.text(row, column) for column in (numeric if only is None else only.tolist())}
+    statistics = [name for name in names.values() if words.STATISTIC.within(name)] if only is None else []
+    totals = [column for column, name in names.items() if words.TOTAL.within(name)]
+    columns = np.array([c for c, name in names.items() if only is not None or _is_class(name)], dtype=np.intp)
+    whole = _closed_part(block[:, columns], block[:, totals]) if len(columns) > 1 else None
+    if whole is not None and only is None:
+        columns = columns[whole]
+    classes = [names[column] for column in columns.tolist()]
+    own = [name for name in classes if not words.TEXTURE.within(name)]
+    if len(statistics) < 2 or (len(own) >= 3 and (whole is not None or len(own) > 2 * len(statistics))):
+        statistics = []
+    if len(columns) < 2 and not statistics:
+        return None
+    corner = grid.text(row, 0)
+    score = 1 + 3 * (whole is not None) - 0.5 * grid.turned + 2 * bool(statistics)
+    score += 2 * (sum(bool(words.OXIDE.fullmatch(name)) for name in classes) >= 3)
+    score -= 1.5 * (len(classes) > 1 and words.are_serial(classes))
+    score += 0.75 * (words.DEPTH.within(corner) or words.AGE.within(corner))
+    score += 1.0 * words.PART.within(corner) * (1 if grid.turned else -1)
+    return NamedHeader(grid, row, columns, score, whole is not None, statistics)
+
+
+def _header_row(grid: Grid, only: Ints | None) -> int | None:
+    """The row whose names stand over most columns that hold numbers from there on."""
+    numbers, filled = (
+        cells[:600] if only is None else cells[:600, only] for cells in (grid.numbers, grid.filled)
+    )
+    numeric = np.isfinite(numbers)
+    ahead = np.zeros_like(numeric)
+    for step in range(1, 5):
+        ahead[:-step] |= numeric[step:]
+    heads = (filled & ~numeric & ahead).sum(axis=1)
+    for row in range(min(len(numbers), 3)):
+        known = numbers[row][numeric[row]]
+        if len(known) > 2 and evidence.is_numbering(known) and not heads[:row].any():
+            heads[row] = len(known)
+    rows = np.flatnonzero(heads >= max(2, 0.7 * heads.max(), 0.4 * numeric.sum(axis=1).max()))[:20].tolist()
+    columns = np.arange(grid.shape[1]) if only is None else only
+    variety = [len({grid.text(row, column) for column in columns[ahead[row]][:300].tolist()}) for row in rows]
+    return next((row for row, kinds in zip(rows, variety, strict=True) if kinds >= 0.7 * max(variety)), None)
+
+
+def _is_class(name: str) -> bool:
+    if words.OXIDE.fullmatch(name) or name == "Y":
+        return True
+    return not (words.describes_sample(name) or words.TOTAL.within(name) or words.STATISTIC.within(name))
+
+
+def _closed_part(values: Floats, totals: Floats) -> slice | None:
+    """The neighbouring columns that add up to 1, 100 or a total in the table, if any do."""
+    count = values.shape[1]
+    sums = np.cumsum(np.nan_to_num(np.pad(values, ((0, 0), (1, 0)))), axis=1)
+    wholes = [np.full(len(values), 1.0), np.full(len(values), 100.0), *totals.T[:3]]
+    best, least = None, 0.02
+    for start in range(min(count - 1, 12)):
+        for stop in range(count, max(start + 1, count - 40), -1):
+            part = sums[:, stop] - sums[:, start]
+            misses = [np.sort(np.abs(part / whole - 1))[(3 * len(part)) // 4] for whole in wholes]
+            # Fewer columns must close far better, or a minor part would be dropped by chance.
+            if (miss := np.nanmin(misses)) < least:
+                best, least = slice(start, stop), miss / 5 - 2e-4
+    return best if len(np.unique(values)) > 3 else None
+
+
+def named_table(header: NamedHeader, chosen: bool) -> Table:
+    grid, columns = header.grid, header.columns
+    if header.statistics:
+        raise InputError(
+            f"The table holds summary statistics ({words.listing(header.statistics, 4)}) and no size "
+            "classes. "
+            "Unmixing needs each sample's whole distribution: export the amount in every size class."
+        )
+    notes: list[str] = []
+    rows, zone = sample_rows(grid, header.row, columns, grid.shape[0], notes)
+    names = [texts(grid, np.array([header.row]), c)[0] or grid.column_name(c) for c in columns.tolist()]
+    note = f"No grain sizes were found, so the classes are taken by name: {words.listing(names, 12)}."
+    notes.insert(
+        0, note if header.closed or chosen else Doubt(f"{note} Check that all are parts of one whole.")
+    )
+    metadata = metadata_of(grid, zone, rows, np.setdiff1d(np.arange(grid.shape[1]), columns).tolist())
+    values, orientation = grid.numbers[np.ix_(rows, columns)], "columns" if grid.turned else "rows"
+    return Table(
+        grid, rows[:, None], columns[None, :], values, unique(names), None, metadata, orientation, "", notes
+    )
+
+
+def headless_table(grid: Grid) -> Table | None:
+    """Nothing but numbers, whose rows add up to 1 or 100."""
+    rows, columns = (np.flatnonzero(grid.filled.any(axis=axis)) for axis in (1, 0))
+    values = grid.numbers[np.ix_(rows, columns)]
+    if len(columns) < 2 or np.isnan(values).any() or evidence.closure(values[:200]) < 3:
+        return None
+    if not evidence.whole_of(values[0].sum()):
+        return None
+    note = Doubt("The table has no header, so its classes are numbered and have no sizes.")
+    names = [str(number) for number in range(1, len(columns) + 1)]
+    metadata, orientation = metadata_of(grid, [], rows, []), "columns" if grid.turned else "rows"
+    return Table(
+        grid, rows[:, None], columns[None, :], values, names, None, metadata, orientation, "", [note]
+    )

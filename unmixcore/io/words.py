@@ -1,0 +1,121 @@
+"""What headers mean, in the languages that labs write them in.
+
+Structure finds the table. These words only break ties and name the columns beside it.
+"""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
+
+
+@lru_cache(maxsize=4096)
+def plain(text: str) -> str:
+    """Lower-case words without accents, parted by spaces: "SampleID_µm" becomes "sample id um"."""
+    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text[:200]).replace("Âµ", "u").replace("Î¼", "u")
+    text = unicodedata.normalize("NFKD", text).casefold().replace("μ", "u")
+    text = re.sub("[φø]", " phi ", "".join(c for c in text if not unicodedata.combining(c)))
+    return " ".join(re.sub(r"[^\w%<>+]|_", " ", text).split())
+
+
+class Words:
+    """Patterns that are matched against whole words of a header."""
+
+    def __init__(self, patterns: str) -> None:
+        self._pattern = re.compile(rf"(?<![^\W_])(?:{'|'.join(patterns.split())})(?![^\W_])")
+
+    def within(self, text: str) -> bool:
+        return self._pattern.search(plain(text)) is not None
+
+    def make_up(self, text: str) -> bool:
+        """Whether the text has these words and no others."""
+        return self.within(text) and not re.search(r"\w", self._pattern.sub("", plain(text)))
+
+
+UNITS = {
+    "um": Words(r"um microns? micromet\w+ mikromet\w+ мкм"),
+    "mm": Words(r"mm millimet\w+ мм"),
+    "nm": Words(r"nm nanomet\w+"),
+    "phi": Words("phi"),
+}
+SIZE = Words(
+    r"\w*sizes? diam\w* \w*gro(ss|ess)en? \w*durchmesser taille tamano granulo\w+ bins? sieves? apertures?"
+    r" mesh \w*sieb\w* maschenweite tamis tamiz um microns? phi размер\w*"
+)
+SIEVE = Words(r"sieves? apertures? mesh retained \w*sieb\w* maschenweite ruckstand tamis tamiz refus")
+LOWER, UPPER = Words(r"lower untere? inferieure?"), Words(r"upper obere? superieure?")
+CUMULATIVE = Words(
+    r"cum cumul\w+ kumul\w+ acumul\w+ passing finer coarser under\s?size over\s?size durchgang"
+)
+PAN = Words(r"pan receiver base rest fines fond fondo boden schale auffang\w+")
+AMOUNT = Words(
+    r"% percent\w* pct perc vol volumes? weights? wt mass fractions? proportions? values? q freq\w* counts?"
+    r" amounts? abundances? retained passing diff g grams? anteil gewicht masse"
+)
+SPREAD = Words(r"s\sd sd stdev std\sdev standard\sdeviation")
+BY_VOLUME, NOT_BY_VOLUME = Words("vol volume"), Words("number surface area")
+STATISTIC = Words(
+    r"d\s?[xvn]?\s?(0\s)?\d+ mean median mode sorting skew\w* kurt\w* span std\w* sd variance uniformity"
+    r" mz mittelwert sortierung schiefe moyenne specific\ssurface\sarea obscuration residual"
+)
+TEXTURE = Words(r"clay silt sand gravel mud ton schluff kies argile limon sable")
+TOTAL = Words(r"totals? totale sums? summe somme suma gesamt\w*")
+SUMMARY = Words(
+    r"totals? sums? summe somme suma gesamt mean average avg mittel(wert)? moyenne media promedio median"
+    r" min(imum)? max(imum)? sd stdev std dev standard deviation rsd grand overall of all samples"
+)
+DEPTH = Words(
+    r"depths? \w*tiefe teufe prof profond\w+ profund\w+ diepte djup dybde глубина c?mbsf c?mblf mcd"
+)
+NOT_CORE_DEPTH = Words(r"water wasser\w* bathy\w* eau agua secchi units? error err sd")
+AGE = Words(r"ages? alter edad ka kyrs? bp years? yrs? возраст")
+NOT_AGE = Words(r"error err sd std e sigma units? uncertainty sampling sampled collection collected")
+TOP, BOTTOM = (
+    Words(r"top min from upper start von oben"),
+    Words(r"bot bottom base max to lower end bis unten"),
+)
+MIDDLE = Words(r"mid middle midpoint mean median cent(re|er) composite")
+SAMPLE = Words(r"samples? specimens? probe\w* echantillons? muestras? amostras? campione образец проба")
+NAME = Words(r"names? ids? labels? codes? nom nombre bezeichnung \w+name sampleid")
+NUMBER = Words(r"no nr num number index")
+NOT_SAMPLE = Words(
+    r"operator user sop material dispersant particle instrument project group date time weight mass type"
+    r" core site cruise event method ri"
+)
+PART = Words(
+    r"tax(on|a) species elements? oxides? minerals? components? variables? analytes? class(es)? pollen"
+)
+CIRCUMSTANCE = Words(
+    r"lat(itude)? long?(itude)? easting northing elev(ation)? alt(itude)? height distance date time core"
+    r" site station section layer hole plot district replicate rep run record group zone batch x y temp\w*"
+    r" ph density weight mass spike lycopodium concentration unnamed"
+)
+OXIDE = re.compile(r"([A-Z][a-z]?\d?O\d?[Tt]?|LOI)(\W.*|_.*)?")
+
+
+def unit_in(text: str) -> str | None:
+    """The size unit that the text names, if it names just one."""
+    found = [unit for unit, words in UNITS.items() if words.within(text)]
+    return found[0] if len(found) == 1 else None
+
+
+def describes_sample(header: str) -> bool:
+    """Whether a column of numbers with this header says where or what a sample is, not what it holds."""
+    return any(words.within(header) for words in (DEPTH, AGE, SAMPLE, NAME, NUMBER, CIRCUMSTANCE))
+
+
+def are_serial(names: Sequence[str]) -> bool:
+    """Whether these look like S1, S2, S3: names of samples rather than of what they hold."""
+    some = names[:200]
+    return len({re.sub(r"[\d.,]+\w?", "#", name) for name in some}) <= max(1, len(some) // 4)
+
+
+def listing(items: Iterable[object], most: int = 6) -> str:
+    """The first few items, for a message."""
+    names = [str(item)[:120] for item in items]
+    rest = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + rest
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 'es' if noun.endswith('s') else 's'}"
