@@ -20,11 +20,14 @@ def class_edges(sizes: Floats, edges: Floats | None = None) -> Floats:
 
 
 def rebin_values(values: Floats, edges: Floats, new_edges: Floats) -> Floats:
-    """Amounts between `new_edges`, taking cumulative curves as straight in log size between `edges`."""
+    """Amounts between `new_edges`, from a monotone cubic through each cumulative curve in log size."""
+    from scipy.interpolate import PchipInterpolator
+
     running = np.cumsum(np.pad(values, ((0, 0), (1, 0))), axis=1)
-    places = np.interp(np.log(new_edges), np.log(edges), np.arange(len(edges)))
-    left = np.minimum(places.astype(np.intp), len(edges) - 2)
-    return np.maximum(np.diff(running[:, left] + (places - left) * values[:, left], axis=1), 0)
+    with np.errstate(all="ignore"):  # a share of 1e-300 overflows the harmonic mean of slopes, harmlessly
+        curves = PchipInterpolator(np.log(edges), running, axis=1)
+    amounts = np.diff(curves(np.log(np.clip(new_edges, edges[0], edges[-1]))), axis=1)
+    return np.where(amounts > 1e-15 * running[:, -1:], amounts, 0)
 
 
 def same_sizes(one: Floats, other: Floats) -> bool:

@@ -11,7 +11,7 @@ from unmixcore.errors import InputError
 from unmixcore.io import limits, samples, words
 from unmixcore.io.combine import on_common_classes
 from unmixcore.io.curves import Curves
-from unmixcore.io.options import Doubt, Guesses, ReadOptions
+from unmixcore.io.options import KEYWORD_HINT, Doubt, Guesses, ReadOptions
 from unmixcore.io.table import unique
 
 
@@ -33,8 +33,7 @@ def refuse_faults(faults: list[str], options: ReadOptions, any_left: bool) -> No
         raise InputError(f"Every sample has a fault: {listed}. Mend the file, or count such cells as zero.")
     if faults and options.faulty == "refuse":
         raise InputError(
-            f"Some samples cannot be used: {listed}. Mend the file, or leave those samples out "
-            '(faulty="leave_out").'
+            f"Some samples cannot be used: {listed}. Mend the file, or leave those samples out{KEYWORD_HINT}."
         )
 
 

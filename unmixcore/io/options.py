@@ -12,6 +12,7 @@ CHOICES: dict[str, tuple[str, ...]] = {
     "cumulative": ("no", "passing", "retained", "yes"),
     "faulty": ("refuse", "leave_out", "zero"),
 }
+KEYWORD_HINT = ' (faulty="leave_out")'  # for scripts; a page has a button instead
 _ALSO = {"µm": "um", "μm": "um", "φ": "phi", "centers": "centres"}
 
 

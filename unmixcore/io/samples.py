@@ -54,6 +54,8 @@ def id_column(metadata: pd.DataFrame, decimal: str) -> str | None:
         if len(cells) > 1:
             leading = place == 0 or _UNNAMED.fullmatch(name) or words.SIZE.within(name)
             points += (0.7 if textual else -0.3) + (0.5 if leading else 0)
+            if not textual and not headed and words.describes_sample(name) and not words.NUMBER.within(name):
+                continue  # a latitude or a weight differs for each sample too
         if points > best_points:
             best, best_points = name, points
     return best

@@ -128,7 +128,7 @@ def classes_of(labels: list[Label], sizes_are: str) -> Classes:
         high[0] = 2 * high[1] - high[min(2, len(high) - 1)] if kinds[0] == "pan" else high[0]
         low = np.insert(high[:-1], 0, np.nan)
     else:
-        return _centred(low, kinds)
+        return _centred(np.array([label.low for label in labels]), kinds)
     open_fine, open_coarse = bool(np.isnan(low[0])), bool(np.isnan(high[-1]))
     widths = (high - low)[np.isfinite(high - low)]
     widths = widths if len(widths) else np.log([2.0])
@@ -140,14 +140,14 @@ def classes_of(labels: list[Label], sizes_are: str) -> Classes:
 
 
 def _centred(centres: Floats, kinds: np.ndarray) -> Classes:
-    step = np.diff(centres[kinds == "size"])
-    step = step if len(step) else np.log([2.0])
-    open_fine, open_coarse = kinds[0] in ("below", "pan"), kinds[-1] == "above"
+    sizes = centres[kinds == "size"]
+    ratios = sizes[1:] / sizes[:-1] if len(sizes) > 1 else np.array([2.0])
+    open_fine, open_coarse = kinds[0] in ("below", "pan"), bool(kinds[-1] == "above")
     if open_fine:
-        centres[0] = np.fmin(centres[0] - step[0] / 2, centres[1] - step[0])
+        centres[0] = np.fmin(centres[0] / np.sqrt(ratios[0]), centres[1] / ratios[0])
     if open_coarse:
-        centres[-1] = max(centres[-1] + step[-1] / 2, centres[-2] + step[-1])
-    return Classes(_tidy(centres), None, open_fine, open_coarse)
+        centres[-1] = max(centres[-1] * np.sqrt(ratios[-1]), centres[-2] * ratios[-1])
+    return Classes(centres, None, open_fine, open_coarse)
 
 
 def _tidy(logs: Floats) -> Floats:

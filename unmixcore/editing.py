@@ -1,0 +1,222 @@
+"""Changes to a data set. Each returns a new Dataset, with a note on what was done."""
+
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from unmixcore.aliases import Bools, Floats
+from unmixcore.dataset import Dataset
+from unmixcore.errors import InputError
+from unmixcore.io.cells import to_text
+from unmixcore.io.table import unique
+from unmixcore.io.words import counted, listing
+
+REPLICATE_RULES = ("same name", "name without its last number", "same depth")
+_COPY = re.compile(r" \(\d+\)$")  # how the reader tells repeated names apart
+_REPLICATE = re.compile(r"[\s_.#-]*(?:rep|run|r)?[\s_.#-]*\d+(?=\D*$)", re.IGNORECASE)
+_NUMBER = re.compile(r"\d+(?:[.,]\d+)?")
+_INTERVAL = re.compile(r"(?<![\d.,])(\d+(?:[.,]\d+)?)\s*(?:cm|mm|m)?\s*[-–]\s*(\d+(?:[.,]\d+)?)")
+_UNIT = re.compile(r"\d\s*(cm|mm|m)(?![a-z])")
+
+
+def trim(data: Dataset, finest_um: float = 0, coarsest_um: float = np.inf) -> Dataset:
+    """Keep the classes whose sizes lie in this range, and scale each sample to sum to 1 again."""
+    if data.sizes_um is None:
+        raise InputError("These classes are not grain sizes, so they have no size range to trim.")
+    kept = (data.sizes_um >= finest_um * (1 - 1e-9)) & (data.sizes_um <= coarsest_um * (1 + 1e-9))
+    at = np.flatnonzero(kept)
+    if len(at) < 2:
+        raise InputError(
+            f"Fewer than two classes lie between {finest_um:g} and {coarsest_um:g} µm. Widen the range."
+        )
+    values = data.values.loc[:, kept]
+    left = values.sum(axis=1)
+    if (left == 0).any():
+        raise InputError(
+            f"Nothing would be left of {listing(values.index[left == 0])}. Widen the range, or leave "
+            "them out."
+        )
+    note = (
+        f"Trimmed to the {len(at)} classes from {data.sizes_um[at[0]]:.4g} to "
+        f"{data.sizes_um[at[-1]]:.4g} µm, "
+        f"which took away {1 - left.mean():.1%} of a sample on average and {1 - left.min():.1%} at most."
+    )
+    return replace(
+        data,
+        values=values.div(left, axis=0),
+        sizes_um=data.sizes_um[kept],
+        edges_um=None if data.edges_um is None else data.edges_um[at[0] : at[-1] + 2],
+        notes=[*data.notes, note.replace("-0.0%", "0.0%")],
+    )
+
+
+def leave_out(data: Dataset, samples: Iterable[object]) -> Dataset:
+    """Drop the samples with these names."""
+    names = data.values.index.map(str)
+    unwanted = [samples] if isinstance(samples, str) else [str(sample) for sample in samples]
+    if unknown := sorted(set(unwanted) - set(names)):
+        raise InputError(f"There is no sample named {listing(unknown)}.")
+    return _subset(
+        data, ~names.isin(unwanted), f"Left out {counted(len(unwanted), 'sample')}: {listing(unwanted, 20)}."
+    )
+
+
+def groups_in(data: Dataset, column: str) -> list[str]:
+    """Each sample's entry in a column of the metadata, as text."""
+    if column not in data.metadata.columns:
+        raise InputError(
+            f"There is no column {column!r}. The data have: {listing(data.metadata.columns, 20) or 'none'}."
+        )
+    return [to_text(cell) for cell in data.metadata[column].tolist()]
+
+
+def grouping_columns(data: Dataset) -> list[str]:
+    """The columns of the metadata that put the samples into several groups."""
+    return [name for name, column in data.metadata.items() if 1 < column.nunique() < len(column)]
+
+
+def choose(data: Dataset, column: str, value: object) -> Dataset:
+    """Keep the samples of one core or site: those with this value in a column of the metadata."""
+    groups, wanted = groups_in(data, column), to_text(value)
+    if wanted not in groups:
+        raise InputError(
+            f"No sample has {wanted!r} under {column!r}. There are: {listing(dict.fromkeys(groups))}."
+        )
+    kept = np.array(groups, dtype=object) == wanted
+    return _subset(
+        data, kept, f"Kept the {counted(int(kept.sum()), 'sample')} whose {column!r} is {wanted!r}."
+    )
+
+
+def _subset(data: Dataset, kept: Bools, note: str) -> Dataset:
+    if not kept.any():
+        raise InputError("That would leave no samples. Keep at least one.")
+    return replace(
+        data,
+        values=data.values[kept],
+        metadata=data.metadata.reindex(data.values.index)[kept],
+        depth=None if data.depth is None else data.depth[kept],
+        age=None if data.age is None else data.age[kept],
+        notes=[*data.notes, note],
+    )
+
+
+def average_replicates(data: Dataset, by: str = "same name") -> Dataset:
+    """One sample for each group: `by` is one of REPLICATE_RULES, or a column of the metadata.
+
+    Numbers beside the classes are averaged too; text is kept where the replicates agree.
+    """
+    keys = _replicate_keys(data, by)
+    own = list(map(str, data.values.index))
+    # A sample without an entry is nobody's replicate.
+    groups = pd.factorize(np.array([key or f"\x00{at}" for at, key in enumerate(keys)], dtype=object))[0]
+    firsts, counts = np.unique(groups, return_index=True, return_counts=True)[1:]
+    if len(firsts) in (1, len(keys)):
+        found = "every sample is a replicate of the first" if len(firsts) == 1 else "there are no replicates"
+        raise InputError(f"Going by {by!r}, {found}. Choose another rule.")
+    names = [
+        own[at] if by == "same depth" or count == 1 else keys[at]
+        for at, count in zip(firsts, counts, strict=True)
+    ]
+    index = pd.Index(unique(names), name=data.values.index.name)
+
+    def mean(values: Floats | None) -> Floats | None:
+        return None if values is None else np.bincount(groups, values) / counts
+
+    metadata = pd.DataFrame(index=index)
+    for name, column in data.metadata.items():
+        grouped = column.groupby(groups)
+        agreed = grouped.first().where(grouped.nunique() == 1)
+        metadata[name] = (grouped.mean() if column.dtype.kind in "fiu" else agreed).to_numpy()
+    metadata[unique([*metadata.columns, "Replicates"])[-1]] = counts
+    notes = [*data.notes, f"Averaged replicates ({by}): {len(keys):,} samples became {len(firsts):,}."]
+    if data.depth is not None and (data.depth != data.depth[firsts][groups]).any():
+        notes.append("Some of the averaged samples differ in depth; they were given their mean depth.")
+    values = data.values.groupby(groups).mean().set_axis(index)
+    return replace(
+        data, values=values, metadata=metadata, depth=mean(data.depth), age=mean(data.age), notes=notes
+    )
+
+
+def _replicate_keys(data: Dataset, by: str) -> list[str]:
+    names = [_COPY.sub("", str(name)) for name in data.values.index]
+    if by == "same name":
+        return names
+    if by == "name without its last number":
+        return [_REPLICATE.sub("", name, count=1) for name in names]
+    if by != "same depth":
+        return groups_in(data, by)
+    if data.depth is None:
+        raise InputError("These samples have no depth to find replicates by. Choose another rule.")
+    return [repr(depth) for depth in data.depth.tolist()]
+
+
+def depth_from_names(data: Dataset, number: int | None = None, unit: str | None = None) -> Dataset:
+    """Take each depth from the sample's name, as in "LK2_120.5cm" or "A 10-12" (its middle).
+
+    `number` says which number in the name: 1 is the first, -1 the last. By default it is an interval,
+    or else the number that takes the most values.
+    """
+    names = [_COPY.sub("", str(name)) for name in data.values.index]
+    depth = _interval_middles(names) if number is None else None
+    if depth is None:
+        found = [[float(text.replace(",", ".")) for text in _NUMBER.findall(name)] for name in names]
+        needed = abs(number or 1)
+        if short := [name for name, numbers in zip(names, found, strict=True) if len(numbers) < needed]:
+            raise InputError(
+                f"No depth can be taken from {listing(short)}: too few numbers. Leave them out first."
+            )
+        fewest = min(map(len, found))
+        places = [number - (number > 0)] if number else [*range(-1, -fewest - 1, -1), *range(fewest)]
+        depth = np.array(
+            max(([numbers[at] for numbers in found] for at in places), key=lambda d: len(set(d)))
+        )
+    if unit is None and (stated := _UNIT.search(names[0])):
+        unit = stated[1]
+    ends = " and ".join(f"{names[at]!r} is at {depth[at]:g}" for at in (0, -1))
+    note = f"Took the depth from the sample names: {ends}."
+    return replace(
+        data, depth=depth, depth_label=f"Depth ({unit})" if unit else "Depth", notes=[*data.notes, note]
+    )
+
+
+def _interval_middles(names: list[str]) -> Floats | None:
+    """In "CORE1-05" the first number stays put, so that is no interval."""
+    matches = [_INTERVAL.findall(name) for name in names]
+    if not all(matches):
+        return None
+    top, bottom = np.array([[float(end.replace(",", ".")) for end in found[-1]] for found in matches]).T
+    return (top + bottom) / 2 if (top < bottom).all() and len(set(top)) > len(set(bottom)) / 2 else None
+
+
+EDITS: dict[str, Callable[..., Dataset]] = {
+    edit.__name__: edit for edit in (choose, leave_out, depth_from_names, average_replicates, trim)
+}
+
+
+def apply_edits(data: Dataset, edits: Sequence[Mapping[str, Any]]) -> Dataset:
+    """Make edits that are written as plain data, such as {"edit": "trim", "finest_um": 0.4}, in turn."""
+    for edit in edits:
+        arguments = dict(edit)
+        if (name := arguments.pop("edit", None)) not in EDITS:
+            raise InputError(f"There is no edit {name!r}. The edits: {', '.join(EDITS)}.")
+        data = EDITS[name](data, **arguments)
+    return data
+
+
+def far_samples(data: Dataset, count: int) -> pd.Series:
+    """The samples that no mixture of `count` end members comes near, farthest first.
+
+    Each value is the sample's distance from the mixing plane, in multiples of the median distance.
+    """
+    from unmixcore.numerics.plane import fit_plane
+
+    if count >= min(data.values.shape):
+        return pd.Series(dtype=float)
+    plane = fit_plane(data.matrix, count)
+    ratios = pd.Series(plane.distances / max(float(np.median(plane.distances)), 1e-9), data.values.index)
+    return ratios[~plane.inliers].sort_values(ascending=False)

@@ -1,0 +1,71 @@
+"""The samples themselves, before any fit."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from unmixcore.dataset import Dataset
+from unmixcore.io.table import unique
+from unmixcore.plots.axes import DEFAULT_VIEW, View, class_axis, class_positions, profile, share_title
+from unmixcore.plots.end_members import curve, over_classes
+from unmixcore.plots.style import SEQUENTIAL, bundle, colour, dots, evenly, figure, plain
+
+_MOST_CURVES, _MOST_POINTS = 400, 50_000
+_FAR_INK = colour(5)
+
+
+def all_spectra(data: Dataset, view: View = DEFAULT_VIEW, far: Sequence[object] = ()) -> go.Figure:
+    """Every sample (an even choice, of very many) and their mean. Those named in `far` stand out."""
+    count, classes = data.values.shape
+    flagged = data.values.index.isin(far)
+    usual = np.flatnonzero(~flagged)
+    most = min(_MOST_CURVES, _MOST_POINTS // classes)
+    shown, marked = usual[evenly(len(usual), most)], np.flatnonzero(flagged)[:most]
+    name = "Samples" if len(shown) == len(usual) else f"{len(shown):,} of {count:,} samples"
+    faint = f"rgba(125,133,144,{np.clip(4 / np.sqrt(len(shown) + 1), 0.25, 0.8):.2f})"
+    groups = [(shown, faint, name), (marked, _FAR_INK, "Far from the mixing plane")]
+    x, mean = class_positions(data, view), data.matrix.mean(axis=0)
+    if data.sizes_um is None:
+        traces = [curve(data, view, mean, colour(0, 0.55), "Mean")] + [
+            dots(np.tile(x, len(rows)), 100 * data.matrix[rows].ravel(), ink, label, 5, hoverinfo="skip")
+            for rows, ink, label in groups
+            if len(rows)
+        ]
+    else:
+        traces = [bundle(x, 100 * data.matrix[rows], ink, label) for rows, ink, label in groups if len(rows)]
+        traces.append(curve(data, view, mean, colour(0), "Mean", width=3.5))
+    return over_classes(traces, data, view)
+
+
+def heat_map(data: Dataset, view: View = DEFAULT_VIEW) -> go.Figure:
+    """The share in each class, down the core."""
+    down = profile(data, view, most=min(600, 120_000 // data.values.shape[1]))
+    shares = (100 * data.matrix[down.rows]).astype(np.float32)
+    positions, rows_axis = down.heat_map_rows()
+    trace = {
+        "type": "heatmap",
+        "x": class_positions(data, view),
+        "y": positions,
+        "z": shares,
+        "zmin": 0,
+        "zmax": float(np.quantile(shares, 0.999)) or float(shares.max()),
+        "colorscale": SEQUENTIAL,
+        "colorbar": {"title": {"text": plain(share_title(data)), "side": "right"}, "thickness": 14},
+        "hovertemplate": "%{z:.2f} % at %{x}, %{y}<extra></extra>",
+    }
+    return figure([trace], 420, xaxis=class_axis(data, view), yaxis=rows_axis)
+
+
+def first_rows(data: Dataset, most: int = 200) -> pd.DataFrame:
+    """Depth, age, metadata and shares in percent, for a look at what was read."""
+    shares = (100 * data.values.iloc[:most]).round(3)
+    if data.sizes_um is not None:
+        shares.columns = [f"{size:.4g} µm" for size in data.sizes_um]
+    scales = ((data.depth_label, data.depth), (data.age_label, data.age))
+    beside = [
+        pd.Series(values[:most], shares.index, name=name) for name, values in scales if values is not None
+    ]
+    table = pd.concat([*beside, data.metadata.reindex(shares.index), shares], axis=1)
+    return table.set_axis(unique(list(map(str, table.columns))), axis=1).rename_axis(index=None)
