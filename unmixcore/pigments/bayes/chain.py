@@ -1,0 +1,118 @@
+"""One Markov chain: Metropolis moves on every sample's offsets, the Dirichlet and the ratios, in turn."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from unmixcore.aliases import Bools, Floats
+from unmixcore.pigments.bayes import kernels
+from unmixcore.pigments.bayes.model import Model, State, log_shares
+
+_RATIO_BLOCK = 5
+_REDRAWS = 4
+_WALK_ACCEPTANCE = 0.3
+SMALLEST_ALPHA = 0.2  # below it, most shares would lie many powers of ten under any detection limit
+
+
+@dataclass(frozen=True, eq=False)
+class Proposal:
+    """What the warm-up has learnt of the posterior. The columns of `axes` are one deviation long."""
+
+    centre: Floats
+    axes: Floats
+    offset_centre: Floats
+    offset_scale: Floats
+
+
+class Chain:
+    """Independence moves on random blocks do most of the mixing; random walks reach what they miss.
+
+    Step sizes change only while `tuning`, so the kept draws come from one fixed kernel.
+    """
+
+    def __init__(self, model: Model, state: State, rng: np.random.Generator, learn_alphas: bool) -> None:
+        self.model, self.state, self.rng, self.learn_alphas = model, state, rng, learn_alphas
+        self.tuning = True
+        self._offset_steps = np.full((len(state.offsets), 1), 0.6)
+        self._ratio_step = 0.7
+
+    def sweep(self, proposal: Proposal) -> None:
+        self.move_samples(proposal)
+        if len(proposal.centre):
+            self._move_ratios(proposal)
+
+    def move_samples(self, proposal: Proposal) -> None:
+        samples, count = self.state.offsets.shape
+        trial, correction = np.empty((samples, count)), np.empty(samples)
+        centre, scale = proposal.offset_centre, proposal.offset_scale
+        for _ in range(_REDRAWS):
+            uniform = self.rng.random((samples, 2 * count + 1))
+            kernels.redraw(self.state.offsets, centre, scale, uniform, trial, correction)
+            self._try_offsets(trial, correction)
+        walk = self._offset_steps * scale * self.rng.standard_normal((samples, count))
+        accepted = self._try_offsets(self.state.offsets + walk, 0.0)
+        if self.tuning:
+            self._offset_steps *= np.exp(0.1 * (accepted[:, None] - _WALK_ACCEPTANCE))
+        if self.learn_alphas and count > 1:
+            self._move_alphas()
+
+    def _try_offsets(self, offsets: Floats, correction: Floats | float) -> Bools:
+        state = self.state
+        biomass, densities = self.model.samples(offsets, state.alphas, state.factors, state.ratios)
+        accepted = -self.rng.standard_exponential(len(offsets)) < densities - state.densities + correction
+        accepted &= np.isfinite(densities)
+        self.state = replace(
+            state,
+            offsets=np.where(accepted[:, None], offsets, state.offsets),
+            biomass=np.where(accepted[:, None], biomass, state.biomass),
+            densities=np.where(accepted, densities, state.densities),
+        )
+        return accepted
+
+    def _move_alphas(self) -> None:
+        """Random walks on the log of each parameter, and of all at once. Their prior is log-normal(0, 1)."""
+        logs = log_shares(self.state.biomass)
+        (samples, count), sums = logs.shape, logs.sum(axis=0)
+
+        def density(alphas: Floats) -> float:
+            if alphas.min() < SMALLEST_ALPHA:
+                return -math.inf
+            normaliser = math.lgamma(alphas.sum()) - sum(map(math.lgamma, alphas.tolist()))
+            return samples * normaliser + alphas @ sums - np.log(alphas) @ np.log(alphas) / 2
+
+        directions = np.vstack([np.eye(count), np.full((2, count), count**-0.5)])
+        directions[:count] /= np.sqrt(1 + samples * 1.5)
+        directions[count:] /= np.sqrt(1 + samples * 0.6)
+        alphas, current = self.state.alphas, density(self.state.alphas)
+        for factors in np.exp(2.4 * directions * self.rng.standard_normal((count + 2, 1))):
+            proposed = density(alphas * factors)
+            if -self.rng.standard_exponential() < proposed - current:
+                alphas, current = alphas * factors, proposed
+        densities = self.state.densities + logs @ (alphas - self.state.alphas)
+        self.state = replace(self.state, alphas=alphas, densities=densities)
+
+    def _move_ratios(self, proposal: Proposal) -> None:
+        position = np.linalg.solve(proposal.axes, self.state.log_ratios - proposal.centre).astype(np.float64)
+        for move in range(max(3, round(len(position) / 3))):
+            block = self.rng.permutation(len(position))[:_RATIO_BLOCK]
+            trial, correction, walk = position.copy(), 0.0, move % 4 == 0
+            if walk:
+                trial[block] += self._ratio_step * self.rng.standard_normal(len(block))
+            else:
+                trial[block] = self.rng.logistic(0.0, kernels.LOGISTIC, len(block))
+                correction = _log_logistic(position[block]) - _log_logistic(trial[block])
+            now = self.state
+            state = self.model.state(proposal.centre + proposal.axes @ trial, now.offsets, now.alphas)
+            gain = state.log_density - now.log_density + correction
+            accepted = -self.rng.standard_exponential() < gain < math.inf
+            if accepted:
+                self.state, position = state, trial
+            if walk and self.tuning:
+                self._ratio_step *= math.exp(0.1 * (accepted - _WALK_ACCEPTANCE))
+
+
+def _log_logistic(values: Floats) -> float:
+    """Log density of the logistic proposal, up to a constant."""
+    distance = np.abs(values) / kernels.LOGISTIC
+    return float((-distance - 2 * np.log1p(np.exp(-distance))).sum())

@@ -1,0 +1,167 @@
+"""`sample_posterior`: the Bayesian run for a pigment fit, and what it returns."""
+
+import os
+import time
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from unmixcore.aliases import Floats, Progress
+from unmixcore.analysis.convergence import Verdict, diagnose, judge
+from unmixcore.analysis.traces import LiveTraces, Traces
+from unmixcore.errors import InputError
+from unmixcore.numerics.threads import one_blas_thread
+from unmixcore.pigments.bayes.sampler import Block, Sampler
+from unmixcore.pigments.cautions import POOR_MISFIT
+from unmixcore.pigments.result import GroupFit, PigmentResult
+from unmixcore.pigments.settings import check_number
+from unmixcore.pigments.spread import Spread, check_room, empty_answers, shares_of, summarise
+
+SHARE_PRIORS = ("learnt", "flat")
+LOG_LIKELIHOOD = "Log likelihood"
+_BLOCK = 10  # steps between two reports
+_BURN_IN, _FORGET_AT, _ADAPT_AT = 120, 20, 50
+_THREADS_FROM = 300  # samples; with fewer, the threads would mostly wait for each other
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Posterior(Spread):
+    """`diagnostics` has R-hat and ESS over every ratio, share and total, and `verdict` puts them in words.
+
+    `traces` follows the log likelihood, each adjusted ratio and each taxon's mean share.
+    """
+
+    diagnostics: pd.DataFrame
+    verdict: Verdict
+    traces: Traces
+
+    @property
+    def max_rhat(self) -> float:
+        return self.verdict.max_rhat
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return super().tables() | {f"{self.kind}_diagnostics": self.diagnostics.rename_axis("quantity")}
+
+
+def sample_posterior(
+    result: PigmentResult,
+    draws: int = 400,
+    chains: int = 4,
+    share_prior: str = "learnt",
+    seed: int = 0,
+    progress: Progress | None = None,
+    live: LiveTraces | None = None,
+) -> Posterior:
+    """Sample the paper's section 8 for the data and settings of `result`, keeping `draws` from each chain.
+
+    `share_prior` is "flat" for the paper's Dirichlet(1), or "learnt" to sample the Dirichlet's parameters
+    too. With many samples a flat prior outweighs the prior on the ratios, and bends them until the
+    shares look flat. `live` is filled while the chains run.
+    """
+    check_number("draws", draws, 10, 100_000, whole=True)
+    check_number("chains", chains, 1, 16, whole=True)
+    check_number("seed", seed, 0, 2**32 - 1, whole=True)
+    if share_prior not in SHARE_PRIORS:
+        raise InputError(f"share_prior must be {' or '.join(SHARE_PRIORS)}, not {share_prior!r}.")
+    check_room(result, chains * draws, "draws (over all chains)")
+    started, live = time.perf_counter(), live or LiveTraces()
+    report = progress or (lambda share: None)
+    with one_blas_thread():
+        biomass, ratios, alphas = _run(result, draws, chains, share_prior == "learnt", seed, report, live)
+
+    fitted = np.concatenate(list(result.inputs.rows.values()))
+    totals = biomass.sum(axis=3)[:, :, fitted]
+    rows = [diagnose({"Ratios": ratios, "Dirichlet parameters": alphas, "Total chlorophyll a": totals})]
+    for number, taxon in enumerate(result.taxa):
+        report(0.9 + 0.1 * number / len(result.taxa))
+        rows.append(diagnose({f"Shares of {taxon}": biomass[:, :, fitted, number] / totals}))
+    diagnostics = pd.concat(rows).dropna(subset="largest R-hat")
+    verdict = judge(diagnostics, chains)
+    warnings = [] if verdict.level == "converged" else [verdict.text]
+    if result.misfit > POOR_MISFIT:
+        warnings.append(
+            f"The residuals are {result.misfit:.1f} times the stated uncertainty, which the model takes as "
+            "known. The intervals are too narrow, and the chains may not mix. Raise the measurement error."
+        )
+    answers = chains * draws
+    tables: dict[str, Any] = summarise(
+        result, biomass.reshape(answers, *result.biomass.shape), ratios.reshape(answers, ratios.shape[2])
+    )
+    return Posterior(
+        kind="bayes",
+        meaning="What the measurements and the starting ratios leave open, if the stated uncertainties are "
+        "right, no taxon is missing, and samples that are fitted together share their ratios.",
+        options={"draws": draws, "chains": chains, "share_prior": share_prior, "seed": seed},
+        diagnostics=diagnostics,
+        verdict=verdict,
+        traces=live.snapshot(),
+        warnings=warnings,
+        seconds=time.perf_counter() - started,
+        **tables,
+    )
+
+
+def _run(
+    result: PigmentResult, draws: int, chains: int, learn: bool, seed: int, report: Progress, live: LiveTraces
+) -> tuple[np.ndarray, Floats, Floats]:
+    """The kept (chain, draw, ...) biomass, free ratios and Dirichlet parameters of all groups."""
+    fits, steps, done = list(result.fits()), _BURN_IN + draws, 0
+    thin = int(np.clip(600 // (len(result.biomass) + 100 * len(fits)), 1, 4))  # small problems afford more
+    live.begin(chains, steps, _BURN_IN, thin)
+
+    def pause() -> None:
+        report(0.01 + 0.89 * done / steps)
+
+    rngs = np.random.default_rng(seed).spawn(len(fits))
+    samplers = [
+        Sampler(fit.problem, fit.solution, chains, thin, learn, rng, pause)
+        for fit, rng in zip(fits, rngs, strict=True)
+    ]
+    biomass = empty_answers(result, chains, draws)
+    ratios = np.empty((chains, draws, len(result.ratio_errors)))
+    alphas = np.empty((chains, draws, len(fits) * len(result.taxa)))
+    labels = ratio_labels(result)
+
+    def advance(chain: int) -> None:
+        length = min(_BLOCK, steps - done)
+        blocks = [sampler.advance(chain, length) for sampler in samplers]
+        free = np.hstack([block.ratios for block in blocks])
+        live.extend(chain, _series(blocks, result.taxa) | dict(zip(labels, free.T, strict=True)))
+        if done >= _BURN_IN:
+            kept = slice(done - _BURN_IN, done - _BURN_IN + length)
+            ratios[chain, kept], alphas[chain, kept] = free, np.hstack([block.alphas for block in blocks])
+            for fit, block in zip(fits, blocks, strict=True):
+                biomass[chain][kept, fit.rows] = block.biomass
+
+    with ThreadPoolExecutor(_threads(fits, chains)) as pool:
+        while done < steps:
+            list(pool.map(advance, range(chains)))
+            done = min(done + _BLOCK, steps)
+            pause()
+            for sampler in samplers:
+                if done == _FORGET_AT:
+                    sampler.forget()
+                elif done in (_ADAPT_AT, _BURN_IN):
+                    sampler.adapt(last=done == _BURN_IN)
+    return biomass, ratios, alphas
+
+
+def ratio_labels(result: PigmentResult) -> list[str]:
+    """The name of each adjusted ratio's trace."""
+    rows = result.ratio_errors.itertuples()
+    return [f"{row.pigment} in {row.taxon}{f' ({row.group})' * result.grouped}" for row in rows]
+
+
+def _series(blocks: list[Block], taxa: list[str]) -> dict[str, Floats]:
+    shares = shares_of(np.concatenate([block.biomass for block in blocks], axis=1)).mean(axis=1)
+    likelihood = np.sum([block.log_likelihood for block in blocks], axis=0)
+    return {LOG_LIKELIHOOD: likelihood} | {
+        f"Mean share of {t}": s for t, s in zip(taxa, shares.T, strict=True)
+    }
+
+
+def _threads(fits: list[GroupFit], chains: int) -> int:
+    return min(chains, os.cpu_count() or 1) if max(len(fit.rows) for fit in fits) >= _THREADS_FROM else 1

@@ -1,0 +1,169 @@
+"""The two tables and the settings, brought together as the four matrices of equation 4."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from unmixcore.aliases import Bools, Ints
+from unmixcore.errors import InputError
+from unmixcore.pigments import names
+from unmixcore.pigments.groups import group_samples
+from unmixcore.pigments.matching import match_pigments
+from unmixcore.pigments.measurements import concentrations, divinyl_to_add
+from unmixcore.pigments.names import listed
+from unmixcore.pigments.prior import divinyl_only, starting_ratios
+from unmixcore.pigments.problem import Problem
+from unmixcore.pigments.reading.ratios import RatioTable
+from unmixcore.pigments.reading.samples import PigmentSamples
+from unmixcore.pigments.settings import Settings
+
+
+@dataclass(frozen=True, eq=False)
+class Inputs:
+    """The paper's S0, T, F0 and G, under the ratio table's pigment names, with chlorophyll a last.
+
+    `rows` gives the positions of the samples that each group fits. A sample that is in none is either
+    `blank`, with nothing detected, or cannot be shared among taxa.
+    """
+
+    measured: pd.DataFrame
+    measured_sd: pd.DataFrame
+    prior: pd.DataFrame
+    prior_sd: pd.DataFrame
+    matching: dict[str, str | None]
+    groups: pd.Series
+    rows: dict[str, Ints]
+    blank: Bools
+    unit: str | None
+
+    def problem(self, group: str) -> Problem:
+        measured, spread = (table.to_numpy()[self.rows[group]] for table in (self.measured, self.measured_sd))
+        return Problem(measured, spread, self.prior.to_numpy(), self.prior_sd.to_numpy())
+
+
+def prepare(
+    samples: PigmentSamples, ratios: RatioTable, settings: Settings, notes: list[str], warnings: list[str]
+) -> Inputs:
+    """Every choice that was made on the way is added to `notes`, and every doubt to `warnings`."""
+    table = ratios.edited(settings.edits)
+    chlorophyll = table.chlorophyll
+    matching = match_pigments(samples, table, settings.matching)
+    taxa = _switched_on("taxon", list(table.values.index), settings.without_taxa, notes)
+    pigments = _switched_on("pigment", list(table.values.columns), settings.without_pigments, notes)
+    if chlorophyll not in pigments:
+        raise InputError(f"{chlorophyll} cannot be switched off: it is what is shared among the taxa.")
+    reference = matching[chlorophyll]
+    divinyl = divinyl_to_add(samples, table, reference, settings.add_divinyl, notes)
+    markers = _measured_markers(samples, matching, [p for p in pigments if p != chlorophyll], divinyl, notes)
+
+    monovinyl_alone = names.pigment_of(reference or "") == names.MONOVINYL_CHL_A and divinyl is None
+    if (
+        monovinyl_alone
+        and settings.add_divinyl is None
+        and (unseen := [t for t in divinyl_only(table) if t in taxa])
+    ):
+        notes.append(f"Left out: {listed(unseen)}, whose divinyl chlorophyll a the samples do not show.")
+        taxa = [taxon for taxon in taxa if taxon not in unseen]
+    prior, prior_sd = starting_ratios(table, taxa, markers, settings.ratio_sd, notes)
+    columns = {pigment: matching[pigment] for pigment in prior.columns}
+    measured, measured_sd, unit = concentrations(samples, columns, divinyl, settings, notes)
+    _describe_gaps(measured, prior, notes)
+
+    fitted, blank = _usable_samples(measured, measured_sd, warnings)
+    groups, order = group_samples(samples, settings.group_by, settings.depth_bands)
+    rows = {group: np.flatnonzero(fitted & (groups == group).to_numpy()) for group in order}
+    rows = {group: chosen for group, chosen in rows.items() if len(chosen)}
+    return Inputs(measured, measured_sd, prior, prior_sd, matching, groups, rows, blank, unit)
+
+
+def _switched_on(kind: str, offered: list[str], without: Iterable[str], notes: list[str]) -> list[str]:
+    spelling = names.identity if kind == "pigment" else str.casefold
+    off = []
+    for name in without:
+        found = (
+            [name] if name in offered else [own for own in offered if spelling(own) == spelling(str(name))]
+        )
+        if not found:
+            raise InputError(
+                f"There is no {kind} {name!r} to switch off. The ratio table has {listed(offered, 40)}."
+            )
+        off += found
+    if off:
+        notes.append(f"Switched off: {listed(dict.fromkeys(off), 20)}.")
+    if len(set(off)) == len(offered):
+        raise InputError(f"Every {kind} is switched off. Switch at least one on.")
+    return [name for name in offered if name not in off]
+
+
+def _measured_markers(
+    samples: PigmentSamples,
+    matching: dict[str, str | None],
+    markers: list[str],
+    divinyl: str | None,
+    notes: list[str],
+) -> list[str]:
+    """The markers that the samples have values for."""
+    if unmatched := [pigment for pigment in markers if matching[pigment] is None]:
+        notes.append(f"Left out, as only the ratio table has them: {listed(unmatched, 20)}.")
+    if spare := [name for name in samples.values.columns if name not in (*matching.values(), divinyl)]:
+        notes.append(f"Left out, as only the sample table has them: {listed(spare, 20)}.")
+    columns = {pigment: column for pigment in markers if (column := matching[pigment]) is not None}
+    empty = [
+        p for p, name in columns.items() if samples.values[name].isna().all() and name not in samples.faults
+    ]
+    if empty:
+        notes.append(f"Left out, as no sample has a value for them: {listed(empty)}.")
+    return [pigment for pigment in columns if pigment not in empty]
+
+
+def _describe_gaps(measured: pd.DataFrame, prior: pd.DataFrame, notes: list[str]) -> None:
+    if gaps := int(measured.isna().sum().sum()):
+        notes.append(f"Missing cells, which have no weight in the fit: {gaps}.")
+    absent = measured.columns[measured.max() == 0]
+    if len(absent):
+        carriers = prior.index[(prior[absent] > 0).any(axis=1)]
+        notes.append(
+            f"Zero in every sample: {listed(absent)}. That is taken as evidence against {listed(carriers)}. "
+            "Switch a pigment off if it was not measured."
+        )
+
+
+def _usable_samples(measured: pd.DataFrame, spread: pd.DataFrame, warnings: list[str]) -> tuple[Bools, Bools]:
+    """The samples to fit, and those in which nothing was detected."""
+    chlorophyll, markers = measured.iloc[:, -1], measured.iloc[:, :-1]
+    detected = (markers > 3 * spread.iloc[:, :-1]).any(axis=1)
+    blank = (chlorophyll == 0) & ~detected
+    contradictory = (chlorophyll == 0) & detected
+    unmarked = markers.isna().all(axis=1) & ~blank
+    from_markers = chlorophyll.isna() & ~unmarked
+    for chosen, text in (
+        (
+            blank,
+            "No chlorophyll a and no other pigment was detected in {}: the biomass is zero, with no shares.",
+        ),
+        (
+            contradictory,
+            "Chlorophyll a is zero although other pigments are present in {}: no result is given there. "
+            "If it was not measured, leave its cell empty.",
+        ),
+        (unmarked, "No marker pigment was measured in {}: no result is given there."),
+        (
+            from_markers,
+            "Chlorophyll a is missing in {}: the biomass there rests on the marker pigments alone.",
+        ),
+    ):
+        if chosen.any():
+            warnings.append(text.format(samples_named(measured.index[chosen])))
+    fitted = ~(blank | contradictory | unmarked)
+    if not (chlorophyll[fitted] > 0).any():
+        raise InputError(
+            "No sample has both chlorophyll a above zero and a marker pigment. Check which column is "
+            f"matched to {measured.columns[-1]}."
+        )
+    return fitted.to_numpy(), blank.to_numpy()
+
+
+def samples_named(index: pd.Index) -> str:
+    return f"sample {index[0]}" if len(index) == 1 else f"{len(index)} samples ({listed(index, 5)})"

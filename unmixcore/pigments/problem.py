@@ -1,0 +1,72 @@
+"""Equation 4 of Whiten et al. (2011) as arrays: what every solver is given and what it returns."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from unmixcore.aliases import Bools, Floats, Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """The paper's S0, T, F0 and G. Chlorophyll a is the last column.
+
+    A missing measurement is NaN. A ratio whose standard deviation is 0 is held at its prior.
+    """
+
+    measured: Floats
+    measured_sd: Floats
+    prior: Floats
+    prior_sd: Floats
+
+    @cached_property
+    def values(self) -> Floats:
+        """The measurements, with 0 for those that are missing."""
+        return np.array(np.nan_to_num(self.measured), order="C")
+
+    @cached_property
+    def weights(self) -> Floats:
+        """1 / T squared, and 0 for a missing measurement."""
+        return np.array(np.where(np.isnan(self.measured), 0.0, self.measured_sd**-2.0), order="C")
+
+    @cached_property
+    def free(self) -> Bools:
+        return (self.prior > 0) & (self.prior_sd > 0)
+
+    @cached_property
+    def free_cells(self) -> tuple[Ints, Ints]:
+        """Taxon and pigment of each free ratio."""
+        taxa, pigments = np.nonzero(self.free)
+        return taxa.copy(), pigments.copy()
+
+    def ratios_with(self, free_values: Floats) -> Floats:
+        ratios = np.array(self.prior, order="C")
+        ratios[self.free] = free_values
+        return ratios
+
+    def rows(self, chosen: Ints | Bools) -> Self:
+        return replace(self, measured=self.measured[chosen], measured_sd=self.measured_sd[chosen])
+
+    def misfit(self, biomass: Floats, ratios: Floats) -> float:
+        """The first sum of equation 4."""
+        return float(np.vdot(self.weights, (biomass @ ratios - self.values) ** 2))
+
+    def penalty(self, ratios: Floats) -> float:
+        """The second sum of equation 4."""
+        return float((((ratios - self.prior)[self.free] / self.prior_sd[self.free]) ** 2).sum())
+
+    def objective(self, biomass: Floats, ratios: Floats) -> float:
+        return self.misfit(biomass, ratios) + self.penalty(ratios)
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """The paper's C and F, and how the search for them ended."""
+
+    biomass: Floats
+    ratios: Floats
+    objective: float
+    steps: int
+    converged: bool

@@ -1,0 +1,1 @@
+"""Sample tables and ratio tables, from files or DataFrames."""

@@ -1,0 +1,165 @@
+"""What `unmix_pigments` returns."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from unmixcore.aliases import Ints
+from unmixcore.pigments.inputs import Inputs
+from unmixcore.pigments.problem import Problem, Solution
+from unmixcore.pigments.reading.ratios import RatioTable
+from unmixcore.pigments.reading.samples import PigmentSamples
+from unmixcore.pigments.settings import Settings
+
+NOT_DETERMINED = "Not determined"
+
+
+class GroupFit(NamedTuple):
+    """One group's fit as arrays. `rows` are the positions of its samples."""
+
+    name: str
+    rows: Ints
+    problem: Problem
+    solution: Solution
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class PigmentResult:
+    """`biomass` is samples x taxa: each taxon's chlorophyll a, in the unit of the samples.
+
+    `samples`, `ratio_table` and `settings` are what was given, and `inputs` what was made of them.
+    `confounded` lists the sets of taxa that the pigments cannot tell apart. `undetermined`, shaped like
+    `biomass`, marks every value that others would replace with as good a fit. `ratio_errors` has a row
+    for each adjusted ratio of each group, and `group_summary` a row for each group.
+    """
+
+    samples: PigmentSamples
+    ratio_table: RatioTable
+    settings: Settings
+    inputs: Inputs
+    biomass: pd.DataFrame
+    group_ratios: dict[str, pd.DataFrame]
+    ratio_errors: pd.DataFrame
+    group_summary: pd.DataFrame
+    confounded: list[list[str]]
+    undetermined: pd.DataFrame
+    notes: list[str]
+    warnings: list[str]
+    seconds: float = 0.0
+
+    @property
+    def taxa(self) -> list[str]:
+        return list(self.biomass.columns)
+
+    @property
+    def grouped(self) -> bool:
+        return self.settings.group_by is not None or bool(self.settings.depth_bands)
+
+    @property
+    def ratios(self) -> pd.DataFrame:
+        """The fitted ratios to chlorophyll a, taxa x pigments. With groups, the index is (group, taxon)."""
+        if self.grouped:
+            return pd.concat(self.group_ratios, names=["group"])
+        return next(iter(self.group_ratios.values()))
+
+    @property
+    def objective(self) -> float:
+        """Equation 4, summed over the groups."""
+        return float(self.group_summary["objective"].sum())
+
+    @property
+    def misfit(self) -> float:
+        """Root mean square of the weighted residuals. It is below 1 if the stated errors explain them."""
+        return float(np.sqrt(self.group_summary["misfit term"].sum() / self.group_summary["cells"].sum()))
+
+    @property
+    def shares(self) -> pd.DataFrame:
+        """Each taxon's fraction of a sample's fitted chlorophyll a; NaN where there is none."""
+        totals = self.biomass.sum(axis=1)
+        return self.biomass.div(totals.where(totals > 0), axis=0)
+
+    @property
+    def model(self) -> pd.DataFrame:
+        """The pigments as the taxa rebuild them; NaN for a sample that was not fitted."""
+        measured = self.inputs.measured
+        values, biomass = np.full(measured.shape, np.nan), self.biomass.to_numpy()
+        for group, rows in self.inputs.rows.items():
+            values[rows] = biomass[rows] @ self.group_ratios[group].to_numpy()
+        return pd.DataFrame(values, measured.index, measured.columns)
+
+    @property
+    def residuals(self) -> pd.DataFrame:
+        """Measured minus model."""
+        return self.inputs.measured - self.model
+
+    @property
+    def weighted_residuals(self) -> pd.DataFrame:
+        """The residuals, in standard deviations of the measurements."""
+        return self.residuals / self.inputs.measured_sd
+
+    @property
+    def metadata(self) -> pd.DataFrame:
+        """The samples' columns that are not pigments of this fit."""
+        return self.samples.metadata.drop(columns=list(self.inputs.matching.values()), errors="ignore")
+
+    def distinct(self, values: pd.DataFrame) -> pd.DataFrame:
+        """`biomass` or `shares`, with only what the pigments determine.
+
+        Each set of confounded taxa becomes one column, their sum. Where missing cells leave taxa open in a
+        sample, their sum goes to the column "Not determined".
+        """
+        merged = {taxon: " + ".join(members) for members in self.confounded for taxon in members}
+        labels = [merged.get(taxon, taxon) for taxon in self.taxa]
+        gaps = self.undetermined & ~np.isin(self.taxa, list(merged))
+        table = values.mask(gaps, 0.0).T.groupby(np.array(labels), sort=False).sum(min_count=1).T
+        if gaps.any().any():
+            table[NOT_DETERMINED] = values.where(gaps, 0.0 * values).sum(axis=1, min_count=1)
+        return table
+
+    def fits(self) -> Iterator[GroupFit]:
+        for group, rows in self.inputs.rows.items():
+            summary = self.group_summary.loc[group]
+            biomass, ratios = self.biomass.to_numpy()[rows], np.array(self.group_ratios[group], order="C")
+            solution = Solution(biomass, ratios, summary["objective"], summary["steps"], summary["converged"])
+            yield GroupFit(group, rows, self.inputs.problem(group), solution)
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """The result's numbers, by the name that their file or sheet takes. Shares are fractions of 1."""
+        from unmixcore.pigments.residuals import residual_checks
+
+        matching = {
+            "sample column": self.inputs.matching,
+            "used": {pigment: pigment in self.inputs.prior.columns for pigment in self.inputs.matching},
+        }
+        remarks = [("warning", text) for text in self.warnings] + [("note", text) for text in self.notes]
+        return {
+            "biomass": self._described(self.biomass),
+            "shares": self._described(self.shares),
+            "ratios": self.ratios,
+            "starting_ratios": self.inputs.prior,
+            "ratio_errors": self.ratio_errors.set_index("group"),
+            "residuals": self.residuals.rename_axis("sample"),
+            "residual_checks": residual_checks(self),
+            "fit_summary": self.group_summary,
+            "matching": pd.DataFrame(matching).rename_axis("pigment"),
+            "notes": pd.DataFrame(remarks, columns=["kind", "text"]).set_index("kind"),
+        }
+
+    def _described(self, values: pd.DataFrame) -> pd.DataFrame:
+        """With each sample's metadata before it, and after it the taxa whose values are not to be trusted."""
+        parts = [
+            self.metadata,
+            *([self.inputs.groups.rename("fitted group")] if self.grouped else []),
+            values,
+        ]
+        if self.undetermined.any().any():
+            open_taxa = ["; ".join(values.columns[row]) for row in self.undetermined.to_numpy()]
+            parts.append(pd.Series(open_taxa, values.index, name="not determined"))
+        return pd.concat(parts, axis=1).rename_axis("sample")
+
+    def __repr__(self) -> str:
+        samples, taxa = self.biomass.shape
+        return f"PigmentResult({samples} samples, {taxa} taxa, objective = {self.objective:.3f})"
