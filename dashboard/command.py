@@ -9,6 +9,7 @@ from collections.abc import Sequence
 # Each is a module of unmixcore.commands, imported only when it is asked for.
 SUBCOMMANDS = {
     "fit": "unmix a grain-size file",
+    "pigments": "find phytoplankton taxa from pigments",
 }
 
 
