@@ -1,11 +1,15 @@
 """The course of Markov chains, burn-in included: while they run, and once they have ended."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
 from unmixcore.aliases import Floats
+
+Picks = Mapping[str, tuple[str, tuple[int, ...]]]
+"""{label: (series, index)}, such as {"EM1 at 63 µm": ("end_members", (0, 41))}."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +27,14 @@ class Traces:
     def kept(self, name: str) -> Floats:
         """The draws of one series after burn-in."""
         return self.series[name][:, self.burn_in :]
+
+    def picked(self, picks: Picks) -> "Traces":
+        """Every series of single numbers, and the `picks` from the larger ones."""
+        single = {name: values for name, values in self.series.items() if values.ndim == 2}
+        for label, (name, index) in picks.items():
+            place: Any = (slice(None), slice(None), *index)
+            single[label] = self.series[name][place]
+        return replace(self, series=single)
 
 
 class LiveTraces:
@@ -43,11 +55,8 @@ class LiveTraces:
         """Add a chain's next steps: for every series, a (step, ...) array that will not be changed."""
         self._run[0][chain].append(dict(block))
 
-    def snapshot(self, picks: Mapping[str, tuple[str, tuple[int, ...]]] | None = None) -> Traces:
-        """Every series of single numbers so far, and the `picks` from the larger ones.
-
-        A pick is {label: (series, index)}, such as {"EM1 at 63 µm": ("end_members", (0, 41))}.
-        """
+    def snapshot(self, picks: Picks | None = None) -> Traces:
+        """Every series of single numbers so far, and the `picks` from the larger ones."""
         growing, burn_in, steps, thin = self._run
         chains = [list(blocks) for blocks in growing]
         sample = next((blocks[0] for blocks in chains if blocks), None)
@@ -58,9 +67,13 @@ class LiveTraces:
         }
         series = {}
         for label, (name, index) in (wanted | dict(picks or {})).items():
-            parts = [[block[name][(slice(None), *index)] for block in blocks] for blocks in chains]
+            place: Any = (slice(None), *index)
+            parts = [[block[name][place] for block in blocks] for blocks in chains]
             lengths = [sum(map(len, part)) for part in parts]
-            series[label] = np.full((len(chains), max(lengths)), np.nan)
+            first = sample[name][place]
+            kind = np.promote_types(first.dtype, np.float32)
+            series[label] = np.full((len(chains), max(lengths), *first.shape[1:]), np.nan, kind)
             for row, part, length in zip(series[label], parts, lengths, strict=True):
-                row[:length] = np.concatenate(part) if part else ()
+                if part:
+                    row[:length] = np.concatenate(part)
         return Traces(series, burn_in, steps, thin)

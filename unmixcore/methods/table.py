@@ -3,6 +3,7 @@
 from unmixcore.errors import InputError
 from unmixcore.methods import references
 from unmixcore.methods.options import Method, Option
+from unmixcore.numerics.peaks import FAMILIES
 
 _CONVENTION = Option(
     "convention",
@@ -13,6 +14,13 @@ _CONVENTION = Option(
 )
 
 _ROWS: tuple[Method, ...] = (
+    Method(
+        "auto",
+        "Automatic",
+        "Chooses among tightest, purest and parametric end members, and says why.",
+        "auto:Auto",
+        references=(references.PATERSON, references.SISAL, references.HEINZ),
+    ),
     Method(
         "hals",
         "HALS-NMF",
@@ -42,6 +50,48 @@ _ROWS: tuple[Method, ...] = (
         (references.PATERSON, references.SISAL, references.HEINZ),
     ),
     Method(
+        "purest",
+        "Purest",
+        "The purest end members that stay non-negative. For samples that are all well mixed.",
+        "purest:Purest",
+        (
+            Option("purity", "Purity", "0 is the tightest solution and 1 the purest.", 1.0, step=0.05),
+            Option(
+                "allowance",
+                "Allowance below zero",
+                "How many standard errors a class may fall below zero, since noise can put it there.",
+                2.0,
+                high=5.0,
+                step=0.25,
+            ),
+            Option(
+                "widening",
+                "Widening",
+                "Evenly takes the same blend off every end member. It suits sources that overlap strongly.",
+                "freely",
+                choices=("freely", "evenly"),
+            ),
+        ),
+        (references.PATERSON, references.SISAL, references.HEINZ),
+    ),
+    Method(
+        "parametric",
+        "Parametric",
+        "Each end member is one peak of a chosen shape, fitted to all samples at once.",
+        "parametric:Parametric",
+        (
+            Option(
+                "family",
+                "Peak shape",
+                "Best tries every shape, and keeps the simplest of those that fit best.",
+                "best",
+                choices=("best", *FAMILIES),
+            ),
+        ),
+        (references.PATERSON, references.HEINZ),
+        needs_sizes=True,
+    ),
+    Method(
         "emma",
         "EMMA",
         "Rotated principal components of the weighted classes, as in EMMAgeo.",
@@ -61,12 +111,102 @@ _ROWS: tuple[Method, ...] = (
         (references.DIETZE, references.SOGA),
     ),
     Method(
+        "robust_emma",
+        "Robust EMMA",
+        "The end members that recur over many EMMA runs, with their spread.",
+        "robust_emma:RobustEmma",
+        (
+            Option("extra_counts", "Extra counts", "Also pool runs with up to this many more end members.", 2, 0, 9),
+            Option(
+                "l_max",
+                "Largest l",
+                "Weight limits from 0 to this are pooled. Automatic takes the whole valid range.",
+                None,
+                high=0.45,
+                step=0.01,
+            ),
+            Option("l_steps", "Values of l", "How many weight limits are tried.", 20, 2, 200, slider_high=50),
+            _CONVENTION,
+        ),
+        (references.DIETZE, references.SOGA),
+    ),
+    Method(
         "vca",
         "VCA",
         "Takes the most extreme samples as end members, so it needs near-pure samples.",
         "vca:Vca",
         (Option("n_init", "Random runs", "The run with the largest simplex is kept.", 10, 1, 100),),
         (references.NASCIMENTO, references.HEINZ),
+    ),
+    Method(
+        "nmf",
+        "Plain NMF",
+        "scikit-learn's factorisation, with no constraint but non-negativity. A baseline.",
+        "nmf:PlainNmf",
+        references=(references.CICHOCKI, references.HEINZ),
+    ),
+    Method(
+        "known",
+        "Known end members",
+        "Uses your library of curves. A lower count picks the best subset; a higher one fits the rest.",
+        "known:KnownEndMembers",
+        references=(references.HEINZ,),
+        infers_count=True,
+        needs_library=True,
+    ),
+    Method(
+        "bayes",
+        "Bayesian MCMC",
+        "Samples every answer that fits, and so gives credible bands. The MCMC page shows it at work.",
+        "bayes.estimator:BayesianUnmixer",
+        (
+            Option("draws", "Draws", "Sweeps kept from each chain.", 600, 20, 100_000, 20, slider_high=4000),
+            Option(
+                "burn_in",
+                "Burn-in",
+                "Sweeps thrown away first, while each chain forgets its start.",
+                120,
+                high=100_000,
+                step=20,
+                slider_high=2000,
+            ),
+            Option("chains", "Chains", "Separate runs from different starts. They should agree.", 4, 1, 8),
+            Option(
+                "covariance",
+                "Error covariance",
+                "Smooth: neighbouring classes err together, as in a laser sizer. Isotropic: one variance "
+                "for all classes. Diagonal: one for each. Unstructured: any covariance, as in the thesis.",
+                "smooth",
+                choices=("smooth", "isotropic", "diagonal", "unstructured"),
+            ),
+            Option(
+                "errors",
+                "Error distribution",
+                "Student errors give little say to samples that fit badly. Normal errors treat all alike.",
+                "student",
+                choices=("student", "normal"),
+            ),
+            Option(
+                "source_prior",
+                "Prior of the end members",
+                "Uniform over all compositions, or a broad normal round the mean sample.",
+                "uniform",
+                choices=("uniform", "normal"),
+            ),
+            Option(
+                "sampler",
+                "Sampler",
+                "Stretch adds a move that slides end members along the simplex. Plain Gibbs, as in the "
+                "thesis, seldom converges.",
+                "stretch",
+                choices=("stretch", "gibbs"),
+            ),
+        ),
+        (
+            "Yu, S. (2015). A hierarchical Bayesian model for the unmixing analysis of compositional data "
+            "subject to unit-sum constraints. University of New Orleans Theses and Dissertations 2016.",
+        ),
+        fast=False,
     ),
 )
 

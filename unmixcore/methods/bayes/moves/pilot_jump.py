@@ -1,0 +1,34 @@
+"""Jump to any other count, with every parameter proposed afresh from a pilot fit at that count.
+
+This is Green's (1995) reversible jump with independent proposals. The Jacobian is 1, and the
+acceptance ratio is that of the two states' weights (posterior over proposal density), times the
+odds of choosing each count.
+"""
+
+from collections.abc import Mapping
+
+import numpy as np
+from scipy.special import softmax
+
+from unmixcore.methods.bayes.model import State
+from unmixcore.methods.bayes.pilot import Pilot
+
+
+class PilotJump:
+    """Half of the choices of a count follow the pilots' evidence, and half are uniform."""
+
+    def __init__(self, pilots: Mapping[int, Pilot]) -> None:
+        self.pilots = pilots
+        likely = softmax([pilot.log_evidence for pilot in pilots.values()])
+        self.odds = dict(zip(pilots, (likely + 1 / len(pilots)) / 2, strict=True))
+
+    def choose_count(self, rng: np.random.Generator) -> int:
+        return int(rng.choice(list(self.odds), p=list(self.odds.values())))
+
+    def attempt(self, state: State, count: int, rng: np.random.Generator) -> State:
+        """The next state: `state` itself if the jump is refused."""
+        proposal, new = self.pilots[count].approximation.propose(rng)
+        old = self.pilots[state.count].approximation.log_weight(state)
+        if -rng.standard_exponential() < new - old + np.log(self.odds[state.count] / self.odds[count]):
+            return proposal.relabelled(rng.permutation(count))  # the proposal stands for every order
+        return state

@@ -1,0 +1,56 @@
+"""Slide one end member along an edge of the simplex, and let the abundances make up for it.
+
+    s_j <- s_l + g (s_j - s_l),    c_j <- c_j / g,    c_l <- c_l + c_j - c_j / g
+
+The fit does not change, so this crosses in one step the ridge that Gibbs updates creep along. It
+is a generalised Gibbs step (Liu and Sabatti 2000): log g has the density of the Jacobian,
+g^(L - 1 - N), wherever sources and fractions stay non-negative.
+"""
+
+import math
+
+import numpy as np
+
+from unmixcore.aliases import Floats
+from unmixcore.methods.bayes.model import Model, State
+from unmixcore.numerics import truncated_normal
+from unmixcore.numerics.compiled import compiled
+
+
+def stretch(model: Model, state: State, rng: np.random.Generator) -> None:
+    _draw(rng, state.sources, state.fractions, model.source_prior.centre, model.source_prior.precision)
+
+
+@compiled
+def _draw(
+    rng: np.random.Generator, sources: Floats, fractions: Floats, centre: Floats, prior_precision: float
+) -> None:
+    count, classes = sources.shape
+    samples = fractions.shape[0]
+    for j in range(count):
+        for l in range(count):
+            if l == j:
+                continue
+            least, most = 0.0, math.inf
+            for i in range(samples):
+                if fractions[i, j] > least * (fractions[i, j] + fractions[i, l]):
+                    least = fractions[i, j] / (fractions[i, j] + fractions[i, l])
+            along, length = 0.0, 0.0
+            for m in range(classes):
+                edge = sources[j, m] - sources[l, m]
+                if edge < 0:
+                    most = min(most, -sources[l, m] / edge)
+                along += edge * (sources[l, m] - centre[m])
+                length += edge * edge
+            if least == 0 or most == math.inf:  # an unused or a repeated end member
+                continue
+            power = float(classes - 1 - samples)
+            g = math.exp(truncated_normal.draw(rng, power, 0.0, math.log(least), math.log(most)))
+            # Under the uniform prior this loss is zero, and the draw is exact.
+            if rng.standard_exponential() < prior_precision * (g - 1) * (along + 0.5 * (g + 1) * length):
+                continue
+            for m in range(classes):
+                sources[j, m] = max(sources[l, m] + g * (sources[j, m] - sources[l, m]), 0.0)
+            for i in range(samples):
+                fractions[i, l] = max(fractions[i, l] + fractions[i, j] * (1 - 1 / g), 0.0)
+                fractions[i, j] /= g
