@@ -10,12 +10,13 @@ import streamlit as st
 import unmixcore as uc
 from dashboard.state import remembered, settings
 from dashboard.widgets import literal, show_error, switch
-from unmixcore.demos import DEMOS, load_demo
+from unmixcore.demos import DEMOS, demo_truth, load_demo
 from unmixcore.editing import apply_edits
 from unmixcore.io.options import KEYWORD_HINT, Guesses, ReadError
 from unmixcore.io.reader import read_with_guesses
 from unmixcore.io.template import template_csv
 from unmixcore.io.words import counted
+from unmixcore.synthetic import Mixture
 
 DEFAULT_DEMO = "lake_core"
 PASTED = "Pasted text"
@@ -63,6 +64,20 @@ def demo_name() -> str | None:
 
 def current() -> uc.Dataset:
     return _edited().data
+
+
+def truth() -> Mixture | None:
+    """What the current data were mixed from, if they are synthetic and unedited."""
+    if (name := demo_name()) is not None:
+        return demo_truth(name)
+    mixture = st.session_state.get("mixture")
+    return mixture if mixture is not None and mixture.data is current() else None
+
+
+def use_mixture(mixture: Mixture) -> None:
+    """As `use`, keeping the truth."""
+    use(mixture.data)
+    st.session_state["mixture"] = mixture
 
 
 def edits() -> list[Edit]:

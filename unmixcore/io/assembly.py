@@ -43,8 +43,10 @@ def dataset_of(files: list[Content], options: ReadOptions, guesses: Guesses) -> 
     notes = _notes_of(files)
     values, classes = on_common_classes([part for _, part in parts], [file.name for file, _ in parts], notes)
     decimal = "".join(sorted({mark for file in files for mark in file.decimal}, reverse=True))
-    metadata = pd.concat([part.metadata for _, part in parts], ignore_index=True).fillna("")
-    origin = np.repeat([files.index(file) for file, _ in parts], [len(part.values) for _, part in parts])
+    metadata = _joined([part.metadata for _, part in parts], decimal)
+    origin = np.repeat(
+        np.arange(len(files)), [sum(len(part.values) for part in file.parts) for file in files]
+    )
     if any(file.interleaved for file in files):  # back into the order of the file
         order = np.lexsort((np.concatenate([part.rows for _, part in parts]), origin))
         values, metadata = values[order], metadata.iloc[order].reset_index(drop=True)
@@ -88,6 +90,18 @@ def dataset_of(files: list[Content], options: ReadOptions, guesses: Guesses) -> 
     )
 
 
+def _joined(frames: list[pd.DataFrame], decimal: str) -> pd.DataFrame:
+    """One under another. Columns of sample names become one, however each is headed."""
+    if len({tuple(frame.columns) for frame in frames}) > 1:
+        ids = [samples.id_column(frame, decimal) for frame in frames]
+        common = next(filter(None, ids), None)
+        frames = [
+            frame if own is None or common in frame.columns else frame.rename(columns={own: common})
+            for frame, own in zip(frames, ids, strict=True)
+        ]
+    return pd.concat(frames, ignore_index=True).fillna("")
+
+
 def _notes_of(files: list[Content]) -> list[str]:
     """Each note once, with the files that it is about unless it is about all."""
     about: dict[str, dict[str, None]] = defaultdict(dict)
@@ -120,6 +134,11 @@ def _names(
         names, how, alone = [""] * len(metadata), "numbered", np.zeros_like(alone)
     names = [name or (files[origin[at]].stem if alone[at] else str(at + 1)) for at, name in enumerate(names)]
     notes.append(f"Samples are {how}.")
+    averages = [name for name in names if "verage" in name]
+    if 0 < len(averages) < len(names):
+        notes.append(
+            Doubt(f"These look like averages of other samples, and were kept: {words.listing(averages)}.")
+        )
     if repeats := len(names) - len(set(names)):
         notes.append(
             f"Numbered {words.counted(repeats, 'repeated name')}, as in 'A (2)'. Replicates can be averaged."

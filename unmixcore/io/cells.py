@@ -6,6 +6,10 @@ import re
 from collections.abc import Iterable
 from functools import lru_cache
 
+import numpy as np
+
+from unmixcore.aliases import Floats
+
 _MISSING = {"", "-", "--", "?", "na", "n/a", "n.a.", "nan", "null", "none", "#n/a", "<na>"}
 _SPACED = re.compile(r"[-+]?\d{1,3}([\u00a0\u202f\u2009'’ ]\d{3})+([.,]\d+)?")
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+([^\d{mark}]\d+)?") for mark in ".,"}
@@ -33,10 +37,32 @@ def to_number(cell: object, decimal: str = ".") -> float:
     return value if value - value == 0 else math.nan
 
 
+def to_numbers(cells: list[str], decimal: str = ".") -> Floats:
+    """`to_number` of each text, several times quicker: `float` runs on until a cell stops it."""
+    joined = "\x00".join(cells)
+    if "_" in joined or (decimal == "," and "." in joined):
+        odd = "_" if decimal != "," else "."
+        plain = ["" if "_" in cell or odd in cell else cell for cell in cells]
+        joined = "\x00".join(plain)
+    else:
+        plain = cells
+    remaining = iter(plain if decimal == "." else joined.replace(",", ".").split("\x00"))
+    values: list[float] = []
+    while len(values) < len(cells):
+        try:
+            values.extend(map(float, remaining))
+        except ValueError:
+            cell = cells[len(values)]
+            values.append(to_number(cell, decimal) if cell else math.nan)
+    found = np.array(values, dtype=np.float64)
+    found[np.isinf(found)] = np.nan
+    return found
+
+
 @lru_cache(maxsize=4096)
 def _spelled_otherwise(cell: str, decimal: str) -> float:
     text = cell.replace("−", "-").replace("–", "-").strip().removeprefix("'").removesuffix("%").strip()
-    if len(text) > 40:
+    if len(text) > 40 or text[:1].isalpha():
         return math.nan
     if _SPACED.fullmatch(text):
         text = re.sub(r"[^-\d.,]", "", text)

@@ -25,7 +25,8 @@ def kind_of(values: Floats, caption: str, asked: str | None) -> tuple[str, str]:
         return "no", plain
     if evidence.whole_of(top) or words.CUMULATIVE.within(caption):
         return kind, note
-    return (kind, Doubt(note)) if values.shape[1] >= 6 else ("no", Doubt(plain))
+    sure = max(rising, falling) >= 0.9 and values.shape[1] >= (4 if whole_for(values) else 6)
+    return (kind, Doubt(note)) if sure else ("no", Doubt(plain))
 
 
 def whole_for(values: Floats) -> float | None:

@@ -153,8 +153,12 @@ def _mended(table: Table, guesses: Guesses, options: ReadOptions, notes: list[st
             Doubt(f"Counted {words.counted(int(faulty.sum()), 'cell')} as zero: {words.listing(lines)}.")
         )
         faulty, lines = np.zeros_like(faulty), []
+    overlong = faults.overlong_rows(table)
+    lines += [
+        f"{faults.sample_place(table, at)} has a cell too many" for at in np.flatnonzero(overlong).tolist()
+    ]
     guesses.faults += lines
-    return np.fmax(values, 0), faulty.sum(axis=1) > 0
+    return np.fmax(values, 0), overlong | faulty.any(axis=1)
 
 
 def _classes(

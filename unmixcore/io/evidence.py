@@ -1,5 +1,7 @@
 """What a row of sizes looks like, and what the samples under it look like."""
 
+from itertools import product
+
 import numpy as np
 
 from unmixcore.aliases import Bools, Floats
@@ -91,16 +93,28 @@ def restates(row: Floats, sizes: Floats) -> bool:
     if known.sum() < max(3, len(sizes) - 2) or not is_monotonic(row[known]):
         return False
     row, sizes = row[known], sizes[known]
-    if len(row) > 4 and (np.abs(np.diff(row)) == 1).all() and row[0] % 1 == 0:
+    if len(row) > 4 and is_numbering(row):
         return True
     thousand, places = np.log2(1000), np.arange(len(row), dtype=np.float64)
-    with np.errstate(all="ignore"):
-        for ours in (np.log2(sizes), -sizes):
-            step = np.abs(np.gradient(ours))[1:-1]
-            for theirs in (np.log2(row), -row, row / np.log(2), row / np.log10(2)):
-                for shift in (0, -0.5, 0.5, -1, 1):
-                    gap = (theirs - np.interp(places + shift, places, ours))[1:-1]
-                    off = np.abs(gap - thousand * np.round(gap / thousand)) / step
-                    if np.mean(off < (0.15 if len(row) > 8 else 0.05)) >= 0.8:
-                        return True
+    # A short series could fall in line by chance, so it must do so closely and throughout.
+    tolerance, share = (0.15, 0.85) if len(row) > 12 else (0.03, 1.0)
+    scales = (np.log2(row), -row, row / np.log(2), row / np.log10(2))
+    for ours, theirs in product((np.log2(sizes), -sizes), scales):
+        span = ours[-1] - ours[0]
+        slack = 1.2 * max(abs(ours[1] - ours[0]), abs(ours[-1] - ours[-2])) + 0.02 * abs(span)
+        if not abs(theirs[-1] - theirs[0] - span) <= 2 * slack:
+            continue
+        steps = np.abs(np.gradient(ours))
+        for shift in (0, -0.5, 0.5, -1, 1):
+            inside = (places + shift >= 0) & (places + shift <= places[-1])
+            gap = (theirs - np.interp(places + shift, places, ours))[inside]
+            unit = thousand * np.clip(np.round(gap[len(gap) // 2] / thousand), -1, 1)
+            if len(gap) >= 3 and np.mean(np.abs(gap - unit) < tolerance * steps[inside]) >= share:
+                return True
     return False
+
+
+def tails_off(values: Floats) -> bool:
+    """Whether rows are low at both ends, as a distribution is and a series down a core is not."""
+    ends = np.fmax(values[:, 0], values[:, -1]) / np.fmax.reduce(values, axis=1)
+    return values.shape[1] >= 5 and bool(np.mean(ends < 0.2) > 0.7)

@@ -1,6 +1,9 @@
 """Rows that stand among the samples but are none: totals, means, errors and cumulative copies."""
 
+from dataclasses import replace
+
 import numpy as np
+import pandas as pd
 
 from unmixcore.aliases import Bools, Floats
 from unmixcore.io import evidence, words
@@ -19,7 +22,26 @@ def without_extras(table: Table) -> Table:
             table = table.with_samples(
                 ~extra, f"Left out as {what}: {rows_named(table.grid, table.rows[extra, 0])}."
             )
-    return table
+    return _with_particulars(table) if table.grid.turned and len(table.values) == 1 else table
+
+
+def _with_particulars(table: Table) -> Table:
+    """A report on one sample lists its particulars above it as "key, value", in whichever columns."""
+    grid, found = table.grid, dict[str, str]()
+    first = int(table.columns.min())
+    for line in range(max(0, first - 100), first):
+        cells = [grid.text(at, line) for at in np.flatnonzero(grid.filled[:, line])[:3].tolist()]
+        if len(cells) == 1:
+            cells = [part.strip() for part in cells[0].split(":", 1)]
+        if (
+            len(cells) == 2
+            and all(cells)
+            and cells[0][0].isalpha()
+            and cells[1] not in table.metadata.to_numpy()
+        ):
+            found[cells[0].rstrip(": ")] = cells[1]
+    metadata = pd.DataFrame([found | table.metadata.iloc[0].to_dict()], dtype=object)
+    return replace(table, metadata=metadata)
 
 
 def _summaries(table: Table) -> Bools:

@@ -41,6 +41,18 @@ def sample_place(table: Table, sample: int) -> str:
     return table.grid.row_name(int(rows[rows >= 0].min()))
 
 
+def overlong_rows(table: Table) -> Bools:
+    """Samples with a number just past the end of the table: a cell too many has shifted their values."""
+    grid, rows, none = table.grid, table.rows[:, 0], np.zeros(len(table.values), dtype=bool)
+    last = int(table.columns.max())
+    beyond = np.flatnonzero(~grid.filled[: rows.min(), last:].any(axis=0)) + last
+    if table.orientation == "long" or not len(beyond) or len(rows) < 3:
+        return none
+    extra = grid.numbers[rows, beyond[0]]
+    overlong = np.isfinite(extra) & ~np.isclose(extra, np.nansum(table.values, axis=1), rtol=1e-3)
+    return overlong if grid.filled[rows, beyond[0]].mean() < 0.4 and not grid.turned else none
+
+
 def large_negatives(amounts: Floats) -> Bools:
     return amounts < -SMALL_NEGATIVE * np.nansum(np.fmax(amounts, 0), axis=1, keepdims=True)
 

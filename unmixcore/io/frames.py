@@ -1,18 +1,21 @@
 """Tables that are already in memory, as data sets."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from unmixcore.dataset import Dataset
-from unmixcore.io.assembly import dataset_of, refuse_faults
+from unmixcore.errors import InputError
+from unmixcore.io.assembly import dataset_of
 from unmixcore.io.cells import to_text
+from unmixcore.io.evidence import leans_geometric
 from unmixcore.io.grid import Grid, grid_of
 from unmixcore.io.layout import tables_in
 from unmixcore.io.options import Guesses, ReadOptions
 from unmixcore.io.reader import content_of
+from unmixcore.io.words import listing
 from unmixcore.methods.checks import compositions
 
 
@@ -32,12 +35,13 @@ def as_dataset(table: Any) -> Dataset:
 
 
 def _read_frame(frame: pd.DataFrame) -> Dataset:
-    options, guesses = ReadOptions(orientation="rows"), Guesses()
+    options, guesses = ReadOptions(orientation="rows", unit="um" if _is_ours(frame) else None), Guesses()
     indexed = any(name is not None for name in frame.index.names)
-    grid = _grid_of(frame.reset_index(allow_duplicates=True) if indexed else frame)
+    grid = _grid_of(frame.reset_index(allow_duplicates=True) if indexed else frame, frame.index)
     with np.errstate(all="ignore"):
         content = content_of(tables_in(grid, options), "The table", "data", [], options, guesses)
-        refuse_faults(guesses.faults, options, any(len(part.values) for part in content.parts))
+        if guesses.faults:
+            raise InputError(f"In the table, {listing(guesses.faults)}. Mend or remove those rows.")
         data = dataset_of([content], options, guesses)
     index = frame.index[np.concatenate([part.rows for part in content.parts]) - 1]
     named_by_column = guesses.id is not None and frame.index.equals(pd.RangeIndex(len(frame)))
@@ -49,7 +53,28 @@ def _read_frame(frame: pd.DataFrame) -> Dataset:
     )
 
 
-def _grid_of(frame: pd.DataFrame) -> Grid:
+def _is_ours(frame: pd.DataFrame) -> bool:
+    """Whether it is shaped like `Dataset.values`, whose sizes are in µm however fine they are."""
+    if frame.columns.dtype.kind != "f" or not frame.columns.is_monotonic_increasing:
+        return False
+    closed = np.allclose(frame.sum(axis=1, numeric_only=True), 1, rtol=1e-9, atol=0)
+    return bool(closed and frame.columns[0] > 0 and leans_geometric(frame.columns.to_numpy()))
+
+
+@dataclass(frozen=True, eq=False)
+class _FrameGrid(Grid):
+    """Names places by the frame's own labels."""
+
+    index: pd.Index | None = None
+
+    def row_name(self, row: int) -> str:
+        return "the header" if row == 0 or self.index is None else f"row {to_text(self.index[row - 1])!r}"
+
+    def column_name(self, column: int) -> str:
+        return f"column {self.text(0, column)!r}"
+
+
+def _grid_of(frame: pd.DataFrame, index: pd.Index) -> Grid:
     """The header as the first row. Columns of numbers are taken whole, not cell by cell."""
     headers = [name[-1] if isinstance(name, tuple) else name for name in frame.columns]
     head = grid_of([[name if isinstance(name, int | float) else str(name) for name in headers]])
@@ -63,6 +88,9 @@ def _grid_of(frame: pd.DataFrame) -> Grid:
     numbers[np.isinf(numbers)] = np.nan
     filled = np.isfinite(numbers)
     filled[~filled] = [to_text(cell) != "" for cell in cells[~filled].tolist()]
-    return Grid(
-        np.vstack([head.cells, cells]), np.vstack([head.numbers, numbers]), np.vstack([head.filled, filled])
+    return _FrameGrid(
+        np.vstack([head.cells, cells]),
+        np.vstack([head.numbers, numbers]),
+        np.vstack([head.filled, filled]),
+        index=index,
     )

@@ -24,7 +24,7 @@ from numpy.typing import NDArray
 from unmixcore.aliases import Bools, Floats
 from unmixcore.errors import InputError
 from unmixcore.io import limits, text
-from unmixcore.io.cells import decimal_marks, to_number, to_text
+from unmixcore.io.cells import decimal_marks, to_number, to_numbers, to_text
 from unmixcore.io.workbook import Workbook, is_workbook
 
 Source = str | os.PathLike[str] | bytes | IO[bytes] | IO[str]
@@ -96,8 +96,13 @@ def _fill(rows: Iterable[Sequence[Any]], shape: tuple[int, int], dtype: Any, dec
     padded, start = (chain(row, repeat("", width - len(row))) for row in rows), 0
     while batch := list(chain.from_iterable(islice(padded, 1 + 50_000 // max(width, 1)))):
         part = slice(start, start + len(batch))
-        cells[part] = np.fromiter(batch, object) if dtype is object else batch
-        numbers[part] = list(map(to_number, batch, repeat(decimal)))
+        if dtype is object:
+            cells[part], numbers[part] = (
+                np.fromiter(batch, object),
+                list(map(to_number, batch, repeat(decimal))),
+            )
+        else:
+            cells[part], numbers[part] = batch, to_numbers(batch, decimal)
         others = np.flatnonzero(np.isnan(numbers[part]))
         filled[start + others] = [batch[i] != "" and to_text(batch[i]) != "" for i in others.tolist()]
         start = part.stop

@@ -6,6 +6,7 @@ spaced as size classes are, for its units, and for rows beneath it that add up t
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -13,9 +14,9 @@ import numpy as np
 from unmixcore.aliases import Floats, Ints
 from unmixcore.io import evidence, words
 from unmixcore.io.grid import Grid
-from unmixcore.io.labels import Label, labels_in, positions
+from unmixcore.io.labels import PAN, Label, labels_in, positions
 
-CONVINCING = 3.0
+CONVINCING, CERTAIN = 3.0, 7.0
 _ROWS_SEARCHED, _ROWS_JUDGED, _DEEPEST_HEADER = 2500, 60, 6
 
 
@@ -27,7 +28,7 @@ class Header:
     labels: list[Label]
     score: float = 0.0
 
-    @property
+    @cached_property
     def sizes(self) -> Floats:
         return positions(self.labels)
 
@@ -37,20 +38,38 @@ class Header:
 
 def best_header(grid: Grid, only: Ints | None = None) -> Header | None:
     """The likeliest row of sizes; with `only`, the likeliest that spans just those columns."""
-    found = (best_in_row(grid, row, only) for row in _rows_to_try(grid))
-    # Of rows that are as good as each other, the first is the header and the others restate it.
-    return max(filter(None, found), key=lambda header: header.score - 1e-4 * header.row, default=None)
+    best = None
+    for row in _rows_to_try(grid):
+        if best is not None and best.score >= CERTAIN and row > best.row + 3:
+            break
+        found = best_in_row(grid, row, only)
+        # Of rows that are as good as each other, the first is the header and the others restate it.
+        if found is not None and (best is None or found.score > best.score + 0.01):
+            best = found
+    return best
 
 
-def best_in_row(grid: Grid, row: int, only: Ints | None = None) -> Header | None:
+def best_in_row(grid: Grid, row: int, only: Ints | None = None, amid: bool = False) -> Header | None:
+    """`amid` lets the header stand right under a row of numbers, as that of a later block may."""
+    if not amid and _is_under_a_sample(grid, row):
+        return None
     labels = labels_in(grid, row)
     if only is None:
         candidates = list(_candidates(grid, row, labels))
     else:
         whole = len(only) > 1 and all(column in labels for column in only.tolist())
         candidates = [Header(grid, row, only, [labels[column] for column in only.tolist()])] if whole else []
-    scored = [replace(header, score=score) for header in candidates if (score := _score(header)) is not None]
+    scored = [
+        replace(header, score=score) for header in candidates if (score := _score(header, amid)) is not None
+    ]
     return max(scored, key=lambda header: header.score, default=None)
+
+
+def _is_under_a_sample(grid: Grid, row: int) -> bool:
+    """Whether the row's cells stand under numbers that go up and down."""
+    above = grid.numbers[row - 1, grid.filled[row]] if row else np.empty(0)
+    steps = np.diff(above[np.isfinite(above)])
+    return len(steps) > max(8, 0.8 * len(above)) and bool(max(np.mean(steps > 0), np.mean(steps < 0)) < 0.7)
 
 
 def _rows_to_try(grid: Grid) -> list[int]:
@@ -131,9 +150,9 @@ def _with_pan(run: Header, labels: dict[int, Label]) -> Header:
     used = run.grid.used_columns
     before, after = np.flatnonzero(used[: run.columns[0]]), np.flatnonzero(used[run.columns[-1] + 1 :])
     if len(after) and _is_pan(labels.get(column := int(after[0] + run.columns[-1] + 1)), run.labels[-1]):
-        return replace(run, columns=np.append(run.columns, column), labels=[*run.labels, labels[column]])
-    if len(before) and _is_pan(pan := labels.get(column := int(before[-1])), run.labels[0]) and pan:
-        return replace(run, columns=np.insert(run.columns, 0, column), labels=[pan, *run.labels])
+        return replace(run, columns=np.append(run.columns, column), labels=[*run.labels, PAN])
+    if len(before) and _is_pan(labels.get(column := int(before[-1])), run.labels[0]):
+        return replace(run, columns=np.insert(run.columns, 0, column), labels=[PAN, *run.labels])
     return run
 
 
@@ -154,7 +173,7 @@ def rows_beneath(header: Header) -> Ints:
     return start + np.setdiff1d(full, repeats).astype(np.intp)
 
 
-def _score(header: Header) -> float | None:
+def _score(header: Header, amid: bool) -> float | None:
     """None for a run that cannot be a header."""
     grid, row, columns = header.grid, header.row, header.columns
     sizes = header.sizes[np.isfinite(header.sizes)]
@@ -162,8 +181,9 @@ def _score(header: Header) -> float | None:
     above = grid.numbers[row - 1, columns] if row else np.full(len(columns), np.nan)
     if len(sizes) < 2 or len(np.unique(sizes)) < 0.7 * len(sizes):
         return None
-    ordered = evidence.is_monotonic(sizes)
-    if bare and np.isfinite(above).mean() > 0.7 and not (ordered and evidence.restates(above, sizes)):
+    ordered = evidence.is_monotonic(sizes[np.append(True, np.diff(sizes) != 0)])
+    under_numbers = bare and not amid and np.isfinite(above).mean() > 0.7
+    if under_numbers and not (ordered and evidence.restates(above, header.sizes)):
         return None
     beneath = rows_beneath(header)
     if not len(beneath):
@@ -174,20 +194,26 @@ def _score(header: Header) -> float | None:
     spacing = _spacing_points(np.unique(sizes))
     with_units = np.mean([label.unit is not None for label in header.labels]) >= 0.5
     unmistakable = spacing >= 3 and len(sizes) >= 8
-    has_names = row > 0 and bool((grid.filled[row - 1, columns] & np.isnan(above)).all())
-    if not (ordered or with_units or unmistakable) and (has_names or _closure_points(values) < 3):
+    closure, captioned = _closure_points(values), words.SIZE.within(caption_of(header, beneath))
+    # Columns that have headers already make this row a sample, short of good evidence.
+    has_names = bare and row > 0 and not unmistakable and _are_names(grid, row - 1, columns)
+    if has_names and not (ordered and (closure > 2 or captioned)):
+        return None
+    if not (ordered or with_units or unmistakable) and closure < 3:
         return None
     own = grid.numbers[row, np.isfinite(grid.numbers[row])]
     if bare and not unmistakable and np.isin(own, sizes).sum() < 0.7 * len(own) - 0.5:
         return None  # a stretch of a sample
-    score = (
-        spacing + _closure_points(values) + 3 * with_units + 0.2 * np.log(len(columns)) - 0.2 * (not ordered)
+    open_ended = any(label.kind in ("pan", "below", "above") for label in header.labels)
+    points = spacing + closure + 3 * with_units + 1.5 * captioned + 1.5 * evidence.tails_off(values)
+    return float(
+        points + 0.5 * open_ended + 0.2 * np.log(len(columns)) - 0.2 * (not ordered) - 1.5 * has_names
     )
-    score += 1.5 * words.SIZE.within(caption_of(header, beneath))
-    score += any(label.kind in ("pan", "below", "above") for label in header.labels) * 0.5
-    if bare and has_names and not unmistakable:
-        score -= 2  # these columns have headers already
-    return float(score)
+
+
+def _are_names(grid: Grid, row: int, columns: Ints) -> bool:
+    wordy = grid.filled[row, columns] & np.isnan(grid.numbers[row, columns])
+    return bool(wordy.all()) and len({grid.text(row, column) for column in columns[:3].tolist()}) > 1
 
 
 def _spacing_points(sizes: Floats) -> float:

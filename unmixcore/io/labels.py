@@ -58,7 +58,7 @@ def parse_label(header: str, decimal: str = ".") -> Label | None:
     if interval := _INTERVAL.fullmatch(text):
         low, high = sorted((float(interval[1]), float(interval[2])))
         return Label(low, high, "range") if math.isfinite(high - low) else None
-    match = _LABEL.fullmatch(text)
+    match = _LABEL.fullmatch(re.sub(r"^x\.(?=\d)", "x-", text))  # R writes -1.5 as X.1.5
     if match is None:
         bare = re.sub(r"[(\[].*|%|_g$|\b(weight|wt|mass)\b", "", text)
         return PAN if words.PAN.make_up(bare) else None
@@ -67,8 +67,6 @@ def parse_label(header: str, decimal: str = ".") -> Label | None:
         return None
     if sign == "<" and prefix.startswith("pan"):
         prefix = ""
-    if (prefix == "x" and re.match(r"\.\d+(\.|$)", first)) or prefix == "x.":  # R writes -1.5 as X.1.5
-        prefix, first = "x", "-" + first.lstrip(".")
     # Thousands are seldom grouped in a header, and its decimal mark need not be that of the values.
     marks = (
         decimal if re.fullmatch(r"\d{1,2},000", first) or re.fullmatch(r"\d{1,2},000", second or "") else ".,"

@@ -9,7 +9,7 @@ from unmixcore.aliases import Ints
 from unmixcore.errors import InputError
 from unmixcore.io import evidence, words
 from unmixcore.io.grid import Grid
-from unmixcore.io.headers import CONVINCING, Header, best_header
+from unmixcore.io.headers import CERTAIN, CONVINCING, Header, best_header
 from unmixcore.io.long import long_tables
 from unmixcore.io.named import headless_table, named_header, named_table
 from unmixcore.io.options import Doubt, ReadOptions
@@ -47,7 +47,10 @@ def _rows_or_columns(grid: Grid, options: ReadOptions) -> list[Table]:
     ]
     views = [(way, None) for way in ways] if options.classes is None else _chosen(ways, options.classes)
     chosen = options.classes is not None
-    headers = [header for way, only in views if (header := best_header(way, only))]
+    headers: list[Header] = []
+    for way, only in views:
+        if not (headers and headers[0].score >= CERTAIN) and (header := best_header(way, only)):
+            headers.append(header)
     headers.sort(key=lambda header: 0.3 * header.grid.turned - header.score)
     sized = headers[0] if headers else None
     if sized is None or sized.score < CONVINCING + 1:

@@ -1,6 +1,7 @@
 """Long form: a row for each sample and class."""
 
 from collections import Counter, defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import product
 
@@ -147,9 +148,10 @@ def _pivot(grid: Grid, header: int, body: Ints, sample_at: int, class_at: int, a
         )
     else:
         labels = _as_ranges(grid, body, classes, labels)
-    # A name that comes round again with the same class is another sample.
-    turn = pd.Series(classes.codes).groupby([samples.codes, classes.codes]).cumcount().to_numpy()
-    sample = pd.factorize(turn * len(samples.cells) + samples.codes)[0]
+    others = (
+        _Column.of(grid, header, body, at) for at in range(grid.shape[1]) if at not in (class_at, amount_at)
+    )
+    sample = _sample_numbers(samples, classes, others)
     firsts = np.unique(sample, return_index=True)[1]
     limits.check_table(len(firsts), int(np.bincount(sample).max()))
     beside = [
@@ -183,6 +185,23 @@ def _pivot(grid: Grid, header: int, body: Ints, sample_at: int, class_at: int, a
             f"{classes.header} | {amount}", notes,
         ))  # fmt: skip
     return tables
+
+
+def _sample_numbers(samples: _Column, classes: _Column, others: Iterable[_Column]) -> Ints:
+    """A name that comes round again with the same class is another sample.
+
+    Another column, such as the core, may tell them apart; failing that, their order does.
+    """
+
+    def turns(keys: Ints) -> Ints:
+        return pd.Series(keys).groupby([keys, classes.codes]).cumcount().to_numpy()
+
+    in_turn = pd.factorize(turns(samples.codes) * len(samples.cells) + samples.codes)[0]
+    for other in others if in_turn.max() >= len(samples.cells) else ():
+        keys = pd.factorize(other.codes * len(samples.cells) + samples.codes)[0]
+        if keys.max() == in_turn.max() and not turns(keys).any():
+            return keys
+    return in_turn
 
 
 def _as_ranges(grid: Grid, body: Ints, classes: _Column, labels: list[Label]) -> list[Label]:

@@ -7,10 +7,10 @@ import numpy as np
 from unmixcore.aliases import Floats, Ints
 from unmixcore.errors import InputError
 from unmixcore.io import evidence, words
+from unmixcore.io.body import sample_rows
 from unmixcore.io.grid import Grid
 from unmixcore.io.options import Doubt
 from unmixcore.io.table import Table, metadata_of, texts, unique
-from unmixcore.io.wide import sample_rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +41,9 @@ def named_header(grid: Grid, only: Ints | None = None) -> NamedHeader | None:
     statistics = [name for name in names.values() if words.STATISTIC.within(name)] if only is None else []
     totals = [column for column, name in names.items() if words.TOTAL.within(name)]
     columns = np.array([c for c, name in names.items() if only is not None or _is_class(name)], dtype=np.intp)
+    coordinates = np.array([names[column].lower() in ("x", "y") for column in columns.tolist()], dtype=bool)
+    if only is None and coordinates.sum() == 2 < len(columns) - 2:
+        columns = columns[~coordinates]
     whole = _closed_part(block[:, columns], block[:, totals]) if len(columns) > 1 else None
     if whole is not None and only is None:
         columns = columns[whole]
@@ -80,7 +83,7 @@ def _header_row(grid: Grid, only: Ints | None) -> int | None:
 
 
 def _is_class(name: str) -> bool:
-    if words.OXIDE.fullmatch(name) or name == "Y":
+    if words.OXIDE.fullmatch(name):
         return True
     return not (words.describes_sample(name) or words.TOTAL.within(name) or words.STATISTIC.within(name))
 

@@ -56,6 +56,10 @@ def id_column(metadata: pd.DataFrame, decimal: str) -> str | None:
             points += (0.7 if textual else -0.3) + (0.5 if leading else 0)
             if not textual and not headed and words.describes_sample(name) and not words.NUMBER.within(name):
                 continue  # a latitude or a weight differs for each sample too
+        elif words.SIZE.within(name) and place == metadata.shape[1] - 1 and not headed:
+            points += 0.1 * (
+                cells[0][0].isalpha() and not words.AMOUNT.within(cells[0])
+            )  # it heads the curve
         if points > best_points:
             best, best_points = name, points
     return best

@@ -19,7 +19,8 @@ _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
 _BRACKETED = re.compile(
     r"([(\[][\w. ]{1,9}),([\w. ]{1,9}[)\]])"
 )  # D(v,0.5), which instruments leave unquoted
-_WORD = re.compile(r'"([^"]*)"|(\S+)')
+_UNIT = re.compile(r" (?<=\d )(?:[µμumcn]m|phi)\b")
+_WORD = re.compile(rf'"([^"]*)"|(\S+(?:{_UNIT.pattern})?)')
 
 
 def decode(content: bytes, name: str, encoding: str | None = None) -> tuple[str, str]:
@@ -87,7 +88,8 @@ def separator_of(lines: list[str]) -> str:
 
     def score(separator: str) -> tuple[float, bool]:
         rows = [row for row in (_split_line(line, separator) for line in sample) if len(row) > 1]
-        digits = sum(len(cell.strip()) for row in rows for cell in row if not isnan(to_number(cell, ".,")))
+        cells = (_UNIT.sub("", cell).strip() for row in rows for cell in row)
+        digits = sum(len(cell) for cell in cells if not isnan(to_number(cell, ".,")))
         # Spaces also part the numbers in tabbed text and in names, so they must win clearly.
         return digits * (0.5 if separator == " " else 1), bool(rows)
 
@@ -96,7 +98,8 @@ def separator_of(lines: list[str]) -> str:
 
 def _split_line(line: str, separator: str) -> list[str]:
     if separator == " ":
-        return [quoted or bare for quoted, bare in _WORD.findall(line)] if '"' in line else line.split()
+        simple = '"' not in line and not _UNIT.search(line)
+        return line.split() if simple else [quoted or bare for quoted, bare in _WORD.findall(line)]
     if separator == "," and ("(" in line or "[" in line) and _BRACKETED.search(line):
         kept = _split_line(_BRACKETED.sub("\\1\x00\\2", line), separator)
         return [cell.replace("\x00", ",") for cell in kept]

@@ -5,14 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from unmixcore.aliases import Bools, Floats, Ints
-from unmixcore.errors import InputError
-from unmixcore.io import evidence, words
-from unmixcore.io.grid import Grid
+from unmixcore.aliases import Floats, Ints
+from unmixcore.io import evidence, neighbours, words
+from unmixcore.io.body import same_cells, sample_rows
 from unmixcore.io.headers import CONVINCING, Header, best_in_row, caption_of, rows_beneath
-from unmixcore.io.labels import PAN, Label, labels_in
+from unmixcore.io.labels import Label
 from unmixcore.io.options import Doubt
-from unmixcore.io.table import Table, metadata_of, rows_named, span_of
+from unmixcore.io.table import Table, metadata_of, span_of
 
 
 def wide_tables(header: Header, chosen: bool) -> list[Table]:
@@ -23,8 +22,9 @@ def wide_tables(header: Header, chosen: bool) -> list[Table]:
     while following is not None:
         header, following = following, None
         for row in ahead:
-            if row > header.row and not _same_cells(grid, row, header.row, header.columns):
-                found = best_in_row(grid, row, header.columns if chosen else None)
+            if row > header.row and not same_cells(grid, row, header.row, header.columns):
+                amid = _runs_one_way(grid.numbers[row, header.columns])
+                found = best_in_row(grid, row, header.columns if chosen else None, amid)
                 if found and found.score >= CONVINCING + 1 and row > rows_beneath(header).min(initial=row):
                     following = found
                     break
@@ -59,18 +59,18 @@ def _possible_headers(header: Header) -> list[int]:
 
 def _runs_one_way(row: Floats) -> bool:
     known = row[np.isfinite(row)]
-    return evidence.is_monotonic(known) and (evidence.is_geometric(known) or evidence.is_even(known))
-
-
-def _same_cells(grid: Grid, row: int, other: int, columns: Ints) -> bool:
-    return bool((grid.cells[row, columns] == grid.cells[other, columns]).all())
+    return (
+        len(known) > 4
+        and evidence.is_monotonic(known)
+        and (evidence.is_geometric(known) or evidence.is_even(known))
+    )
 
 
 def _block(header: Header, stop: int, chosen: bool) -> Iterator[Table]:
     grid, notes = header.grid, list[str]()
     if not chosen:
-        _check_unbroken(header)
-        header = _with_unlabelled_pan(header, notes)
+        neighbours.check_unbroken(header)
+        header = neighbours.with_unlabelled_pan(header, notes)
     rows, zone = sample_rows(grid, header.row, header.columns, stop, notes, header.sizes)
     if not len(rows):
         return
@@ -79,7 +79,7 @@ def _block(header: Header, stop: int, chosen: bool) -> Iterator[Table]:
     again = [] if chosen else _repeats(header)
     taken = np.concatenate([header.columns, *again])
     if not chosen:
-        notes += _strays(header, taken, rows)
+        notes += neighbours.stray_notes(header, taken, rows) + neighbours.completing_notes(header, rows)
     others = np.setdiff1d(np.arange(grid.shape[1]), taken)
 
     def table(columns: Ints, beside: Ints, notes: list[str]) -> Table:
@@ -124,108 +124,6 @@ def _are_other_samples(tables: list[Table]) -> bool:
     renamed = any((first[name] != second[name]).any() for name in first.columns.intersection(second.columns))
     by_other_measure = words.NOT_BY_VOLUME.within(said) and words.BY_VOLUME.within(said)
     return len(closed) == 1 and not by_other_measure and (renamed or len(first) == 1)
-
-
-def sample_rows(
-    grid: Grid, header: int, columns: Ints, stop: int, notes: list[str], sizes: Floats | None = None
-) -> tuple[Ints, list[int]]:
-    """The rows that hold samples, and the rows of the header, the one that names columns first."""
-    below = np.arange(header + 1, stop)
-    block = grid.numbers[header + 1 : stop][:, columns]
-    numeric = np.isfinite(block).sum(axis=1)
-    restated = np.zeros(len(below), dtype=bool)
-    if sizes is not None:
-        some = np.flatnonzero(numeric > 2)
-        for at in {*some[:6].tolist(), *some[-3:].tolist()}:
-            restated[at] = evidence.restates(block[at], sizes)
-    if not (holding := np.flatnonzero((numeric > 0) & ~restated)).size:
-        return below[:0], [header]
-    wordy = grid.filled[header + 1 : stop][:, columns].sum(axis=1) - numeric >= max(2, len(columns) / 2)
-    first = int(holding[0])
-    while first and wordy[first - 1] and _is_unmeasured(grid, below[first - 1], columns):
-        first -= 1
-    over = [row for row in (header - 1, header - 2) if row >= 0 and grid.filled[row:header].any(axis=1).all()]
-    zone = [header, *(row for row in over if grid.filled[row].sum() > 1), *below[:first][:6].tolist()]
-    repeated = _repeated_rows(grid, zone, below, columns)
-    blank = grid.filled[header + 1 : stop].sum(axis=1) == 0
-    samples = ((numeric > 0) | wordy) & ~repeated & ~restated & (below >= below[first])
-    after_blank = np.concatenate([[False], blank[:-1]])
-    for start in np.flatnonzero(samples & wordy & after_blank & (numeric == 0)).tolist():
-        if not _is_unmeasured(grid, below[start], columns):  # another table, up to the next header of ours
-            samples[start : start + int(np.append(repeated[start:], True).argmax())] = False
-    last = int(np.flatnonzero(samples & (numeric > min(2, len(columns) - 2))).max(initial=len(below)))
-    if (gap := np.flatnonzero(blank[last:])).size:
-        samples[last + gap[0] :] = False  # a footer
-    if restated.any():
-        notes.append(f"Taken as the sizes again, not as samples: {rows_named(grid, below[restated])}.")
-    if (repeats := int((repeated & ~blank)[first:].sum())) > 0:
-        notes.append(f"Passed over {words.counted(repeats, 'repeated header line')}.")
-    passed = ~samples & ~blank & ~repeated & ~restated
-    if passed.any():
-        note = f"Passed over, as no samples of this table: {rows_named(grid, below[passed])}."
-        notes.append(Doubt(note) if numeric[passed].max() > 2 else note)
-    return below[samples], zone
-
-
-def _is_unmeasured(grid: Grid, row: int, columns: Ints) -> bool:
-    """A sample with "n.a." or the like in every class, unlike a row of units or of other headers."""
-    cells = {grid.text(row, column) for column in columns.tolist()}
-    text = cells.pop()
-    return not cells and not words.AMOUNT.within(text) and not words.unit_in(text) and "%" not in text
-
-
-def _repeated_rows(grid: Grid, zone: list[int], below: Ints, columns: Ints) -> Bools:
-    repeated = np.isin(below, zone)
-    for row in zone:
-        if (marked := columns[grid.filled[row, columns]]).size:
-            alike = np.flatnonzero(grid.cells[below, marked[-1]] == grid.cells[row, marked[-1]])
-            repeated[[at for at in alike.tolist() if _same_cells(grid, below[at], row, columns)]] = True
-    return repeated
-
-
-def _check_unbroken(header: Header) -> None:
-    """A column amid the classes is a subtotal or a remark, unless the series has a hole just there."""
-    grid, columns, sizes = header.grid, header.columns, header.sizes
-    beneath = rows_beneath(header)
-    with np.errstate(all="ignore"):
-        steps = np.abs(np.diff(np.log(sizes) if evidence.leans_geometric(sizes) else sizes))
-    for at in np.flatnonzero(np.diff(columns) > 1).tolist():
-        between = np.arange(columns[at] + 1, columns[at + 1])
-        holding = between[np.isfinite(grid.numbers[np.ix_(beneath, between)]).any(axis=0)]
-        if len(holding) and steps[at] > 1.6 * np.nanmedian(steps):
-            raise InputError(
-                f"The header in {grid.place(header.row, holding[0])}, {grid.text(header.row, holding[0])!r}, "
-                "stands among the size classes but is no size. Mend it, or name the class columns."
-            )
-
-
-def _strays(header: Header, taken: Ints, rows: Ints) -> list[str]:
-    """Columns of numbers that look as if they might be classes too."""
-    grid = header.grid
-    columns = {*labels_in(grid, header.row), *range(header.columns[0], header.columns[-1])}
-    after = int(header.columns[-1]) + 1
-    if after < grid.shape[1] and not grid.filled[: rows[0], after].any():
-        columns.add(after)
-    strays = [c for c in sorted(columns - {0, *taken.tolist()}) if np.isfinite(grid.numbers[rows, c]).any()]
-    named = words.listing(grid.text(header.row, column) or grid.column_name(column) for column in strays)
-    return [Doubt(f"Kept beside the classes, as they do not fit their series: {named}.")] if strays else []
-
-
-def _with_unlabelled_pan(header: Header, notes: list[str]) -> Header:
-    """GRADISTAT sheets leave the aperture of the pan empty."""
-    grid, column, sizes = header.grid, int(header.columns[-1]) + 1, header.sizes
-    beneath = rows_beneath(header)
-    if column == grid.shape[1] or grid.filled[header.row, column] or np.isnan(sizes).any():
-        return header
-    extra, totals = (
-        grid.numbers[beneath, column],
-        np.nansum(grid.numbers[np.ix_(beneath, header.columns)], axis=1),
-    )
-    sieved = words.SIEVE.within(caption_of(header, beneath)) and evidence.leans_geometric(sizes)
-    if not sieved or sizes[0] < sizes[-1] or np.isnan(extra).any() or np.allclose(extra, totals, rtol=0.03):
-        return header
-    notes.append(Doubt(f"The values in {grid.column_name(column)} have no size and were taken for the pan."))
-    return replace(header, columns=np.append(header.columns, column), labels=[*header.labels, PAN])
 
 
 def _with_other_headers(header: Header, zone: list[int], caption: str) -> tuple[Header, str]:

@@ -87,7 +87,7 @@ PART = Words(
 )
 CIRCUMSTANCE = Words(
     r"lat(itude)? long?(itude)? easting northing elev(ation)? alt(itude)? height distance date time core"
-    r" site station section layer hole plot district replicate rep run record group zone batch x y temp\w*"
+    r" site station section layer hole plot district replicate rep run record group zone batch temp\w*"
     r" ph density weight mass spike lycopodium concentration unnamed"
 )
 OXIDE = re.compile(r"([A-Z][a-z]?\d?O\d?[Tt]?|LOI)(\W.*|_.*)?")
