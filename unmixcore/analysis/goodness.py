@@ -38,11 +38,14 @@ def row_r2(data: Floats, model: Floats) -> Floats:
     return r2
 
 
+def overall_r2(data: Floats, model: Floats) -> float:
+    return float(row_r2(data.reshape(1, -1), model.reshape(1, -1))[0])
+
+
 def measure(data: Floats, model: Floats) -> Goodness:
-    flat = data.reshape(1, -1), model.reshape(1, -1)
     return Goodness(
-        r2=float(row_r2(*flat)[0]),
-        angle=float(row_angles(*flat)[0]),
+        r2=overall_r2(data, model),
+        angle=float(row_angles(data.reshape(1, -1), model.reshape(1, -1))[0]),
         sample_r2=row_r2(data, model),
         sample_angle=row_angles(data, model),
         class_r2=row_r2(data.T, model.T),

@@ -52,9 +52,13 @@ def largest_count(data: Floats, ceiling: int = 64) -> int:
     return min(count, ceiling)
 
 
-def check_count(count: Any, data: Floats) -> None:
+def check_whole(count: Any) -> None:
     if isinstance(count, bool) or not isinstance(count, numbers.Integral) or int(count) < 1:
         raise InputError(f"The number of end members must be a whole number from 1 up, not {count!r}.")
+
+
+def check_count(count: Any, data: Floats) -> None:
+    check_whole(count)
     wanted, (samples, classes) = int(count), data.shape
     if wanted > samples:
         raise InputError(

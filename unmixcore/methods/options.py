@@ -60,6 +60,7 @@ class Method:
     fast: bool = True
     needs_sizes: bool = False
     infers_count: bool = False
+    needs_library: bool = False
 
     @property
     def estimator(self) -> type[Unmixer]:

@@ -116,7 +116,14 @@ _ROWS: tuple[Method, ...] = (
         "The end members that recur over many EMMA runs, with their spread.",
         "robust_emma:RobustEmma",
         (
-            Option("extra_counts", "Extra counts", "Also pool runs with up to this many more end members.", 2, 0, 9),
+            Option(
+                "extra_counts",
+                "Extra counts",
+                "Also pool runs with up to this many more end members.",
+                2,
+                0,
+                9,
+            ),
             Option(
                 "l_max",
                 "Largest l",

@@ -37,8 +37,7 @@ def _vertices(lifted: Floats, rng: np.random.Generator) -> Ints:
     found = np.eye(count)[-1:]
     chosen: list[int] = []
     for _ in range(count):
-        direction = rng.standard_normal(count)
-        direction -= direction @ np.linalg.pinv(found) @ found
+        direction = (np.eye(count) - np.linalg.pinv(found) @ found) @ rng.standard_normal(count)
         chosen.append(int(np.abs(lifted @ direction).argmax()))
         found = lifted[chosen]
     return np.array(chosen)

@@ -10,6 +10,7 @@ import numpy as np
 from scipy.special import log_ndtr
 
 from unmixcore.aliases import Floats, Ints
+from unmixcore.numerics.simplex_moves import newton_step, weighted_grams
 
 # In abundance units. Soft faces first, since they have the fewest local optima.
 _SOFTNESS_STEPS = (0.06, 0.015, 0.004, 0.001)
@@ -38,44 +39,31 @@ def min_volume_simplex(points: Floats, noise: float) -> Floats:
         measured = noise * np.linalg.norm(faces[:, :-1], axis=1)
         softness = np.clip(measured, floor, _SOFTNESS_STEPS[0])
         last = floor == _SOFTNESS_STEPS[-1] or bool((measured >= floor).all())
-        faces = _newton(faces @ lifted, softness[:, None], 1e-4 if last else 0.3) @ faces
+        faces = _ascend(faces @ lifted, softness[:, None], 1e-6 if last else 1e-3) @ faces
         if last:
             break
     return np.linalg.inv(faces).T[:, :-1]
 
 
-def _newton(abundances: Floats, softness: Floats, tolerance: float) -> Floats:
+def _ascend(abundances: Floats, softness: Floats, tolerance: float) -> Floats:
     """The matrix T, its columns summing to 1, for which T @ abundances is most likely."""
     count, samples = abundances.shape
-    identity = np.eye(count)
-    total = identity
-    # A step is T = I + D. Its columns sum to 0, so the last row of D follows from the others.
-    free = np.kron(np.vstack([identity[:-1, :-1], -np.ones(count - 1)]), identity)
-    # log det(I + D) = tr D - tr(D D) / 2 + ...
-    volume_curvature = samples * np.eye(count * count)[np.arange(count * count).reshape(count, -1).T.ravel()]
-    blocks = np.arange(count)
+    total = identity = np.eye(count)
     log_inside = log_ndtr(abundances / softness)
     for _ in range(60):
         depth = abundances / softness
         hazard = np.exp(-0.5 * depth * depth - _LOG_ROOT_TWO_PI - log_inside)
-        gradient = free.T @ (samples * identity + hazard / softness @ abundances.T).ravel()
         bend = np.clip(hazard * (hazard + depth), 0, 1) / softness**2
-        curvature = volume_curvature.copy()
-        curvature.reshape((count,) * 4)[blocks, :, blocks] += (bend[:, None] * abundances) @ abundances.T
-        # Rotations make the volume term indefinite; absolute eigenvalues keep the step uphill.
-        values, vectors = np.linalg.eigh(free.T @ curvature @ free)
-        reduced = vectors @ (gradient @ vectors / np.maximum(np.abs(values), 0.1 * samples))
-        promised = float(gradient @ reduced)
-        step = (free @ reduced).reshape(count, count)
-        length = min(1.0, 0.5 / (np.abs(step).max() + 1e-300))
+        gradient = hazard / softness @ abundances.T
+        step, promised = newton_step(gradient / samples, weighted_grams(bend, abundances) / samples)
         for _ in range(20):
-            move = identity + length * step
+            move = identity + step
             moved = move @ abundances
             trial = log_ndtr(moved / softness)
             sign, log_det = np.linalg.slogdet(move)
             if sign > 0 and samples * log_det + trial.sum() >= log_inside.sum():
                 break
-            length *= 0.4
+            step *= 0.4
         else:
             break
         abundances, log_inside, total = moved, trial, move @ total

@@ -1,0 +1,127 @@
+"""End members from a library: abundances only, the best subset, or some held and the rest fitted."""
+
+from itertools import combinations
+from math import comb
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from unmixcore.aliases import Floats
+from unmixcore.analysis.goodness import largest_mutual_r2
+from unmixcore.analysis.matching import match
+from unmixcore.analysis.subsets import evenly_spaced
+from unmixcore.errors import InputError
+from unmixcore.io.frames import as_dataset
+from unmixcore.io.library import read_library
+from unmixcore.methods.base import Solution, Unmixer
+from unmixcore.methods.checks import check_count, check_whole, compositions
+from unmixcore.methods.hals import HalsNmf, min_volume_start
+from unmixcore.numerics.least_squares import fcls
+from unmixcore.numerics.plane import fit_plane
+
+# A curve that is no source still soaks up some smooth noise. To be kept it must cut the misfit by more.
+_LEAST_GAIN = 0.15
+_MOST_SUBSETS = 300
+_MOST_SAMPLES = 500
+_MOST_CURVES = 100
+
+
+class KnownEndMembers(Unmixer):
+    """`library` is anything that `read_library` takes, or an array on the data's own classes.
+
+    With as many end members as the library has curves, only abundances are fitted. With fewer, the
+    best subset of that size is used; with None, the best subset of any size. With more, the library's
+    curves are held fixed and the rest are fitted by HALS-NMF.
+    """
+
+    def __init__(
+        self, n_components: int | None = None, library: Any = None, random_state: int | None = 0
+    ) -> None:
+        self.n_components = n_components
+        self.library = library
+        self.random_state = random_state
+
+    def fit(self, X: Any, y: Any = None) -> Self:
+        if self.library is None:
+            raise InputError(
+                "This method needs a library of known end members. Upload one, or pass library=."
+            )
+        if isinstance(self.library, np.ndarray | list):
+            curves = compositions(np.atleast_2d(self.library))
+            self.library_ = pd.DataFrame(curves, index=[f"Known {i + 1}" for i in range(len(curves))])
+            self.library_notes_ = []
+        else:
+            library = read_library(self.library, onto=as_dataset(X))
+            self.library_ = library.values
+            self.library_notes_ = [f"Library: {note}" for note in library.notes]
+        return super().fit(X)
+
+    def _check_count(self, data: Floats) -> None:
+        known, classes = self.library_.shape
+        if classes != data.shape[1]:
+            raise InputError(f"The library has {classes} classes and the samples have {data.shape[1]}.")
+        if known > _MOST_CURVES:
+            raise InputError(f"The library has {known} curves. Choose at most {_MOST_CURVES} of them.")
+        if self.n_components is not None:
+            check_whole(self.n_components)
+            if self.n_components > known:  # known curves ask nothing of the samples; fitted ones do
+                check_count(self.n_components, data)
+
+    def _solve(self, data: Floats, sizes_um: Floats | None) -> Solution:
+        curves, names = self.library_.to_numpy(), list(map(str, self.library_.index))
+        count = self.n_components
+        if count is not None and count > len(curves):
+            solution = _hold_and_fit(data, curves, count)
+            free = (name for i in range(count) if (name := f"Fitted {i + 1}") not in names)
+            solution.names = [*names, *free][:count]
+            solution.notes.append(f"Held fixed: {', '.join(names)}. The other end members were fitted.")
+        else:
+            chosen = best_subset(evenly_spaced(data, _MOST_SAMPLES), curves, count)
+            solution = Solution(curves[chosen], names=[names[i] for i in chosen])
+            if len(chosen) < len(curves):
+                solution.notes.append(f"These {len(chosen)} of the library's {len(curves)} curves fit best.")
+        solution.notes += self.library_notes_
+        S = solution.end_members
+        if largest_mutual_r2(S) > 0.99 or np.linalg.matrix_rank(S, 1e-4 * np.linalg.norm(S)) < len(S):
+            solution.warnings.append(
+                "One of these end members is close to another, or to a mixture of others, so the data cannot "
+                "fix their abundances. Leave one out."
+            )
+        return solution
+
+
+def _hold_and_fit(data: Floats, curves: Floats, count: int) -> Solution:
+    free = min_volume_start(data, fit_plane(data, count))
+    rest = np.delete(free, match(curves, free)[0], axis=0)
+    return HalsNmf(count, beta2=0.0).solve_from(data, np.vstack([curves, rest]), held=len(curves))
+
+
+def best_subset(data: Floats, curves: Floats, count: int | None) -> list[int]:
+    """Rows of `curves`. Small searches are exhaustive; larger ones add a curve, then swap while that helps."""
+
+    def misfit(subset: tuple[int, ...]) -> float:
+        basis = curves[list(subset)]
+        return float(((data - fcls(data, basis) @ basis) ** 2).sum()) + 1e-14
+
+    everything = range(len(curves))
+    if count == len(curves):
+        return list(everything)
+    best: tuple[int, ...] = ()
+    least = misfit(tuple(everything))
+    for size in range(1, (count or len(curves)) + 1):
+        if comb(len(curves), size) <= _MOST_SUBSETS:
+            best = min(combinations(everything, size), key=misfit)
+        else:
+            best, before = min(((*best, i) for i in everything if i not in best), key=misfit), None
+            while best != before:
+                swaps = [
+                    (*best[:at], i, *best[at + 1 :])
+                    for at in range(size)
+                    for i in everything
+                    if i not in best
+                ]
+                best, before = min([best, *swaps], key=misfit), best
+        if count is None and np.log(misfit(best) / least) <= _LEAST_GAIN * min(len(curves) - size, 2):
+            break
+    return sorted(best)
