@@ -1,12 +1,15 @@
 """Unmix a file and write the result as CSV."""
 
 import argparse
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 import unmixcore as uc
+from unmixcore.analysis.solution_range import range_warning
+from unmixcore.io.options import CHOICES, ReadOptions
 from unmixcore.io.tables import csv_bytes, result_tables
 
 
@@ -16,7 +19,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--method", default="hals", choices=list(uc.METHODS), help="default: hals")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--out", type=Path, metavar="DIR", help="folder for the CSV files")
+    reading = parser.add_argument_group("overrule the reader's guesses (see docs/input.md)")
+    for field in fields(ReadOptions):
+        flag, choices = f"--{field.name.replace('_', '-')}", CHOICES.get(field.name)
+        reading.add_argument(flag, dest=f"read:{field.name}", metavar="|".join(choices or ["TEXT"]))
     group = parser.add_argument_group("method options")
+    group.add_argument("--library", dest="option:library", metavar="FILE", help="(known) The known curves.")
     options = {option.name: option for method in uc.METHODS.values() for option in method.options}
     for name, option in options.items():
         users = ", ".join(method.name for method in uc.METHODS.values() if name in method.defaults)
@@ -58,16 +66,18 @@ def run(arguments: argparse.Namespace) -> None:
     print(f"{data.name}: {len(data.values)} samples, {data.values.shape[1]} classes")
     for note in data.notes:
         print(f"Note: {note}")
-    count = arguments.count
-    if count is None and not uc.METHODS[arguments.method].infers_count:
+    count, method = arguments.count, uc.METHODS[arguments.method]
+    if count is None and not method.infers_count:
         suggestion = uc.suggest_count(data, seed=arguments.seed)
         count = suggestion.best
         print(suggestion.reason)
     result = uc.unmix(data, count, arguments.method, arguments.seed, **given(arguments, "option:"))
-    label = uc.METHODS[result.method].label
-    print(f"{label}, {result.count} end members: R2 = {result.r2:.4f}, angle = {result.angle:.2f} degrees")
+    print(
+        f"{method.label}, {result.count} end members: R2 = {result.r2:.4f}, angle = {result.angle:.2f} degrees"
+    )
     for note in result.notes:
         print(f"Note: {note}")
-    for warning in result.warnings:
+    wide = [] if method.needs_library else range_warning(uc.solution_range(data, result.count).angle)
+    for warning in result.warnings + wide:
         print(f"Warning: {warning}")
     write_tables(result_tables(result), arguments.out)

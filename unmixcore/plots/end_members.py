@@ -1,5 +1,6 @@
 """End members across the classes, and their abundances down the samples."""
 
+import textwrap
 from typing import Any
 
 import numpy as np
@@ -7,7 +8,15 @@ import plotly.graph_objects as go
 
 from unmixcore.aliases import Floats
 from unmixcore.dataset import Dataset
-from unmixcore.plots.axes import DEFAULT_VIEW, View, class_positions, profile, share_title, size_layout
+from unmixcore.plots.axes import (
+    DEFAULT_VIEW,
+    Profile,
+    View,
+    class_positions,
+    profile,
+    share_title,
+    size_layout,
+)
 from unmixcore.plots.style import (
     NEUTRAL,
     Trace,
@@ -38,7 +47,7 @@ def curve(data: Dataset, view: View, shares: Floats, ink: str, name: str | None,
 
 def over_classes(traces: list[Trace], data: Dataset, view: View, height: int = 420, **more: Any) -> go.Figure:
     """A figure of compositions, with room above the peaks for the names of the size grades."""
-    peak = max(float(np.nanmax(trace["y"])) for trace in traces)
+    peak = np.nanmax(np.concatenate([np.asarray(trace["y"], dtype=float) for trace in traces]))
     shares = {"title": share_title(data), "range": [0, 1.12 * peak]}
     if data.sizes_um is None:
         shares = {"title": share_title(data), "rangemode": "tozero"}
@@ -61,33 +70,39 @@ def spectra(result: Result, view: View = DEFAULT_VIEW, height: int = 420) -> go.
     return over_classes(traces, data, view, height)
 
 
+def panels_down(traces: list[Trace], names: list[str], down: Profile, height: int) -> go.Figure:
+    """A panel of abundances for each end member. A trace names its panel's x axis."""
+    count = len(names)
+    layout: dict[str, Any] = {"yaxis": down.axis, "annotations": []}
+    ticks = [0, 50, 100] if count <= 2 else [0, 50] if count <= 7 else [50]
+    long_names = max(map(len, names)) * count > 44
+    for j, (name, domain) in enumerate(zip(names, domains(count, 0.02), strict=True)):
+        axis = {"domain": domain, "range": [0, 100], "tickvals": ticks, "tickangle": 0}
+        layout[f"xaxis{axis_suffix(j)}"] = axis
+        title = "<br>".join(map(plain, textwrap.wrap(name, 56 // count, max_lines=2, placeholder="…")))
+        font = {"color": colour(j), "size": 11 if long_names else 14}
+        over = label(f"<b>{title}</b>", 0.5, 1, f"x{axis_suffix(j)} domain", yanchor="bottom", font=font)
+        layout["annotations"].append(over)
+    font = {"size": 15, "color": NEUTRAL}
+    layout["annotations"].append(label("Abundance (%)", 0.5, 0, yanchor="top", yshift=-28, font=font))
+    return figure(traces, height, margin={"l": 10, "r": 16, "t": 34, "b": 54}, **layout)
+
+
 def abundance_panels(result: Result, view: View = DEFAULT_VIEW, height: int = 420) -> go.Figure:
     """A panel for each end member, depth pointing down, with the result's bands if it has any."""
     down, bands = profile(result.data, view), result.bands
     shares = 100 * result.abundances.to_numpy()[down.rows]
-    traces: list[Trace] = []
-    layout: dict[str, Any] = {"yaxis": down.axis, "annotations": []}
-    ticks = [0, 50, 100] if result.count <= 3 else [0, 50] if result.count <= 7 else [50]
-    for j, (name, domain) in enumerate(zip(result.names, domains(result.count, 0.02), strict=True)):
+    traces = []
+    for j in range(result.count):
         x = f"x{axis_suffix(j)}"
-        shading = {"fill": "tozerox", "fillcolor": colour(j, 0.35)} if bands is None else {}
-        if bands is not None:
+        more: Trace = {"text": down.names, "hovertemplate": "%{text}<br>%{x:.1f} % at %{y}<extra></extra>"}
+        if bands is None:
+            more |= {"fill": "tozerox", "fillcolor": colour(j, 0.35)}
+        else:
             low, high = 100 * bands.abundances_low[down.rows, j], 100 * bands.abundances_high[down.rows, j]
             traces.append(band(down.positions, low, high, colour(j, 0.35), upright=True, xaxis=x))
-        hover = {"text": down.names, "hovertemplate": "%{text}<br>%{x:.1f} % at %{y}<extra></extra>"}
-        traces.append(line(shares[:, j], down.positions, colour(j), width=1.5, xaxis=x, **shading, **hover))
-        layout[f"xaxis{axis_suffix(j)}"] = {
-            "domain": domain,
-            "range": [0, 100],
-            "tickvals": ticks,
-            "tickangle": 0,
-        }
-        font = {"color": colour(j), "size": 14 if len(name) * result.count < 44 else 11}
-        title = f"<b>{plain(name)}</b>"
-        layout["annotations"].append(label(title, 0.5, 1, f"{x} domain", yanchor="bottom", font=font))
-    font = {"size": 15, "color": NEUTRAL}
-    layout["annotations"].append(label("Abundance (%)", 0.5, 0, yanchor="top", yshift=-28, font=font))
-    return figure(traces, height, margin={"l": 10, "r": 16, "t": 34, "b": 54}, **layout)
+        traces.append(line(shares[:, j], down.positions, colour(j), width=1.5, xaxis=x, **more))
+    return panels_down(traces, result.names, down, height)
 
 
 def abundance_stack(result: Result, view: View = DEFAULT_VIEW, height: int = 420) -> go.Figure:

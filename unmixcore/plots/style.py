@@ -12,6 +12,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from unmixcore.aliases import Floats, Ints
+from unmixcore.analysis.subsets import even_positions
 
 Trace = dict[str, Any]
 
@@ -126,4 +127,4 @@ def label(text: str, x: float, y: float, xref: str = "paper", yref: str = "paper
 
 def evenly(count: int, most: int = MOST_POINTS) -> Ints:
     """At most `most` evenly spaced positions out of `count`. For display only."""
-    return np.linspace(0, count - 1, min(count, most)).round().astype(np.intp)
+    return even_positions(count, most)

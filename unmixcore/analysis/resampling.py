@@ -1,0 +1,86 @@
+"""Refit on samples drawn with replacement: bands for a fit, and the stability of each count."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from joblib import Parallel, delayed
+
+from unmixcore.aliases import Floats, Progress
+from unmixcore.analysis.matching import match
+from unmixcore.analysis.subsets import curves_at
+from unmixcore.errors import InputError
+from unmixcore.methods.table import method_named
+from unmixcore.result import Bands, Result
+
+# Threads, since the inner loops release the GIL and a new process would have to load them.
+_WORKERS = 2
+_MOST_STORED = 50_000_000
+
+
+def _refit(result: Result, seed: np.random.SeedSequence) -> tuple[Floats, Floats, Floats] | None:
+    """End members, every original sample's abundances and the angles to `result`, all in its order."""
+    data, samples = result.data, len(result.data.values)
+    estimator = method_named(result.method).estimator(
+        n_components=result.count, random_state=result.seed, **result.options
+    )
+    try:
+        estimator.fit(curves_at(data, np.random.default_rng(seed).integers(samples, size=samples)))
+    except InputError:  # too few different samples were drawn
+        return None
+    order, angles = match(result.end_members.to_numpy(), estimator.components_)
+    return estimator.components_[order], estimator.transform(data)[:, order].astype(np.float32), angles
+
+
+def _refits(
+    results: Sequence[Result], repeats: int, seed: int, progress: Progress | None
+) -> Iterator[list[tuple[Floats, Floats, Floats]]]:
+    """For each result in turn, the refits that worked."""
+    seeds = np.random.SeedSequence(seed).spawn(repeats)
+    for done, result in enumerate(results):
+        if not method_named(result.method).fast:
+            raise InputError(
+                f"{method_named(result.method).label} is too slow to resample, and has its own bands."
+            )
+        refits = []
+        tasks = (delayed(_refit)(result, each) for each in seeds)
+        for refit in Parallel(_WORKERS, prefer="threads", return_as="generator")(tasks):
+            refits.append(refit)
+            if progress:
+                progress((done + len(refits) / repeats) / len(results))
+        yield [refit for refit in refits if refit is not None]
+
+
+def bootstrap(
+    result: Result, repeats: int = 200, level: float = 0.95, seed: int = 0, progress: Progress | None = None
+) -> Result:
+    """`result` with percentile bands. They show how it depends on which samples were taken, and no more."""
+    most = _MOST_STORED // result.abundances.size
+    if not (isinstance(repeats, int) and 10 <= repeats <= most and 0 < level < 1):
+        raise InputError(f"For these data, repeats must be from 10 to {most}, and level between 0 and 1.")
+    (refits,) = _refits([result], repeats, seed, progress)
+    if len(refits) < repeats / 2:
+        raise InputError(
+            f"Only {len(refits)} of {repeats} resamples could be fitted. There are too few samples to "
+            f"resample for {result.count} end members."
+        )
+    tails = [(1 - level) / 2, (1 + level) / 2]
+    curves, shares = (np.quantile([refit[part] for refit in refits], tails, axis=0) for part in (0, 1))
+    label = f"the middle {100 * level:g} % of {len(refits)} bootstrap refits"
+    angles = np.mean([refit[2] for refit in refits], axis=0)
+    moved = pd.DataFrame({"mean angle to the refits (degrees)": angles}, index=result.names)
+    bands = Bands(label, curves[0], curves[1], shares[0], shares[1])
+    return replace(result, bands=bands, details=result.details | {"bootstrap": moved})
+
+
+def stability(
+    fits: Sequence[Result], repeats: int = 20, seed: int = 0, progress: Progress | None = None
+) -> pd.DataFrame:
+    """For each fit, by count: how far in degrees its least stable end member moves on resampling."""
+    rows = [
+        np.quantile([refit[2].max() for refit in refits], [0.25, 0.5, 0.75]) if refits else np.full(3, np.nan)
+        for refits in _refits(fits, repeats, seed, progress)
+    ]
+    counts = pd.Index([fit.count for fit in fits], name="count")
+    return pd.DataFrame(rows, counts, ["lower quartile", "median", "upper quartile"])

@@ -1,0 +1,69 @@
+"""The answer is a range: every simplex from the tightest to the purest fits the data alike."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from unmixcore.aliases import Floats
+from unmixcore.analysis.goodness import row_angles
+from unmixcore.analysis.matching import match
+from unmixcore.analysis.subsets import evenly_spaced
+from unmixcore.io.frames import as_dataset
+from unmixcore.methods.base import fine_to_coarse
+from unmixcore.methods.checks import check_count
+from unmixcore.methods.extremes import Extremes
+from unmixcore.numerics.least_squares import fcls
+from unmixcore.numerics.threads import one_blas_thread
+from unmixcore.result import Bands, Result
+
+WIDE_DEGREES = 5.0
+
+
+@dataclass(frozen=True, eq=False)
+class SolutionRange:
+    """The end members at both ends, k x classes, row for row."""
+
+    tightest: Floats
+    purest: Floats
+
+    @property
+    def angles(self) -> Floats:
+        """Degrees between the two ends, for each end member."""
+        return row_angles(self.tightest, self.purest)
+
+    @property
+    def angle(self) -> float:
+        return float(self.angles.mean())
+
+    def in_order_of(self, result: Result) -> "SolutionRange":
+        order = match(result.end_members.to_numpy(), self.tightest + self.purest)[0]
+        return SolutionRange(self.tightest[order], self.purest[order])
+
+    def around(self, result: Result) -> Result:
+        """`result` with the range as its bands."""
+        ends = self.in_order_of(result)
+        curves = np.array([ends.tightest, ends.purest])
+        shares = np.array([fcls(result.data.matrix, end) for end in curves])
+        label = "the range from the tightest to the purest end members"
+        return replace(result, bands=Bands(label, curves.min(0), curves.max(0), shares.min(0), shares.max(0)))
+
+
+def solution_range(data: Any, count: int) -> SolutionRange:
+    dataset = as_dataset(data)
+    rows = evenly_spaced(dataset.matrix, 20_000)
+    with one_blas_thread():
+        check_count(count, rows)
+        extremes = Extremes(rows, count)
+        order = fine_to_coarse(extremes.tightest, dataset.sizes_um)
+        return SolutionRange(extremes.tightest[order], extremes.purest[order])
+
+
+def range_warning(angle: float) -> list[str]:
+    """A warning if a range of this mean angle is wide; else nothing."""
+    if angle <= WIDE_DEGREES:
+        return []
+    return [
+        f"The data alone do not fix these end members: others that fit as well differ by {angle:.0f}° on "
+        "average. Report the range too."
+    ]
