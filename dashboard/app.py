@@ -18,8 +18,10 @@ PAGES = {
     "Explore": [
         _page("unmix", "Unmix", "stacked_line_chart"),
         _page("data", "Data", "table"),
+        _page("uncertainty", "Uncertainty", "align_vertical_center"),
+        _page("compare", "Compare", "compare_arrows"),
     ],
-    "Choose the count": [],
+    "Choose the count": [_page("how_many", "How many?", "tag"), _page("mcmc", "MCMC", "timeline")],
     "Learn": [],
     "Pigments": [],
 }

@@ -6,10 +6,12 @@ import pandas as pd
 import streamlit as st
 
 import unmixcore as uc
+from dashboard import fits
 from dashboard.state import remembered
-from dashboard.widgets import chart, csv_button, guarded, literal, switch
+from dashboard.widgets import chart, csv_button, guarded, literal, show_warnings, side_by_side, switch
+from unmixcore.analysis.solution_range import range_warning
 from unmixcore.io.tables import file_stem, result_tables
-from unmixcore.plots import end_members, misfit
+from unmixcore.plots import end_members, misfit, simplex
 from unmixcore.plots.axes import View
 
 _MOST_NAMES_LISTED = 1000
@@ -31,6 +33,18 @@ def headline(result: uc.Result) -> None:
             st.metric(label, value, help=meaning)
 
 
+def warnings(result: uc.Result) -> None:
+    """The method's own, and one if the data leave the end members open."""
+    show_warnings(result.warnings)
+    if uc.METHODS[result.method].needs_library:
+        return
+    angle = result.details.get("range_angle")
+    for warning in range_warning(
+        fits.solution_range(result.data, result.count).angle if angle is None else angle
+    ):
+        st.warning(f"{warning} The Uncertainty page shows it.", icon=":material/warning:")
+
+
 def _one_sample(result: uc.Result, view: View) -> None:
     names = list(map(str, result.abundances.index))
     if len(names) <= _MOST_NAMES_LISTED:
@@ -44,17 +58,22 @@ def _one_sample(result: uc.Result, view: View) -> None:
 
 
 def _r2(result: uc.Result, view: View) -> None:
-    left, right = st.columns(2, gap="medium")
-    with left:
-        chart(misfit.r2_by_sample(result, view), "r2_by_sample")
-    with right:
-        chart(misfit.r2_by_class(result, view), "r2_by_class")
+    side_by_side(r2_by_sample=misfit.r2_by_sample(result, view), r2_by_class=misfit.r2_by_class(result, view))
     st.caption("A low R² in a nearly empty class is harmless: only noise varies there.")
 
 
 def _residuals(result: uc.Result, view: View) -> None:
     chart(misfit.residual_map(result, view), "residuals")
     st.caption("Speckle is noise. A stripe that runs through many samples hints at a missing end member.")
+
+
+def _plane(result: uc.Result, view: View) -> None:
+    ends = fits.solution_range(result.data, result.count)
+    chart(simplex.mixing_plane(result, {"Tightest": ends.tightest, "Purest": ends.purest}), "mixing_plane")
+    flattened = " With more than three end members, this is a shadow of the simplex." * (result.count > 3)
+    st.caption(
+        f"Mixtures lie between their end members. Any outline that holds the samples fits alike.{flattened}"
+    )
 
 
 def _numbers(result: uc.Result, view: View) -> None:
@@ -74,6 +93,7 @@ _PARTS = {
     "One sample": _one_sample,
     "R² by sample and class": _r2,
     "Residuals": _residuals,
+    "Mixing plane": _plane,
     "Numbers": _numbers,
 }
 

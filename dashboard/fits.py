@@ -3,7 +3,7 @@
 import threading
 from collections.abc import Callable, Hashable
 from dataclasses import replace
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import streamlit as st
 
@@ -13,6 +13,7 @@ from dashboard.cache import SHARED
 from dashboard.job_queue import yield_to_pages
 from dashboard.state import Choice
 from unmixcore.aliases import Progress
+from unmixcore.analysis.solution_range import SolutionRange
 
 Value = TypeVar("Value")
 
@@ -21,15 +22,32 @@ _prefetching = threading.Lock()
 
 
 def key_of(data: uc.Dataset, choice: Choice) -> Hashable:
-    return data.fingerprint, choice.method, choice.count, choice.seed, repr(sorted(choice.options.items()))
+    return data.fingerprint, choice.method, choice.count, choice.seed, _spelled(choice.options)
+
+
+def _spelled(options: dict[str, Any]) -> str:
+    return repr(sorted((name, getattr(value, "fingerprint", value)) for name, value in options.items()))
 
 
 def cached(key: Hashable, compute: Callable[[], Value], doing: str) -> Value:
     """Work of up to a few seconds, shared between visitors. `doing` is shown while it lasts."""
-    if key in SHARED:
-        return SHARED.get(key, compute)
+    # The spinner shows only after half a second. It is always made, so that the charts below keep their places.
     with st.spinner(f"{doing}… (the first run after installing also compiles its code)", show_time=True):
         return SHARED.get(key, compute)
+
+
+def with_progress(key: Hashable, work: Callable[[Progress], Value], doing: str) -> Value:
+    """As `cached`, for work that reports its progress."""
+    bar = st.empty()
+
+    def report(share: float) -> None:
+        bar.progress(share, f"{doing}…")
+
+    if key not in SHARED:
+        report(0.0)
+    value = SHARED.get(key, lambda: work(report))
+    bar.empty()
+    return value
 
 
 def _fit(data: uc.Dataset, choice: Choice) -> uc.Result:
@@ -38,6 +56,12 @@ def _fit(data: uc.Dataset, choice: Choice) -> uc.Result:
 
 def fast(data: uc.Dataset, choice: Choice) -> uc.Result:
     return cached(key_of(data, choice), lambda: _fit(data, choice), "Unmixing")
+
+
+def solution_range(data: uc.Dataset, count: int) -> SolutionRange:
+    return cached(
+        (data.fingerprint, "range", count), lambda: uc.solution_range(data, count), "Finding the range"
+    )
 
 
 def shelf() -> list[uc.Result]:
@@ -58,8 +82,11 @@ def kept(data: uc.Dataset, method: str) -> list[uc.Result]:
 
 def shelved(data: uc.Dataset, choice: Choice) -> uc.Result | None:
     for result in kept(data, choice.method):
-        same_options = all(result.options.get(name) == value for name, value in choice.options.items())
-        if same_options and (result.count, result.seed) == (choice.count, choice.seed):
+        same_options = _spelled({name: result.options.get(name) for name in choice.options})
+        if same_options == _spelled(choice.options) and (result.count, result.seed) == (
+            choice.count,
+            choice.seed,
+        ):
             return result
     return None
 

@@ -3,9 +3,9 @@
 import streamlit as st
 
 import unmixcore as uc
-from dashboard import source
+from dashboard import library, robust_emma, source
 from dashboard.cache import SHARED
-from dashboard.state import DEFAULT_METHOD, option_key, remembered, settings
+from dashboard.state import DEFAULT_METHOD, extras, methods_for, option_key, remembered, settings
 from dashboard.widgets import switch
 from unmixcore.methods.checks import largest_count
 from unmixcore.methods.options import Option
@@ -38,8 +38,10 @@ def option_control(method: str, option: Option) -> None:
     remembered(st.slider, label, key, default, help=option.help, format="%g", **limits)
 
 
-def _count_control(data: uc.Dataset) -> None:
+def _count_control(data: uc.Dataset, method: str) -> None:
     most = SHARED.get((data.fingerprint, "most"), lambda: largest_count(data.matrix, MOST_END_MEMBERS))
+    if (known := extras(method).get("library")) is not None:
+        most = max(most, len(known.values))
     remembered(
         st.slider,
         "Number of end members",
@@ -71,19 +73,21 @@ def _display_controls(data: uc.Dataset) -> None:
 def draw() -> None:
     source.controls()
     data = source.current()
-    offered = [name for name, row in uc.METHODS.items() if data.sizes_um is not None or not row.needs_sizes]
     method = remembered(
         st.selectbox,
         "Algorithm",
         "method",
         DEFAULT_METHOD,
-        options=offered,
+        options=methods_for(data),
         format_func=lambda name: uc.METHODS[name].label,
         help="How the end members are found. The Compare page sets the algorithms side by side.",
     )
     st.caption(uc.METHODS[method].summary)
-    _count_control(data)
+    if uc.METHODS[method].needs_library:
+        library.controls(method, data)
+    _count_control(data, method)
     for option in uc.METHODS[method].options:
         option_control(method, option)
     with st.expander("Display and seed"):
         _display_controls(data)
+    robust_emma.forget_stale_limits(data)

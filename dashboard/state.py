@@ -10,10 +10,10 @@ from typing import Any
 
 import streamlit as st
 
-from unmixcore import METHODS
+from unmixcore import METHODS, Dataset
 from unmixcore.plots.axes import View
 
-DEFAULT_METHOD = "hals"
+DEFAULT_METHOD = "auto"
 
 
 def settings() -> dict[str, Any]:
@@ -59,6 +59,10 @@ class Choice:
     seed: int
 
 
+def methods_for(data: Dataset) -> list[str]:
+    return [name for name, row in METHODS.items() if data.sizes_um is not None or not row.needs_sizes]
+
+
 def option_key(method: str, option: str) -> str:
     return f"{method}.{option}"
 
@@ -66,7 +70,13 @@ def option_key(method: str, option: str) -> str:
 def options_of(method: str) -> dict[str, Any]:
     """The method's options as this visitor has set them."""
     defaults = METHODS[method].defaults
-    return {name: settings().get(option_key(method, name), default) for name, default in defaults.items()}
+    options = {name: settings().get(option_key(method, name), default) for name, default in defaults.items()}
+    return options | extras(method)
+
+
+def extras(method: str) -> dict[str, Any]:
+    """Options that are no row of the method table and have controls of their own, such as a library."""
+    return st.session_state.setdefault("extras", {}).setdefault(method, {})
 
 
 def choice() -> Choice:

@@ -56,6 +56,13 @@ def chart(figure: go.Figure, key: str) -> None:
     st.plotly_chart(figure, key=key, config={"displaylogo": False, "toImageButtonOptions": picture})
 
 
+def side_by_side(**figures: go.Figure) -> None:
+    """Charts in equal columns, each under its key."""
+    for column, (key, figure) in zip(st.columns(len(figures), gap="medium"), figures.items(), strict=True):
+        with column:
+            chart(figure, key)
+
+
 def heading_row(text: str) -> DeltaGenerator:
     """A heading with room for a control on its right. Headings in neighbouring columns line up."""
     row = st.container(horizontal=True, height=40, border=False, vertical_alignment="center")

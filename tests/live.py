@@ -78,7 +78,7 @@ def settle(page):
 
 def go_to(page, title):
     """Follow the top navigation, which keeps the visitor's session."""
-    link = page.get_by_role("link", name=title).filter(visible=True).first
+    link = page.locator('a[data-testid^="stTopNav"]').filter(has_text=title, visible=True).first
     for group in page.get_by_test_id("stTopNavSection").filter(visible=True).all():
         if link.count():
             break
@@ -99,9 +99,8 @@ def wait_for_traces(page, key, count):
 def traces(page, key):
     """Name, x and y of each trace that the chart with this key has drawn."""
     page.wait_for_function(f"{_plot(key)}?._fullData?.length > 0")
-    return page.evaluate(
-        f"{_plot(key)}._fullData.map(t => ({{name: t.name, x: Array.from(t.x ?? []), y: Array.from(t.y ?? [])}}))"
-    )
+    each = "t => ({name: t.name, x: Array.from(t.x ?? []), y: Array.from(t.y ?? [])})"
+    return page.evaluate(f"{_plot(key)}._fullData.map({each})")
 
 
 def axis_range(page, key, axis):

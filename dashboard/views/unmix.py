@@ -4,7 +4,7 @@ import streamlit as st
 
 import unmixcore as uc
 from dashboard import fit_details, fits, source, state
-from dashboard.widgets import chart, heading_row, literal, show_warnings, switch
+from dashboard.widgets import chart, heading_row, literal, switch
 from unmixcore.plots import end_members
 
 data, view = source.current(), state.view()
@@ -15,7 +15,7 @@ samples, classes = data.values.shape
 summary = f"{samples:,} samples, {classes} classes, {uc.METHODS[result.method].label}."
 st.caption(literal(" ".join([summary, *result.notes])))
 fit_details.headline(result)
-show_warnings(result.warnings)
+fit_details.warnings(result)
 
 left, right = st.columns(2, gap="medium")
 with left:
