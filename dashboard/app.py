@@ -3,6 +3,8 @@
 The pages are in `views`: Streamlit would serve a folder called `pages` by itself, without this file.
 """
 
+from pathlib import Path
+
 import streamlit as st
 from streamlit.navigation.page import StreamlitPage
 
@@ -23,11 +25,13 @@ PAGES = {
     ],
     "Choose the count": [_page("how_many", "How many?", "tag"), _page("mcmc", "MCMC", "timeline")],
     "Learn": [],
-    "Pigments": [],
+    "Pigments": [_page("pigments", "Pigments", "waves")],
 }
 WITH_OWN_SIDEBAR = ("Pigments", "Learn")
 
-st.set_page_config(page_title="Unmix", layout="wide", initial_sidebar_state="expanded")
+# With no icon of ours, the browser would fetch the page's icon from the internet.
+logo = Path(__file__).with_name("logo.svg")
+st.set_page_config(page_title="Unmix", page_icon=str(logo), layout="wide", initial_sidebar_state="expanded")
 page = st.navigation({group: pages for group, pages in PAGES.items() if pages}, position="top")
 if page.title not in WITH_OWN_SIDEBAR:
     with st.sidebar, guarded():

@@ -195,7 +195,7 @@ _ROWS: tuple[Method, ...] = (
             ),
             Option(
                 "source_prior",
-                "Prior of the end members",
+                "End-member prior",
                 "Uniform over all compositions, or a broad normal round the mean sample.",
                 "uniform",
                 choices=("uniform", "normal"),

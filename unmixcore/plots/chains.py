@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import plotly.graph_objects as go
 
 from unmixcore.aliases import Floats
@@ -28,13 +29,13 @@ _MOST_STEPS = 600
 _PANEL_HEIGHT = 215
 
 
-def trace_panels(traces: Traces, names: Sequence[str] | None = None, columns: int = 2) -> go.Figure:
+def trace_panels(traces: Traces, names: Sequence[str] | None = None) -> go.Figure:
     """The named series (by default, all that hold single numbers), with burn-in shaded.
 
     The x axis spans the whole planned run, so that a run in progress grows across it.
     """
-    names = _chosen(traces, names)
-    layout = _grid(names, columns, "Sweep", {"range": [0, traces.steps * traces.thin]})
+    names, sweeps = _chosen(traces, names), traces.steps * traces.thin
+    layout = _grid(names, "Sweep", {"range": [-0.015 * sweeps, sweeps]})
     planned, lines = evenly(traces.steps, _MOST_STEPS), []
     for panel, name in enumerate(names):
         values, suffix = traces.series[name], axis_suffix(panel)
@@ -56,21 +57,20 @@ def trace_panels(traces: Traces, names: Sequence[str] | None = None, columns: in
     if traces.burn_in:
         swatch = {"type": "scatter", "mode": "markers", "x": [None], "y": [None], "name": "Burn-in"}
         lines.append(swatch | {"marker": {"symbol": "square", "size": 16, "color": FAINT}})
-    return figure(lines, **layout, uirevision="traces")
+    layout["legend"]["itemsizing"] = "constant"
+    return figure(lines, **layout)
 
 
-def autocorrelation_panels(
-    traces: Traces, names: Sequence[str] | None = None, columns: int = 2, lags: int = 40
-) -> go.Figure:
+def autocorrelation_panels(traces: Traces, names: Sequence[str] | None = None, lags: int = 40) -> go.Figure:
     """Autocorrelation after burn-in. A chain is left out where it stands still or has gaps."""
     names = _chosen(traces, names)
-    layout = _grid(names, columns, "Lag (sweeps)", {"rangemode": "tozero"})
+    layout = _grid(names, "Lag (sweeps)", {"rangemode": "tozero"})
     lines = []
     for panel, name in enumerate(names):
         kept, suffix = traces.kept(name), axis_suffix(panel)
         correlations = autocorrelation(kept, min(lags, kept.shape[1] // 2))
         layout[f"yaxis{suffix}"] |= {"range": [-0.4, 1.05], "zeroline": True, "zerolinecolor": NEUTRAL}
-        layout[f"yaxis{suffix}"] |= {"title": "Correlation"} if panel % columns == 0 else {}
+        layout[f"yaxis{suffix}"] |= {"title": "Correlation"} if panel % _columns(names) == 0 else {}
         for chain, row in enumerate(correlations):
             lines.append(_chain_line(np.arange(len(row)) * traces.thin, row, chain, panel, 2))
         if np.isnan(correlations).all():
@@ -78,6 +78,20 @@ def autocorrelation_panels(
                 label("No chain moves here", 0.5, 0.6, f"x{suffix} domain", f"y{suffix} domain")
             )
     return figure(lines, **layout)
+
+
+def probability_bars(probabilities: pd.Series, title: str) -> go.Figure:
+    """The posterior of a whole number, such as a count; `title` names it."""
+    percent = 100 * probabilities.to_numpy()
+    text = ["> 99" if share >= 99.5 else f"{share:.0f}" if share >= 0.5 else "< 1" for share in percent]
+    bars = {"type": "bar", "x": probabilities.index.to_numpy(), "y": percent, "marker": {"color": colour(0)}}
+    bars |= {"text": [plain(f"{share} %") for share in text], "textposition": "outside", "hoverinfo": "skip"}
+    up = {"title": "Posterior probability (%)", "range": [0, 110]}
+    return figure([bars], 320, xaxis={"title": plain(title), "dtick": 1}, yaxis=up)
+
+
+def _columns(names: Sequence[str]) -> int:
+    return 1 if len(names) < 2 else 2 if len(names) in (2, 4) else 3
 
 
 def _chosen(traces: Traces, names: Sequence[str] | None) -> list[str]:
@@ -90,14 +104,14 @@ def _chain_line(x: Any, y: Floats, chain: int, panel: int, width: float) -> Trac
     return line(x, y, colour(chain, 0.85), name, width, **placed)
 
 
-def _grid(names: Sequence[str], columns: int, x_title: str, x_axis: dict[str, Any]) -> dict[str, Any]:
-    columns = max(1, min(columns, len(names)))
+def _grid(names: Sequence[str], x_title: str, x_axis: dict[str, Any]) -> dict[str, Any]:
+    columns = _columns(names)
     rows = max(1, math.ceil(len(names) / columns))
-    across, down = domains(columns, 0.09), domains(rows, 0.3 / rows)[::-1]
+    across, down = domains(columns, 0.09), domains(rows, 0.38 / rows)[::-1]
     layout: dict[str, Any] = {
         "height": 100 + _PANEL_HEIGHT * rows,
         "margin": {"l": 10, "r": 16, "t": 64, "b": 10},
-        "legend": {"orientation": "h", "x": 0, "y": 1, "yref": "container", "itemsizing": "constant"},
+        "legend": {"orientation": "h", "x": 0, "y": 1 + 0.13 / rows, "yanchor": "bottom"},
         "annotations": [],
         "shapes": [],
     }

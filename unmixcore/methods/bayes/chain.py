@@ -14,7 +14,7 @@ from unmixcore.methods.bayes.starts import Anchor
 from unmixcore.methods.bayes.sweep import sweep
 from unmixcore.methods.bayes.tasks import Task
 
-PILOT_JUMP, BIRTH_DEATH = "Jump to a pilot fit", "Birth or death from the prior"
+PILOT_JUMP, BIRTH_DEATH = "Jump to a pilot", "Birth or death"
 _SWEEPS_BETWEEN_JUMPS = 6
 # A chain that settles at a surplus count drifts from its pilot, and then the way back is rarely proposed.
 _OPENING_JUMPS = 12

@@ -27,6 +27,11 @@ _MOST_PILOT_CELLS = 12_000**2 // 4  # and so is each pilot's covariance of all i
 _SAMPLING_SHARE = 0.9  # of the progress; the rest is diagnosis
 
 
+def count_limit(data: Floats, max_count: int) -> int:
+    """`max_count`, or as many end members as leave something over to measure the errors by."""
+    return max(2, min(largest_count(data, max_count), len(data) - 1, int(data.any(0).sum()) - 1))
+
+
 class BayesianUnmixer(Unmixer):
     """Samples the posterior of end members and abundances; of the count too if `n_components` is None.
 
@@ -109,9 +114,7 @@ class BayesianUnmixer(Unmixer):
         return solution
 
     def _largest_count(self, data: Floats) -> int:
-        """`max_count`, or as many as leave something over to measure the errors by."""
-        samples, classes = data.shape
-        most = max(2, min(largest_count(data, self.max_count), samples - 1, classes - 1))
+        most, classes = count_limit(data, self.max_count), data.shape[1]
         if sum((count * classes) ** 2 for count in range(1, most + 1)) > _MOST_PILOT_CELLS:
             raise InputError(
                 f"Weighing every count up to {most} on {classes} classes needs too much memory. Lower the "

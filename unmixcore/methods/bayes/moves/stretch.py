@@ -49,8 +49,12 @@ def _draw(
             # Under the uniform prior this loss is zero, and the draw is exact.
             if rng.standard_exponential() < prior_precision * (g - 1) * (along + 0.5 * (g + 1) * length):
                 continue
+            total = 0.0
             for m in range(classes):
                 sources[j, m] = max(sources[l, m] + g * (sources[j, m] - sources[l, m]), 0.0)
+                total += sources[j, m]
+            for m in range(classes):
+                sources[j, m] /= total  # repeated stretches would blow up the rounding error in the sum
             for i in range(samples):
                 fractions[i, l] = max(fractions[i, l] + fractions[i, j] * (1 - 1 / g), 0.0)
                 fractions[i, j] /= g
