@@ -31,7 +31,7 @@ def _spelled(options: dict[str, Any]) -> str:
 
 def cached(key: Hashable, compute: Callable[[], Value], doing: str) -> Value:
     """Work of up to a few seconds, shared between visitors. `doing` is shown while it lasts."""
-    # The spinner shows only after half a second. It is always made, so that the charts below keep their places.
+    # The spinner shows only after half a second. Always making it keeps the charts below in their places.
     with st.spinner(f"{doing}… (the first run after installing also compiles its code)", show_time=True):
         return SHARED.get(key, compute)
 

@@ -24,8 +24,9 @@ UNEXPECTED = (
 def literal(text: object) -> str:
     """Text for anything that renders Markdown, so that a user's `*`, `$`, `:red[]` or link stays text."""
     escaped = re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", str(text))
-    # Links, icons and emoji are found after escapes are undone; a zero-width space hides them.
-    return re.sub(r"(\\:|\\@|www(?=\\\.))(?=[A-Za-z\\])", "\\1\u200b", escaped).replace("\n", "  \n")
+    # Links, icons, emoji and arrows are found after escapes are undone; a zero-width space hides them.
+    starts = r"(\\[:@](?=[A-Za-z\\])|www(?=\\\.)|\\[-<>~](?=\\[-=>]))"
+    return re.sub(starts, "\\1\u200b", escaped).replace("\n", "  \n")
 
 
 def show_error(error: BaseException) -> None:

@@ -5,7 +5,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from unmixcore.dataset import Dataset
+from unmixcore import Dataset, read
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 needs_shared = pytest.mark.skipif(not (SHARED / "reference").is_dir(), reason="../shared is absent")
@@ -26,3 +26,10 @@ def known_truth(name):
     values = table.div(table.sum(axis=1), axis=0).set_axis(sizes, axis=1).rename(index=str)
     data = Dataset(values, sizes, table.index.to_numpy(dtype=float), name=name)
     return data, end_members.div(end_members.sum(axis=1), axis=0).to_numpy(), abundances.to_numpy()
+
+
+def figure_3():
+    """The well-mixed example of Paterson and Heslop (2015), and its two true end members."""
+    path = SHARED / "real_files" / "analysize_example_data_2.xlsx"
+    truth = pd.read_excel(path, "True_Data", engine="calamine")[["Source 1", "Source 2"]]
+    return read(path, sheet="Data"), (truth / truth.sum()).to_numpy().T

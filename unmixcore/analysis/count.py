@@ -157,7 +157,7 @@ def _verdict(table: pd.DataFrame, votes: dict[str, int], classes: int) -> tuple[
     highest = min(max(best + 1, by_plateau), int(table.index[-1]))
     plausible = list(range(min(lowest, best), highest + 1))
     reason = (
-        f"The evidence is not sharp: no gap in the scree plot settles it, and {plausible[0]} to {highest} end members "
+        f"The evidence is not sharp: no gap in the scree plot settles it, and {plausible[0]} to {highest} "
         f"are all defensible. The fit levels off at {by_plateau} (R² {table['r2'][by_plateau]:.3f})"
     )
     if best < by_plateau:

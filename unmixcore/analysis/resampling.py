@@ -16,6 +16,7 @@ from unmixcore.result import Bands, Result
 
 # Threads, since the inner loops release the GIL and a new process would have to load them.
 _WORKERS = 2
+_BATCH = 10
 _MOST_STORED = 50_000_000
 
 
@@ -44,11 +45,11 @@ def _refits(
                 f"{method_named(result.method).label} is too slow to resample, and has its own bands."
             )
         refits = []
-        tasks = (delayed(_refit)(result, each) for each in seeds)
-        for refit in Parallel(_WORKERS, prefer="threads", return_as="generator")(tasks):
-            refits.append(refit)
-            if progress:
-                progress((done + len(refits) / repeats) / len(results))
+        with Parallel(_WORKERS, prefer="threads") as parallel:
+            for first in range(0, repeats, _BATCH):
+                refits += parallel(delayed(_refit)(result, each) for each in seeds[first : first + _BATCH])
+                if progress:
+                    progress((done + len(refits) / repeats) / len(results))
         yield [refit for refit in refits if refit is not None]
 
 

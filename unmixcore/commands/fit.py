@@ -72,9 +72,8 @@ def run(arguments: argparse.Namespace) -> None:
         count = suggestion.best
         print(suggestion.reason)
     result = uc.unmix(data, count, arguments.method, arguments.seed, **given(arguments, "option:"))
-    print(
-        f"{method.label}, {result.count} end members: R2 = {result.r2:.4f}, angle = {result.angle:.2f} degrees"
-    )
+    figures = f"R2 = {result.r2:.4f}, angle = {result.angle:.2f} degrees"
+    print(f"{method.label}, {result.count} end members: {figures}")
     for note in result.notes:
         print(f"Note: {note}")
     wide = [] if method.needs_library else range_warning(uc.solution_range(data, result.count).angle)

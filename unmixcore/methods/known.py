@@ -20,10 +20,10 @@ from unmixcore.methods.hals import HalsNmf, min_volume_start
 from unmixcore.numerics.least_squares import fcls
 from unmixcore.numerics.plane import fit_plane
 
-# A curve that is no source still soaks up some smooth noise. To be kept it must cut the misfit by more.
-_LEAST_GAIN = 0.15
+# A curve that is no source still soaks up some smooth noise. To be kept it must cut ln(misfit) by this.
+_LEAST_GAIN = 0.25
 _MOST_SUBSETS = 300
-_MOST_SAMPLES = 500
+_MOST_SAMPLES = 200
 _MOST_CURVES = 100
 
 
@@ -98,7 +98,7 @@ def _hold_and_fit(data: Floats, curves: Floats, count: int) -> Solution:
 
 
 def best_subset(data: Floats, curves: Floats, count: int | None) -> list[int]:
-    """Rows of `curves`. Small searches are exhaustive; larger ones add a curve, then swap while that helps."""
+    """Rows of `curves`. Small searches try every subset; larger ones add a curve, then try swaps."""
 
     def misfit(subset: tuple[int, ...]) -> float:
         basis = curves[list(subset)]
@@ -107,21 +107,21 @@ def best_subset(data: Floats, curves: Floats, count: int | None) -> list[int]:
     everything = range(len(curves))
     if count == len(curves):
         return list(everything)
+    path: list[tuple[int, ...]] = []
+    scores: list[float] = []
+    floor = np.log(misfit(tuple(everything)))
     best: tuple[int, ...] = ()
-    least = misfit(tuple(everything))
     for size in range(1, (count or len(curves)) + 1):
+        if count is None and scores and floor + _LEAST_GAIN * size > min(scores):
+            break  # no larger subset can win
         if comb(len(curves), size) <= _MOST_SUBSETS:
             best = min(combinations(everything, size), key=misfit)
         else:
             best, before = min(((*best, i) for i in everything if i not in best), key=misfit), None
             while best != before:
-                swaps = [
-                    (*best[:at], i, *best[at + 1 :])
-                    for at in range(size)
-                    for i in everything
-                    if i not in best
-                ]
+                unused = [i for i in everything if i not in best]
+                swaps = [(*best[:at], i, *best[at + 1 :]) for at in range(size) for i in unused]
                 best, before = min([best, *swaps], key=misfit), best
-        if count is None and np.log(misfit(best) / least) <= _LEAST_GAIN * min(len(curves) - size, 2):
-            break
-    return sorted(best)
+        path.append(best)
+        scores.append(np.log(misfit(best)) + _LEAST_GAIN * size)
+    return sorted(best if count else path[int(np.argmin(scores))])

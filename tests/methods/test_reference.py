@@ -1,0 +1,75 @@
+"""Accuracy on the reference files, against the figures of the peers."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import unmixcore as uc
+from tests.shared_files import KNOWN_TRUTH, SHARED, figure_3, known_truth, needs_shared
+from unmixcore.analysis.matching import mean_angle
+
+pytestmark = needs_shared
+REAL = SHARED / "real_files"
+
+
+def errors(method, names):
+    sets = map(known_truth, names)
+    return [mean_angle(S, uc.unmix(data, len(S), method).end_members.to_numpy()) for data, S, _ in sets]
+
+
+def test_hals_on_the_sets_that_are_not_well_mixed():
+    assert np.mean(errors("hals", [name for name in KNOWN_TRUTH if "mixed" not in name])) <= 1.2
+
+
+def test_auto_on_all_sets():
+    found = errors("auto", KNOWN_TRUTH)
+    assert np.mean(found) <= 1.0
+    assert max(found) <= 3
+
+
+@pytest.mark.parametrize("method", ["auto", "purest", "parametric"])
+def test_the_papers_well_mixed_example(method):
+    data, truth = figure_3()
+    assert mean_angle(truth, uc.unmix(data, 2, method).end_members.to_numpy()) <= 1.4
+
+
+@pytest.mark.parametrize(("count", "analysize"), [(3, 0.774), (4, 0.904), (5, 0.933)])
+def test_tagua_tagua(count, analysize):
+    data = uc.read(REAL / "tagua_tagua.csv")
+    hals = uc.unmix(data, count).r2
+    assert hals >= analysize
+    assert uc.unmix(data, count, "auto").r2 >= hals - 0.02
+
+
+@pytest.mark.parametrize("count", [2, 3, 4])
+def test_the_papers_table_1(count):
+    assert uc.unmix(uc.read(REAL / "analysize_example_data_1.xlsx", sheet=f"k={count}"), count).angle < 0.55
+
+
+@pytest.mark.parametrize("convention", ["published", "emmageo"])
+@pytest.mark.parametrize("l", [0, 0.05])
+def test_emma_agrees_with_r(convention, l):
+    result = uc.unmix(known_truth("easy_k4")[0], 4, "emma", l=l, convention=convention)
+    for part in ("end_members", "abundances"):
+        expected = pd.read_csv(SHARED / "reference" / "emma" / f"{convention}_l{l}.{part}.csv", index_col=0)
+        np.testing.assert_allclose(getattr(result, part), expected, atol=1e-3)
+
+
+@pytest.mark.parametrize("name", KNOWN_TRUTH)
+def test_the_suggested_count_is_right(name):
+    data, truth, _ = known_truth(name)
+    suggestion = uc.suggest_count(data)
+    assert (suggestion.best, suggestion.sharp) == (len(truth), True)
+
+
+def test_tagua_tagua_has_no_sharp_count():
+    suggestion = uc.suggest_count(uc.read(REAL / "tagua_tagua.csv"))
+    assert "not sharp" in suggestion.reason
+    assert 5 in suggestion.plausible  # its authors' choice
+
+
+def test_a_library_from_analysize_is_rebinned_and_used():
+    data = uc.read(REAL / "analysize_test_data.dat")
+    result = uc.unmix(data, 3, "known", library=REAL / "analysize_define_end_member_example.dat")
+    assert sorted(result.names) == ["EM 1", "EM 2", "EM 3"]
+    assert result.end_members.shape == (3, 80)

@@ -1,0 +1,79 @@
+import pytest
+
+import unmixcore as uc
+from tests.app import open_app, sound
+from unmixcore.demos import load_demo
+
+
+def metrics(app):
+    return {metric.label: metric.value for metric in app.metric}
+
+
+def press(app, label):
+    return sound(next(button for button in app.button if button.label == label).click().run())
+
+
+@pytest.mark.parametrize("method", [m for m, row in uc.METHODS.items() if row.fast and not row.needs_library])
+def test_the_page_shows_the_packages_fit(method):
+    app = open_app(demo="soils", method=method, count=3)
+    assert metrics(app)["R²"] == f"{uc.unmix(load_demo('soils'), 3, method).r2:.4f}"
+
+
+@pytest.mark.parametrize("count", [1, 2, 10])
+@pytest.mark.parametrize(
+    ("page", "key", "parts"),
+    [
+        (
+            "unmix",
+            "closer look",
+            ["One sample", "R² by sample and class", "Residuals", "Mixing plane", "Numbers"],
+        ),
+        ("uncertainty", "uncertainty", ["Range of equal fits", "Bootstrap", "Robust EMMA"]),
+        ("how_many", "evidence", ["Fit", "Scree and prediction", "Stability", "Bayesian posterior"]),
+        ("compare", "compared", [["hals", "vca", "nmf"]]),
+    ],
+)
+def test_every_part_draws(page, key, parts, count):
+    for part in parts:
+        app = open_app(page, demo="gaotai_lake", count=count, **{key: part})
+        assert app.session_state["settings"][key] == part
+        assert not app.error
+
+
+def test_options_reach_the_fit_and_survive_another_method():
+    app = open_app(demo="soils", method="emma")
+    app.slider(key="widget.emma.l").set_value(0.1).run()
+    app.selectbox(key="widget.method").set_value("hals").run()
+    app.selectbox(key="widget.method").set_value("emma").run()
+    assert metrics(app)["R²"] == f"{uc.unmix(load_demo('soils'), 4, 'emma', l=0.1).r2:.4f}"
+
+
+def test_the_suggested_count_can_be_adopted():
+    app = press(open_app("how_many", demo="soils", count=2), "Use 4")
+    assert app.slider(key="widget.count").value == 4
+
+
+@pytest.mark.parametrize("method", ["auto", "hals"])
+def test_a_wide_range_is_warned_of(method):
+    assert "do not fix" in open_app(demo="well_mixed", count=3, method=method).warning[0].value
+    assert not open_app(demo="soils", count=4, method=method).warning
+
+
+def test_compare_shows_the_truth_of_a_demo():
+    errors = open_app("compare", demo="well_mixed", count=3).dataframe[0].value["angle to the truth (°)"]
+    assert errors["Automatic"] < 1 < 10 < errors["HALS-NMF"]
+
+
+def test_moved_limits_follow_to_other_pages_but_not_to_another_count():
+    app = open_app("uncertainty", demo="soils", count=3, method="robust_emma", uncertainty="Robust EMMA")
+    sizes = load_demo("soils").sizes_um
+    app.select_slider[0].set_range(float(sizes[0]), float(sizes[60])).run()
+    limits = app.session_state["extras"]["robust_emma"]["limits"]
+    assert limits[0] == [sizes[0], sizes[60]]
+    expected = uc.unmix(load_demo("soils"), 3, "robust_emma", limits=limits)
+    assert metrics(sound(app.switch_page("views/unmix.py").run()))["R²"] == f"{expected.r2:.4f}"
+    assert metrics(app.slider(key="widget.count").set_value(4).run())["End members"] == "4"
+
+
+def test_known_end_members_ask_for_a_library():
+    assert "needs a library" in open_app(method="known").error[0].value

@@ -1,0 +1,80 @@
+"""The cache and the job queue, which all visitors share."""
+
+import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+
+from dashboard.cache import Cache
+from dashboard.job_queue import Job, JobQueue
+from unmixcore import InputError
+
+
+def wait_until(condition):
+    for _ in range(3000):
+        if condition():
+            return
+        time.sleep(0.01)
+    pytest.fail("it never happened")
+
+
+def endless(progress):
+    while True:
+        progress(0.5)
+        time.sleep(0.005)
+
+
+def test_the_cache_drops_what_was_used_longest_ago():
+    cache = Cache(most_bytes=2_000_000, most_entries=10)
+    for key in "abac":
+        cache.get(key, lambda: np.zeros(100_000))
+    assert [key in cache for key in "abc"] == [True, False, True]
+
+
+def test_callers_of_one_key_share_the_work():
+    cache, calls, release = Cache(10**6, 10), [], threading.Event()
+
+    def compute():
+        calls.append(1)
+        release.wait(30)
+        return 7
+
+    with ThreadPoolExecutor(4) as pool:
+        answers = [pool.submit(cache.get, "key", compute) for _ in range(4)]
+        wait_until(lambda: all(answer.running() for answer in answers))
+        release.set()
+    assert ([answer.result() for answer in answers], calls) == ([7] * 4, [1])
+
+
+def test_a_failure_is_not_cached():
+    cache = Cache(10**6, 10)
+    with pytest.raises(ZeroDivisionError):
+        cache.get("key", lambda: 1 / 0)
+    assert cache.get("key", lambda: 2) == 2
+
+
+def test_jobs_wait_their_turn_and_the_queue_is_bounded():
+    queue = JobQueue(workers=1, most_waiting=1, patience=60)
+    first, second = Job("a", endless, lambda: True), Job("b", lambda progress: 5, lambda: True)
+    queue.submit(first)
+    wait_until(lambda: first.progress > 0)
+    queue.submit(second)
+    assert (second.state, queue.place(second)) == ("waiting", 1)
+    with pytest.raises(InputError, match="Too many"):
+        queue.submit(Job("c", endless, lambda: True))
+    queue.stop(first)
+    wait_until(lambda: not second.active)
+    assert (first.state, second.state, second.value) == ("stopped", "done", 5)
+
+
+def test_a_job_ends_when_its_visitor_has_left():
+    present = threading.Event()
+    present.set()
+    job = Job("a", endless, present.is_set)
+    JobQueue(workers=1, most_waiting=1, patience=0.05).submit(job)
+    wait_until(lambda: job.progress > 0)
+    present.clear()
+    wait_until(lambda: not job.active)
+    assert job.state == "stopped"

@@ -1,0 +1,62 @@
+import socket
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import unmixcore as uc
+from dashboard.command import main
+from dashboard.server import configuration
+from unmixcore.demos import FOLDER
+from unmixcore.io.tables import csv_bytes, file_stem
+
+SOILS = str(FOLDER / "soils.csv")
+
+
+def test_fit_writes_what_the_package_computes(tmp_path):
+    assert main(["fit", SOILS, "-k", "3", "--method", "emma", "--l", "0.05", "--out", str(tmp_path)]) == 0
+    expected = uc.unmix(uc.read(SOILS), 3, "emma", l=0.05)
+    for name in ("end_members", "abundances"):
+        written = pd.read_csv(tmp_path / f"{name}.csv", index_col=0)
+        np.testing.assert_allclose(written, getattr(expected, name), atol=1e-9)
+
+
+def test_fit_without_a_count_takes_the_suggestion(capsys):
+    assert main(["fit", SOILS]) == 0
+    assert "HALS-NMF, 4 end members" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        (["missing.csv"], "missing.csv"),
+        ([SOILS, "-k", "50"], "at least 50 samples"),
+        ([SOILS, "-k", "2", "--l", "0.1"], "no option 'l'"),
+        ([SOILS, "-k", "2", "--out", SOILS], "Cannot write"),
+    ],
+)
+def test_a_mistake_gets_one_line(words, cause, capsys):
+    assert main(["fit", *words]) == 2
+    assert cause in capsys.readouterr().err
+
+
+def test_a_busy_port_is_named(capsys):
+    with socket.create_server(("localhost", 0)) as taken:
+        assert main(["--no-browser", "--port", str(taken.getsockname()[1])]) == 2
+    assert "another --port" in capsys.readouterr().err
+
+
+def test_the_server_is_private_by_default():
+    assert configuration()["server.address"] == "localhost"
+    assert configuration()["browser.gatherUsageStats"] is False
+
+
+def test_text_like_a_formula_stays_text_in_csv():
+    table = pd.DataFrame(
+        {"@note": ["+A1", "-1.5"], "value": [-2.0, 1.0]}, pd.Index(["=1+1", "ok"], name="=id")
+    )
+    assert csv_bytes(table).decode("utf-8-sig") == "'=id,'@note,value\n'=1+1,'+A1,-2\nok,-1.5,1\n"
+
+
+def test_a_name_cannot_steer_a_file_name():
+    assert file_stem("../../Kern 1: <b>.xlsx") == "Kern_1_b"
