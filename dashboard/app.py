@@ -8,7 +8,7 @@ from pathlib import Path
 import streamlit as st
 from streamlit.navigation.page import StreamlitPage
 
-from dashboard import sidebar
+from dashboard import links, sidebar
 from dashboard.widgets import guarded
 
 
@@ -20,11 +20,12 @@ PAGES = {
     "Explore": [
         _page("unmix", "Unmix", "stacked_line_chart"),
         _page("data", "Data", "table"),
+        _page("sediment", "Sediment", "grain"),
         _page("uncertainty", "Uncertainty", "align_vertical_center"),
         _page("compare", "Compare", "compare_arrows"),
     ],
     "Choose the count": [_page("how_many", "How many?", "tag"), _page("mcmc", "MCMC", "timeline")],
-    "Learn": [],
+    "Learn": [_page("learn", "Learn", "school")],
     "Pigments": [_page("pigments", "Pigments", "waves")],
 }
 WITH_OWN_SIDEBAR = ("Pigments", "Learn")
@@ -33,8 +34,12 @@ WITH_OWN_SIDEBAR = ("Pigments", "Learn")
 logo = Path(__file__).with_name("logo.svg")
 st.set_page_config(page_title="Unmix", page_icon=str(logo), layout="wide", initial_sidebar_state="expanded")
 page = st.navigation({group: pages for group, pages in PAGES.items() if pages}, position="top")
+with st.container(), guarded():
+    links.follow()
 if page.title not in WITH_OWN_SIDEBAR:
     with st.sidebar, guarded():
         sidebar.draw()
+with st.sidebar:
+    links.offer(page.url_path)
 with guarded():
     page.run()

@@ -7,20 +7,23 @@ import numpy as np
 
 from unmixcore.aliases import Bools, Floats
 from unmixcore.pigments.bayes import kernels
-from unmixcore.pigments.bayes.model import Model, State, log_shares
+from unmixcore.pigments.bayes.model import Model, State, dirichlet_terms, log_shares
 
 _RATIO_BLOCK = 5
 _REDRAWS = 4
 _WALK_ACCEPTANCE = 0.3
-SMALLEST_ALPHA = 0.2  # below it, most shares would lie many powers of ten under any detection limit
 
 
 @dataclass(frozen=True, eq=False)
 class Proposal:
-    """What the warm-up has learnt of the posterior. The columns of `axes` are one deviation long."""
+    """What the warm-up has learnt of the posterior. The columns of `axes` are one deviation long.
+
+    `drag` is how the logs of the Dirichlet's parameters follow the ratios' position.
+    """
 
     centre: Floats
     axes: Floats
+    drag: Floats
     offset_centre: Floats
     offset_scale: Floats
 
@@ -71,15 +74,12 @@ class Chain:
         return accepted
 
     def _move_alphas(self) -> None:
-        """Random walks on the log of each parameter, and of all at once. Their prior is log-normal(0, 1)."""
+        """Random walks on the log of each parameter, and of all at once."""
         logs = log_shares(self.state.biomass)
         (samples, count), sums = logs.shape, logs.sum(axis=0)
 
         def density(alphas: Floats) -> float:
-            if alphas.min() < SMALLEST_ALPHA:
-                return -math.inf
-            normaliser = math.lgamma(alphas.sum()) - sum(map(math.lgamma, alphas.tolist()))
-            return samples * normaliser + alphas @ sums - np.log(alphas) @ np.log(alphas) / 2
+            return dirichlet_terms(alphas, samples) + float(alphas @ sums)
 
         directions = np.vstack([np.eye(count), np.full((2, count), count**-0.5)])
         directions[:count] /= np.sqrt(1 + samples * 1.5)
@@ -89,25 +89,27 @@ class Chain:
             proposed = density(alphas * factors)
             if -self.rng.standard_exponential() < proposed - current:
                 alphas, current = alphas * factors, proposed
-        densities = self.state.densities + logs @ (alphas - self.state.alphas)
-        self.state = replace(self.state, alphas=alphas, densities=densities)
+        now = self.state
+        densities = now.densities + logs @ (alphas - now.alphas)
+        log_prior = now.log_prior + dirichlet_terms(alphas, samples) - dirichlet_terms(now.alphas, samples)
+        self.state = replace(now, alphas=alphas, densities=densities, log_prior=log_prior)
 
     def _move_ratios(self, proposal: Proposal) -> None:
-        position = np.linalg.solve(proposal.axes, self.state.log_ratios - proposal.centre).astype(np.float64)
-        for move in range(max(3, round(len(position) / 3))):
-            block = self.rng.permutation(len(position))[:_RATIO_BLOCK]
-            trial, correction, walk = position.copy(), 0.0, move % 4 == 0
+        whitened = np.linalg.solve(proposal.axes, self.state.position - proposal.centre).astype(np.float64)
+        for move in range(max(3, round(len(whitened) / 3))):
+            block = self.rng.permutation(len(whitened))[:_RATIO_BLOCK]
+            trial, correction, walk = whitened.copy(), 0.0, move % 4 == 0
             if walk:
                 trial[block] += self._ratio_step * self.rng.standard_normal(len(block))
             else:
                 trial[block] = self.rng.logistic(0.0, kernels.LOGISTIC, len(block))
-                correction = _log_logistic(position[block]) - _log_logistic(trial[block])
+                correction = _log_logistic(whitened[block]) - _log_logistic(trial[block])
             now = self.state
-            state = self.model.state(proposal.centre + proposal.axes @ trial, now.offsets, now.alphas)
+            state = self.model.moved(now, proposal.axes @ (trial - whitened), proposal.drag)
             gain = state.log_density - now.log_density + correction
             accepted = -self.rng.standard_exponential() < gain < math.inf
             if accepted:
-                self.state, position = state, trial
+                self.state, whitened = state, trial
             if walk and self.tuning:
                 self._ratio_step *= math.exp(0.1 * (accepted - _WALK_ACCEPTANCE))
 

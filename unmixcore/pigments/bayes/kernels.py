@@ -87,17 +87,19 @@ def redraw(
     """Propose fresh logistic offsets for some taxa of each sample, with the log Hastings correction.
 
     `uniform` has two numbers for each taxon and one more. Mostly many taxa are redrawn, close to what
-    is expected. One time in four it is a few, three times as widely, which reaches and leaves the tails.
+    is expected. One time in three it is a single taxon, far more widely: the gamma likelihood of a faint
+    pigment has a second mode near zero, which the chain must both reach and leave.
     """
     count = offsets.shape[1]
     for i in range(offsets.shape[0]):
         mood = uniform[i, 2 * count]
-        share, width = (2 / count, 3 * LOGISTIC) if mood < 0.25 else (mood + 0.1, LOGISTIC)
+        single = int(3 * mood * count)  # no taxon, if mood is over a third
+        width = 4 * LOGISTIC if single < count else LOGISTIC
         odds = 1.0
         correction[i] = 0.0
         for a in range(count):
             trial[i, a] = offsets[i, a]
-            if uniform[i, count + a] < share:
+            if a == single or (single >= count and uniform[i, count + a] < mood + 0.1):
                 u = uniform[i, a]
                 trial[i, a] = centre[i, a] + width * scale[i, a] * math.log(u / (1 - u))
                 distance = abs(offsets[i, a] - centre[i, a]) / (width * scale[i, a])

@@ -1,5 +1,6 @@
 """The posterior density (equations 13 to 15), in the coordinates that the chain moves in."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,12 +10,15 @@ from unmixcore.pigments.bayes import kernels
 from unmixcore.pigments.problem import Problem, Solution
 from unmixcore.pigments.projection import grams
 
+FITTED_POSITION = 5.0
+SMALLEST_ALPHA = 0.2  # below it, most shares would lie many powers of ten under any detection limit
+
 
 @dataclass(frozen=True, eq=False)
 class State:
-    """`log_ratios`, `offsets` and the Dirichlet's `alphas` are the point; the rest follows from them."""
+    """The ratios' `position`, the samples' `offsets` and the Dirichlet's `alphas` fix all the rest."""
 
-    log_ratios: Floats
+    position: Floats
     offsets: Floats
     alphas: Floats
     ratios: Floats
@@ -37,6 +41,9 @@ class Model:
         self.problem = replace(problem, measured=measured)
         mean, sd = problem.prior[problem.free], problem.prior_sd[problem.free]
         self.prior_shape, self.prior_rate = (mean / sd) ** 2, mean / sd**2
+        # A free ratio is its unit times the softplus of its position. That keeps it positive, and unlike a
+        # logarithm it leaves straight the ridges along which one taxon's ratios blend with another's.
+        self.ratio_units = np.maximum(fit.ratios[problem.free], 0.05 * mean) / FITTED_POSITION
 
         # A loose pull towards the fitted biomass, in the map only, keeps it finite for confounded taxa.
         totals = fit.biomass.sum(axis=1) + problem.weights.max(axis=1) ** -0.5
@@ -51,17 +58,23 @@ class Model:
         clearance = np.where(fit.biomass > 0, fit.biomass / errors, downhill * errors)
         self._order = np.argsort(-clearance, axis=1)
 
-    def state(self, log_ratios: Floats, offsets: Floats, alphas: Floats) -> State:
-        free_values = np.exp(log_ratios)
+    def state(self, position: Floats, offsets: Floats, alphas: Floats) -> State:
+        free_values = self.ratio_units * np.logaddexp(0.0, position)
         ratios = self.problem.ratios_with(free_values)
         samples, count = offsets.shape
         factors = np.empty((samples, count + 1, count))
         gram = grams(self.problem, ratios)
         gram += self._tether
         kernels.factorise(gram, self._weighted @ ratios.T + self._tether_targets, self._order, factors)
-        log_prior = float(self.prior_shape @ log_ratios - self.prior_rate @ free_values)  # of log F
+        log_prior = float((self.prior_shape - 1) @ np.log(free_values) - self.prior_rate @ free_values)
+        log_prior -= float(np.logaddexp(0.0, -position).sum())  # the Jacobian of the softplus
+        log_prior += dirichlet_terms(alphas, samples)
         biomass, densities = self.samples(offsets, alphas, factors, ratios)
-        return State(log_ratios, offsets, alphas, ratios, factors, biomass, densities, log_prior)
+        return State(position, offsets, alphas, ratios, factors, biomass, densities, log_prior)
+
+    def moved(self, state: State, step: Floats, drag: Floats) -> State:
+        """The position moved by `step`, and the log alphas by `drag @ step`: a shear, with no Jacobian."""
+        return self.state(state.position + step, state.offsets, state.alphas * np.exp(drag @ step))
 
     def samples(
         self, offsets: Floats, alphas: Floats, factors: Floats, ratios: Floats
@@ -78,6 +91,14 @@ class Model:
         problem = self.problem
         kernels.add_likelihood(state.biomass @ state.ratios, problem.values, problem.weights, densities)
         return float(densities.sum())
+
+
+def dirichlet_terms(alphas: Floats, samples: int) -> float:
+    """The Dirichlet's normalising constants, and the unit normal prior on the logs of its parameters."""
+    if not SMALLEST_ALPHA <= alphas.min() <= alphas.max() < 1e100:
+        return -math.inf
+    normaliser = math.lgamma(alphas.sum()) - sum(map(math.lgamma, alphas.tolist()))
+    return samples * normaliser - float(np.log(alphas) @ np.log(alphas)) / 2
 
 
 def log_shares(biomass: Floats) -> Floats:

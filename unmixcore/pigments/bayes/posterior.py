@@ -123,13 +123,13 @@ def _run(
     biomass = empty_answers(result, chains, draws)
     ratios = np.empty((chains, draws, len(result.ratio_errors)))
     alphas = np.empty((chains, draws, len(fits) * len(result.taxa)))
-    labels = ratio_labels(result)
+    names = trace_names(result)
 
     def advance(chain: int) -> None:
         length = min(_BLOCK, steps - done)
         blocks = [sampler.advance(chain, length) for sampler in samplers]
         free = np.hstack([block.ratios for block in blocks])
-        live.extend(chain, _series(blocks, result.taxa) | dict(zip(labels, free.T, strict=True)))
+        live.extend(chain, dict(zip(names, _series(blocks), strict=True)))
         if done >= _BURN_IN:
             kept = slice(done - _BURN_IN, done - _BURN_IN + length)
             ratios[chain, kept], alphas[chain, kept] = free, np.hstack([block.alphas for block in blocks])
@@ -149,18 +149,18 @@ def _run(
     return biomass, ratios, alphas
 
 
-def ratio_labels(result: PigmentResult) -> list[str]:
-    """The name of each adjusted ratio's trace."""
+def trace_names(result: PigmentResult) -> list[str]:
+    """The series that a run follows: the log likelihood, each adjusted ratio, and each taxon's mean share."""
     rows = result.ratio_errors.itertuples()
-    return [f"{row.pigment} in {row.taxon}{f' ({row.group})' * result.grouped}" for row in rows]
+    ratios = [f"{row.pigment} in {row.taxon}{f' ({row.group})' * result.grouped}" for row in rows]
+    return [LOG_LIKELIHOOD, *ratios, *(f"Mean share of {taxon}" for taxon in result.taxa)]
 
 
-def _series(blocks: list[Block], taxa: list[str]) -> dict[str, Floats]:
+def _series(blocks: list[Block]) -> list[Floats]:
+    """In the order of `trace_names`."""
     shares = shares_of(np.concatenate([block.biomass for block in blocks], axis=1)).mean(axis=1)
     likelihood = np.sum([block.log_likelihood for block in blocks], axis=0)
-    return {LOG_LIKELIHOOD: likelihood} | {
-        f"Mean share of {t}": s for t, s in zip(taxa, shares.T, strict=True)
-    }
+    return [likelihood, *np.hstack([block.ratios for block in blocks]).T, *shares.T]
 
 
 def _threads(fits: list[GroupFit], chains: int) -> int:

@@ -41,9 +41,9 @@ class Sampler:
             self._proposal, found = warm_up.pilot(self._model, fit, rng, learn_alphas, pause)
             for own in rng.spawn(chains):
                 # Starts twice as scattered as the posterior, so that R-hat has something to detect.
-                log_ratios = found.log_ratios + self._proposal.axes @ own.normal(0, 2, len(found.log_ratios))
+                position = found.position + self._proposal.axes @ own.normal(0, 2, len(found.position))
                 offsets = found.offsets + own.normal(0, 2, found.offsets.shape)
-                state = self._model.state(log_ratios, offsets, found.alphas)
+                state = self._model.state(position, offsets, found.alphas)
                 start = state if np.isfinite(state.log_density) else found
                 self._chains.append(Chain(self._model, start, own, learn_alphas))
         self.forget()
@@ -60,7 +60,7 @@ class Sampler:
                 states.append(chain.state)
         return Block(
             np.array([self._model.log_likelihood(state) for state in states]),
-            np.exp([state.log_ratios for state in states]),
+            np.array([state.ratios[self._model.problem.free] for state in states]),
             np.array([state.alphas for state in states]),
             np.array([state.biomass for state in states]),
         )

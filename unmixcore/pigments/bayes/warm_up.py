@@ -4,14 +4,16 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
+from scipy.special import polygamma
 
 from unmixcore.aliases import Floats
 from unmixcore.pigments.bayes.chain import Chain, Proposal
-from unmixcore.pigments.bayes.model import Model, State
+from unmixcore.pigments.bayes.model import FITTED_POSITION, SMALLEST_ALPHA, Model, State, log_shares
 from unmixcore.pigments.problem import Solution
 from unmixcore.pigments.projection import ratio_covariance
 
-_PILOT_ROUNDS = 24
+_PILOT_ROUNDS = 22
+_MEASURING_ROUNDS = (0, 3, 7, 14)
 _STEP = 0.5  # of the finite differences, in posterior deviations
 
 
@@ -23,73 +25,86 @@ def pilot(
     With many samples the two lie many posterior deviations apart, too far for a random walk.
     """
     problem = model.problem
-    start = np.maximum(fit.ratios, 0.05 * problem.prior)[problem.free]
-    covariance = ratio_covariance(problem, fit.biomass, fit.ratios) / np.outer(start, start)
+    start = np.full(len(model.ratio_units), FITTED_POSITION)
+    covariance = ratio_covariance(problem, fit.biomass, fit.ratios) / np.outer(*[model.ratio_units] * 2)
     variances, axes = np.linalg.eigh(covariance)
     zeros = np.zeros_like(fit.biomass)
-    proposal = Proposal(np.log(start), axes * np.sqrt(np.clip(variances, 1e-16, 0.25)), zeros, zeros + 1)
+    axes, drag = axes * np.sqrt(np.clip(variances, 1e-16, 4.0)), np.zeros((len(fit.ratios), len(start)))
+    proposal = Proposal(start, axes, drag, zeros, zeros + 1)
     chain = Chain(model, model.state(proposal.centre, zeros, np.ones(len(fit.ratios))), rng, learn_alphas)
     for number in range(_PILOT_ROUNDS):
         for _ in range(4):
             chain.move_samples(proposal)
         if len(start):
-            if number % 4 == 0:
-                proposal = replace(proposal, axes=_curvature_axes(model, chain.state, proposal.axes, pause))
-            chain.state = _climb(model, chain.state, proposal.axes)
+            if number in _MEASURING_ROUNDS:
+                axes = _curvature_axes(model, chain.state, axes, drag, pause)
+            chain.state = _climb(model, chain.state, axes, drag)
         pause()
-    return replace(proposal, centre=chain.state.log_ratios), chain.state
+    return replace(proposal, centre=chain.state.position, axes=axes), chain.state
 
 
 class Moments:
     """Running sums over the states that one chain has visited."""
 
     def __init__(self, shape: tuple[int, ...]) -> None:
-        self.log_ratios: list[Floats] = []
+        self.positions: list[Floats] = []
         self.offsets, self.squares = np.zeros(shape), np.zeros(shape)
 
     def add(self, state: State) -> None:
-        self.log_ratios.append(state.log_ratios)
+        self.positions.append(state.position)
         self.offsets += state.offsets
         self.squares += state.offsets**2
 
 
 def refined(proposal: Proposal, chain: Chain, seen: list[Moments], pause: Callable[[], None]) -> Proposal:
     """The proposal that the visited states suggest. The fewer they are, the more the curvature counts."""
-    visited = np.array([point for moments in seen for point in moments.log_ratios])
+    visited = np.array([point for moments in seen for point in moments.positions])
     count, size = visited.shape
     mean = np.sum([moments.offsets for moments in seen], axis=0) / count
     variance = np.sum([moments.squares for moments in seen], axis=0) / count - mean**2
     scale = np.sqrt((count * np.maximum(variance, 0) + 30) / (count + 30))
-    axes = proposal.axes
+    axes, drag = proposal.axes, proposal.drag
     if size:
-        axes = _curvature_axes(chain.model, chain.state, axes, pause)
+        drag = _drag(chain.model, chain.state, axes) if chain.learn_alphas else drag
+        axes = _curvature_axes(chain.model, chain.state, axes, drag, pause)
         whitened = np.linalg.solve(axes, (visited - visited.mean(axis=0)).T)
         spread, turn = np.linalg.eigh(
             (whitened @ whitened.T + 20 * size * np.eye(size)) / (count + 20 * size)
         )
         axes = axes @ turn * np.sqrt(spread)
-    return Proposal(visited.mean(axis=0), axes, mean, scale)
+    return Proposal(visited.mean(axis=0), axes, drag, mean, scale)
 
 
-def _moved(model: Model, state: State, step: Floats) -> State:
-    return model.state(state.log_ratios + step, state.offsets, state.alphas)
+def _drag(model: Model, state: State, axes: Floats) -> Floats:
+    """How the best log alphas follow the ratios. Moved together, the two mix about twice as fast."""
+    alphas, still = state.alphas, np.zeros((len(state.alphas), len(axes)))
+    sums = [
+        [log_shares(model.moved(state, way * _STEP * axis, still).biomass).sum(axis=0) for axis in axes.T]
+        for way in (1, -1)
+    ]
+    slopes = np.linalg.solve(axes.T, (np.array(sums[0]) - np.array(sums[1])) / (2 * _STEP)).T
+    fisher = len(state.offsets) * (np.diag(polygamma(1, alphas)) - polygamma(1, alphas.sum()))
+    drag = np.linalg.solve(fisher * np.outer(alphas, alphas) + np.eye(len(alphas)), alphas[:, None] * slopes)
+    return np.where(np.isfinite(drag) & (alphas > 1.5 * SMALLEST_ALPHA)[:, None], drag, 0.0)
 
 
-def _both_ways(model: Model, state: State, axes: Floats) -> tuple[Floats, Floats]:
+def _both_ways(model: Model, state: State, axes: Floats, drag: Floats) -> tuple[Floats, Floats]:
     """The gain in log density a step along each axis, forwards and backwards."""
-    gains = [[_moved(model, state, way * _STEP * axis).log_density for axis in axes.T] for way in (1, -1)]
+    gains = [[model.moved(state, way * _STEP * axis, drag).log_density for axis in axes.T] for way in (1, -1)]
     forwards, backwards = np.array(gains) - state.log_density
     return forwards, backwards
 
 
-def _curvature_axes(model: Model, state: State, axes: Floats, pause: Callable[[], None]) -> Floats:
+def _curvature_axes(
+    model: Model, state: State, axes: Floats, drag: Floats, pause: Callable[[], None]
+) -> Floats:
     """Axes along which the log density, at fixed offsets, curves like a unit normal's."""
-    forwards, backwards = _both_ways(model, state, axes)
+    forwards, backwards = _both_ways(model, state, axes, drag)
     curvature = np.diag(-forwards - backwards)
     for a in range(len(axes)):
         pause()
         for b in range(a):
-            both = _moved(model, state, _STEP * (axes[:, a] + axes[:, b])).log_density - state.log_density
+            both = model.moved(state, _STEP * (axes[:, a] + axes[:, b]), drag).log_density - state.log_density
             curvature[a, b] = curvature[b, a] = forwards[a] + forwards[b] - both
     if not np.isfinite(curvature).all():
         return axes / 4
@@ -97,11 +112,11 @@ def _curvature_axes(model: Model, state: State, axes: Floats, pause: Callable[[]
     return axes @ turn / np.sqrt(np.clip(np.abs(sizes), 0.25, 1e4))
 
 
-def _climb(model: Model, state: State, axes: Floats) -> State:
-    forwards, backwards = _both_ways(model, state, axes)
+def _climb(model: Model, state: State, axes: Floats, drag: Floats) -> State:
+    forwards, backwards = _both_ways(model, state, axes, drag)
     step = axes @ np.nan_to_num((forwards - backwards) / (2 * _STEP), posinf=0.0, neginf=0.0)
-    step /= max(1.0, np.abs(step).max())
-    trials = [state, *(_moved(model, state, step * length) for length in (2.0, 1.0, 0.5, 0.2, 0.05))]
+    step /= max(1.0, np.abs(step).max() / 3)
+    trials = [state, *(model.moved(state, step * length, drag) for length in (2.0, 1.0, 0.5, 0.2, 0.05))]
     return max(
         (trial for trial in trials if np.isfinite(trial.log_density)),
         key=lambda s: s.log_density,

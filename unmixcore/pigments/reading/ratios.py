@@ -14,7 +14,7 @@ from unmixcore.errors import InputError
 from unmixcore.io.cells import is_missing
 from unmixcore.pigments import builtin, names
 from unmixcore.pigments.names import listed
-from unmixcore.pigments.reading.sheets import Sheet, distinct, find_sheet
+from unmixcore.pigments.reading.sheets import Sheet, distinct, find_sheet, is_summary
 
 Edits = Mapping[str, Mapping[str, float]]
 MOST_TAXA = 60
@@ -97,7 +97,13 @@ def _table(sheet: Sheet, notes: list[str]) -> pd.DataFrame:
     grid, headings = sheet.grid, sheet.headings
     known = [at for at, text in enumerate(headings) if names.pigment_of(names.without_uncertainty(text))]
     rows = sheet.rows[grid.filled[sheet.rows][:, known].any(axis=1)]
-    rows = rows[[not grid.text(row, 0).startswith("#") for row in rows]]
+    has_number = np.isfinite(grid.numbers[rows][:, known]).sum(axis=1) > 0
+    firsts = sheet.texts(rows, 0)
+    other = np.array([text.startswith("#") or is_summary(text) for text in firsts], dtype=bool)
+    other[:1] |= ~has_number[:1] & (firsts[:1] == [""])  # a second row of headings
+    if other.any():
+        notes.append(f"Passed over, as not being taxa: {listed(map(grid.row_name, rows[other].tolist()))}.")
+    rows = rows[~other]
     if not len(rows):
         raise InputError(f"{sheet.name} has pigment names, but no taxa with ratios under them.")
     if len(rows) > MOST_TAXA:

@@ -9,11 +9,11 @@ import pandas as pd
 
 from unmixcore.aliases import Ints
 from unmixcore.errors import InputError
-from unmixcore.io.cells import is_missing
+from unmixcore.io.cells import is_missing, to_number
 from unmixcore.pigments import names
 from unmixcore.pigments.names import listed
 from unmixcore.pigments.reading.amounts import Amounts, read_amounts
-from unmixcore.pigments.reading.sheets import Sheet, distinct, find_sheet, has_row_names
+from unmixcore.pigments.reading.sheets import Sheet, distinct, find_sheet, has_row_names, is_summary
 
 # Each is matched against a heading's `names.key`.
 _PLACES = {
@@ -28,7 +28,6 @@ _ABOUT_THE_SAMPLE = re.compile(
     r"(date|time|year|month|day|hour|station|stn|site|cruise|cast|bottle|niskin|vol|filter|temp|sal|pres"
     r"|cluster|group|region|rep|bottom|water|sample|ctd).*"
 )
-_SUMMARY_ROW = re.compile(r"mean|average|median|sum|total|min(imum)?|max(imum)?|std?\W*dev|lo[dq]|units?")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -127,14 +126,14 @@ def _sample_rows(
             if any(map(names.unit_of, texts)):
                 unit_row = row
                 continue
-            repeated = texts[0] == headings[known[0]]
+            second_heading = not rows and 0 not in known and not grid.text(row, 0)
+            repeated = second_heading or texts[0] == headings[known[0]]
             remark = sum(map(bool, grid.row(row))) == 1 and bool(grid.text(row, 0))
             remark |= grid.text(row, 0).startswith("#")
             if repeated or ((remark or not any(texts)) and not keep_empty):
                 skipped.append(row)
                 continue
-        is_summary = 0 not in known and _SUMMARY_ROW.fullmatch(grid.text(row, 0).lower())
-        (skipped if is_summary else rows).append(row)
+        (skipped if 0 not in known and is_summary(grid.text(row, 0)) else rows).append(row)
     if skipped:
         notes.append(f"Passed over, as not being samples: {listed(map(grid.row_name, skipped))}.")
     if not rows:
@@ -168,11 +167,21 @@ def _sample_names(
 def _described(sheet: Sheet, rows: Ints, column: int) -> Any:
     """A column of metadata: numbers if nearly all of it is, and else text."""
     numbers, texts = sheet.numbers(rows, column), sheet.texts(rows, column)
-    words = sum(not is_missing(texts[at]) for at in np.flatnonzero(np.isnan(numbers)))
     is_place = any(pattern.fullmatch(names.key(sheet.headings[column])) for pattern in _PLACES.values())
+    if is_place:
+        numbers = np.array(
+            [_place_in(text) if np.isnan(x) else x for x, text in zip(numbers, texts, strict=True)]
+        )
+    words = sum(not is_missing(texts[at]) for at in np.flatnonzero(np.isnan(numbers)))
     if words > (len(rows) // 2 if is_place else 0):
         return [None if is_missing(text) else text for text in texts]
     return np.where(np.isin(numbers, [-999, -9999, *sheet.codes.values()]), np.nan, numbers)
+
+
+def _place_in(text: str) -> float:
+    """A depth or a position with its unit, such as 25 m or 58.5°S."""
+    found = re.fullmatch(r"(.+?)\s*(m|°|°?\s*[NSEW])", text)
+    return np.nan if found is None else to_number(found[1]) * (-1 if found[2][-1] in "SW" else 1)
 
 
 def _places(metadata: pd.DataFrame, notes: list[str]) -> dict[str, str]:
@@ -183,6 +192,9 @@ def _places(metadata: pd.DataFrame, notes: list[str]) -> dict[str, str]:
                 places[kind] = label
                 if gaps := int(metadata[label].isna().sum()):
                     notes.append(f"{label} is not a number in {gaps} of the samples, which have no {kind}.")
+    words = metadata.select_dtypes(exclude="number").columns
+    if unread := [name for name in words if any(own.fullmatch(names.key(name)) for own in _PLACES.values())]:
+        notes.append(f"Not used as a place, for want of numbers: {listed(unread)}.")
     if "depth" in places and metadata[places["depth"]].max() <= 0 > metadata[places["depth"]].min():
         metadata[places["depth"]] = metadata[places["depth"]].abs()
         notes.append("The depths are negative, so they were taken as heights and their sign was dropped.")

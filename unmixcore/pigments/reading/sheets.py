@@ -15,6 +15,9 @@ from unmixcore.io.grid import Grid, grid_of, open_book
 from unmixcore.pigments import names
 
 _HEADING_ROWS = 200
+_SUMMARY_ROW = re.compile(
+    r"mean|average|median|sum|(grand )?total|min(imum)?|max(imum)?|std?\W*dev|lo[dq]|units?"
+)
 _CODES = ("missing", "below_detection_limit", "above_detection_limit")
 
 
@@ -78,6 +81,11 @@ def find_sheet(source: Any, ratios: bool, sheet: str | int | None = None, **text
     if len(grids) > 1:
         notes.append(f"Of {len(grids)} sheets, {best.grid.sheet} was read.")
     return replace(best, notes=tuple(notes))
+
+
+def is_summary(label: str) -> bool:
+    """Whether a row with this name sums up the others."""
+    return bool(_SUMMARY_ROW.fullmatch(label.lower().strip(" :.")))
 
 
 def distinct(labels: Iterable[str]) -> list[str]:

@@ -1,0 +1,109 @@
+"""The checks of the paper's section 7."""
+
+import streamlit as st
+
+from dashboard.pigments import fits, state
+from dashboard.pigments.controls import pick, setting
+from dashboard.widgets import chart, literal, show_warnings, switch
+from unmixcore import pigments
+from unmixcore.pigments import PigmentResult
+from unmixcore.pigments.refits import BOOTSTRAPS
+from unmixcore.pigments.spread import Spread
+from unmixcore.plots.pigments import checks, ratios
+
+
+def residuals(result: PigmentResult) -> None:
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        pigment = pick("Pigment", "residual pigment", list(result.inputs.prior.columns), width=220)
+        st.caption(
+            "Measured minus fitted, in standard deviations of the measurement. A bent normal plot points to "
+            "outliers, and a drift to ratios that change with place: try fitting groups apart."
+        )
+    first, *others = (*st.columns(2, gap="medium"), *st.columns(2, gap="medium"))
+    with first:
+        chart(checks.residual_normal_plot(result, pigment), "residual_normal_plot")
+    for column, kind in zip(others, result.samples.places, strict=False):
+        with column:
+            chart(checks.residuals_against(result, pigment, kind), f"residuals_by_{kind}")
+    table = pigments.residual_checks(result)
+    figures = dict.fromkeys(table.select_dtypes(float).columns, st.column_config.NumberColumn(format="%.2g"))
+    figures["normal plot r"] = st.column_config.NumberColumn(format="%.3f")
+    st.dataframe(table, column_config=figures, height="content", placeholder="")
+    if result.samples.places:
+        st.caption(
+            "Trend is the rank correlation of the residual with place, and spread is that of its size."
+        )
+
+
+def random_starts(result: PigmentResult) -> None:
+    count = setting(st.slider, "Starts", "starts", 10, min_value=5, max_value=50, step=5, width=320)
+    options = {"starts": count, "seed": state.setting("seed")}
+    starts = fits.on_request(
+        "starts",
+        "Random starts",
+        "Refit from random starts",
+        lambda progress: pigments.random_starts(result, **options, progress=progress),
+        options,
+    )
+    if starts is None:
+        st.caption("Does the answer depend on where the search begins?")
+        return
+    st.markdown(f"**{starts.agreeing} of {count} starts reach the lowest objective.** {starts.meaning}")
+    show_warnings(starts.warnings)
+    left, right = st.columns([2, 3], gap="medium")
+    with left:
+        chart(checks.start_objectives(result, starts), "start_objectives")
+    with right:
+        chart(checks.precision(result, starts), "start_precision")
+
+
+def misfit_curve(result: PigmentResult) -> None:
+    curve = fits.on_request(
+        "curve",
+        "Misfit curve",
+        "Trace the misfit curve",
+        lambda progress: pigments.misfit_curve(result, progress),
+    )
+    if curve is not None:
+        chart(checks.misfit_against_freedom(result, curve), "misfit_curve")
+        if curve.bend is None:
+            st.markdown("**The curve has no bend** in this range.")
+    st.caption(
+        "Held too tightly, the ratios spoil the fit; beyond the bend, more freedom gains little. The paper "
+        "chooses a value near the bend. Use a larger one if you know the ratios less well than that."
+    )
+
+
+def bootstrap(result: PigmentResult) -> None:
+    with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
+        labels = {"parametric": "Parametric: new noise", "nonparametric": "Non-parametric: resampled rows"}
+        kind = switch("Kind", state.PREFIX + "bootstrap", BOOTSTRAPS, format_func=labels.get)
+        repeats = setting(
+            st.slider, "Refits", "repeats", 200, min_value=50, max_value=1000, step=50, width=320
+        )
+    options = {"kind": kind, "repeats": repeats, "seed": state.setting("seed")}
+    spread = fits.on_request(
+        kind,
+        "Bootstrap",
+        "Run the bootstrap",
+        lambda progress: pigments.bootstrap(result, **options, progress=progress),
+        options,
+    )
+    if spread is not None:
+        show_warnings(spread.warnings)
+        intervals(result, spread)
+        chart(checks.precision(result, spread), "bootstrap_precision")
+
+
+def group_to_show(result: PigmentResult) -> str | None:
+    return pick("Group", "group shown", list(result.group_ratios), width=260) if result.grouped else None
+
+
+def intervals(result: PigmentResult, spread: Spread) -> None:
+    """95 % intervals of one taxon's shares, and of the ratios."""
+    st.caption(literal(spread.meaning))
+    with st.container(horizontal=True):
+        taxon, group = pick("Taxon", "taxon shown", result.taxa, width=260), group_to_show(result)
+    chart(checks.share_intervals(result, spread, taxon), f"{spread.kind}_shares")
+    if len(spread.ratios):
+        chart(ratios.prior_and_fitted(result, group, spread), f"{spread.kind}_ratios")

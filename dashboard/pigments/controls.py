@@ -1,0 +1,35 @@
+"""Widgets that are tied to the Pigments page's state."""
+
+from collections.abc import Callable
+from typing import Any
+
+import streamlit as st
+
+from dashboard.pigments import state
+from dashboard.state import remembered
+
+
+def setting(widget: Callable[..., Any], label: str, name: str, default: Any, **more: Any) -> Any:
+    """A widget whose value holds whichever files are in use."""
+    return remembered(widget, label, state.PREFIX + name, default, **more)
+
+
+def pick(label: str, name: str, options: list[Any], **more: Any) -> Any:
+    """A list to choose what is shown from."""
+    return setting(st.selectbox, label, name, options[0], options=options, **more)
+
+
+def chosen(widget: Callable[..., Any], label: str, name: str, options: list[Any], **more: Any) -> None:
+    """A choice that belongs to the files in use. The first option is the default."""
+    key, value = f"pigments {name}", state.desk().choices.get(name)
+    shown = more.pop("format_func")
+    # Streamlit takes None for "nothing chosen", so the widget deals in positions.
+    st.session_state[key] = options.index(value) if value in options else 0
+    widget(
+        label,
+        range(len(options)),
+        format_func=lambda at: shown(options[at]),
+        key=key,
+        on_change=lambda: state.choose(**{name: options[st.session_state[key]]}),
+        **more,
+    )

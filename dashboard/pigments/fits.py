@@ -1,0 +1,127 @@
+"""From the page's state to the tables, the fit and its long runs, each made once."""
+
+import hashlib
+import io
+import json
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, TypeVar
+
+import streamlit as st
+
+from dashboard import jobs
+from dashboard.cache import SHARED
+from dashboard.pigments import state
+from unmixcore import pigments
+from unmixcore.aliases import Progress
+from unmixcore.pigments import PigmentResult, demo
+from unmixcore.pigments.reading.ratios import RatioTable
+from unmixcore.pigments.reading.samples import PigmentSamples
+
+Value = TypeVar("Value")
+
+
+def opened(upload: state.Upload) -> io.BytesIO:
+    file = io.BytesIO(upload.content)
+    file.name = upload.name
+    return file
+
+
+def _read(role: str) -> Any:
+    upload = state.desk().files[role]
+    read = pigments.read_samples if role.startswith("sample") else pigments.read_ratios
+    options: dict[str, Any] = upload.options | {"uncertainties": role.endswith("_sd")}
+    key = ("pigments", role, upload.name, upload.digest, json.dumps(options, sort_keys=True))
+    return SHARED.get(key, lambda: read(opened(upload), **options))
+
+
+def samples() -> PigmentSamples | None:
+    """None until the visitor's own samples arrive."""
+    if "samples" in state.desk().files:
+        return _read("samples")
+    if state.source() != "Demo":
+        return None
+    return SHARED.get("pigment demo", lambda: replace(pigments.read_samples(demo.FILE), name=demo.LABEL))
+
+
+def ratios() -> RatioTable:
+    """As read, before any edit."""
+    return _read("ratios") if "ratios" in state.desk().files else pigments.read_ratios(None)
+
+
+def edited_ratios() -> RatioTable:
+    return ratios().edited(state.desk().choices.get("edits", {}))
+
+
+def _plain_arguments() -> dict[str, Any]:
+    chosen = {name: value for name, value in state.desk().choices.items() if value not in (None, [], {})}
+    return {name: state.setting(name) for name in state.DEFAULTS} | chosen
+
+
+def arguments() -> dict[str, Any]:
+    """The keywords of `unmix_pigments` as the page has them."""
+    own_tables = {role: _read(role) for role in ("sample_sd", "ratio_sd") if role in state.desk().files}
+    return json.loads(json.dumps(_plain_arguments())) | own_tables  # a copy, which a job may keep
+
+
+def key(*more: Any) -> str:
+    """A digest of all that the fit depends on, and of `more`. It is the same after saving and reopening."""
+    files = {role: (own.name, own.digest, own.options) for role, own in state.desk().files.items()}
+    described = json.dumps([state.source(), files, _plain_arguments(), more], sort_keys=True)
+    return hashlib.blake2b(described.encode(), digest_size=16).hexdigest()
+
+
+def current() -> PigmentResult | None:
+    """The fit. For the slow solver, None and a button or a progress bar until it is there."""
+    data, table, chosen = samples(), ratios(), arguments()
+    if chosen["solver"] == "newton":
+        with st.spinner("Fitting (the first fit after installing also compiles its code)"):
+            return SHARED.get(("pigments", key()), lambda: pigments.unmix_pigments(data, table, **chosen))
+    return on_request(
+        "fit",
+        "Multiplicative updates",
+        "Fit by multiplicative updates",
+        lambda progress: pigments.unmix_pigments(data, table, **chosen, progress=progress),
+    )
+
+
+def finished(name: str, options: Any = None) -> Any:
+    """The run of this name, if it is that of the present fit and these options."""
+    run = state.runs().get(name)
+    return run.value if run is not None and run.key == key(options) else None
+
+
+def finished_runs() -> dict[str, Any]:
+    """Every finished check that belongs to the present fit, by name."""
+    runs = {name: run for name, run in state.runs().items() if name != "fit"}
+    return {
+        name: run.value for name, run in runs.items() if run.key == key(getattr(run.value, "options", None))
+    }
+
+
+def on_request(
+    name: str,
+    label: str,
+    button: str,
+    work: Callable[[Progress], Value],
+    options: Any = None,
+    live: Any = None,
+    draw: Callable[[Any], None] | None = None,
+) -> Value | None:
+    """The finished run. Until there is one, a button that starts it, or its progress and `draw(live)`."""
+    job = jobs.get(state.PREFIX + name)
+    job = job if job is not None and job.key == key(options) else None
+    running = job is not None and job.active  # read first: the job may end between two looks
+    if (value := finished(name, options)) is not None:
+        return value
+    if job is not None:
+        growing = job.live
+        jobs.watch(job, (lambda: draw(growing)) if draw else None)
+        if running and not job.active:
+            st.rerun()
+    if not running and st.button(
+        button, f"start.pigments.{name}", type="primary", icon=":material/play_arrow:"
+    ):
+        jobs.start(state.PREFIX + name, label, work, key(options), live)
+        st.rerun()
+    return None

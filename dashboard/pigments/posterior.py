@@ -1,0 +1,72 @@
+"""The Bayesian run, with the MCMC page's views of its chains."""
+
+from typing import Any
+
+import streamlit as st
+
+from dashboard import chains
+from dashboard.pigments import checks, fits, state
+from dashboard.pigments.controls import setting
+from dashboard.widgets import show_warnings, switch
+from unmixcore import pigments
+from unmixcore.analysis.traces import LiveTraces
+from unmixcore.pigments import PigmentResult
+from unmixcore.pigments.bayes.posterior import LOG_LIKELIHOOD, SHARE_PRIORS, trace_names
+
+_MOST_TRACES = 9
+
+
+def _options() -> dict[str, Any]:
+    with st.container(horizontal=True, gap="medium"):
+        offered = (100, 200, 400, 800, 1600, 3200)
+        draws = setting(st.select_slider, "Draws from each chain", "draws", 400, options=offered, width=260)
+        count = setting(st.slider, "Chains", "chains", 4, min_value=1, max_value=8, width=180)
+        prior = switch(
+            "Dirichlet prior on the shares",
+            state.PREFIX + "share_prior",
+            SHARE_PRIORS,
+            format_func={"learnt": "Learnt from the samples", "flat": "Flat, as in the paper"}.get,
+            label_visibility="visible",
+            help="With many samples, a flat prior bends the ratios until the shares look flat.",
+        )
+    return {"draws": draws, "chains": count, "share_prior": prior, "seed": state.setting("seed")}
+
+
+def _traces_to_show(result: PigmentResult) -> list[str]:
+    offered = trace_names(result)
+    usual = list(dict.fromkeys([LOG_LIKELIHOOD, offered[len(offered) // 2], offered[-1]]))
+    more = {"options": offered, "max_selections": _MOST_TRACES, "placeholder": ", ".join(usual)}
+    return setting(st.multiselect, "Traces to show", "traces", [], **more) or usual
+
+
+def section(result: PigmentResult) -> None:
+    options, live = _options(), LiveTraces()
+    names = _traces_to_show(result)
+    posterior = fits.on_request(
+        "bayes",
+        "Bayesian run",
+        "Run the chains",
+        lambda progress: pigments.sample_posterior(result, **options, progress=progress, live=live),
+        options,
+        live,
+        lambda growing: chains.show_traces(growing.snapshot(), "pigment_live_traces", names),
+    )
+    if posterior is None:
+        st.caption(
+            "Markov chains wander through all the ratios and shares that fit the samples (section 8 of the "
+            "paper). A run goes on while you look at other pages."
+        )
+        return
+    chains.show_verdict(posterior.verdict)
+    show_warnings(warning for warning in posterior.warnings if warning != posterior.verdict.text)
+    view = switch(
+        "View", state.PREFIX + "posterior view", ("Intervals", "Traces", "Autocorrelation", "R-hat and ESS")
+    )
+    if view == "Intervals":
+        checks.intervals(result, posterior)
+    elif view == "Traces":
+        chains.show_traces(posterior.traces, "pigment_traces", names)
+    elif view == "Autocorrelation":
+        chains.show_autocorrelation(posterior.traces, "pigment_autocorrelation", names)
+    else:
+        chains.show_diagnostics(posterior.diagnostics)

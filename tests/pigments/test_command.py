@@ -1,0 +1,31 @@
+"""`unmix pigments`."""
+
+import numpy as np
+import pandas as pd
+
+import unmixcore as uc
+from dashboard.command import main
+from tests.pigments.mixtures import mixture, shifted
+from unmixcore.pigments import builtin_ratios
+
+
+def test_it_writes_what_the_function_returns(tmp_path, capsys):
+    samples = mixture(shifted(), 12)[0].rename(index={"S0": "=1+1"}, columns={"Peri": "peak"})
+    samples.assign(Depth=[5, 60] * 6).to_csv(tmp_path / "s.csv")
+    builtin_ratios().to_csv(tmp_path / "r.csv")
+    flags = "--ratio-sd 0.1 --depth-bands 20 --match Peri=peak --ratio Cryptophytes:Allox=0.3 --bootstrap 3"
+    files = [str(tmp_path / name) for name in ("s.csv", "r.csv")]
+    assert main(["pigments", *files, *flags.split(), "--out", str(tmp_path / "out")]) == 0
+    choices = {"matching": {"Peri": "peak"}, "edits": {"Cryptophytes": {"Allox": 0.3}}, "depth_bands": [20]}
+    expected = uc.unmix_pigments(*files, 0.1, **choices)
+    written = pd.read_csv(tmp_path / "out" / "biomass.csv", index_col=0)
+    np.testing.assert_allclose(written[expected.taxa], expected.biomass, rtol=1e-8)
+    assert written.index[0] == "'=1+1"
+    assert f"Objective {expected.objective:.3f}" in capsys.readouterr().out
+    assert len(pd.read_csv(tmp_path / "out" / "parametric_bootstrap_shares.csv")) == 12 * 8
+
+
+def test_a_mistake_is_a_message(tmp_path, capsys):
+    mixture(samples=3)[0].to_csv(tmp_path / "s.csv")
+    assert main(["pigments", str(tmp_path / "s.csv"), "--ratio", "Fuco"]) == 2
+    assert "TAXON:PIGMENT=NUMBER" in capsys.readouterr().err
