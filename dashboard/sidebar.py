@@ -38,7 +38,7 @@ def option_control(method: str, option: Option) -> None:
     remembered(st.slider, label, key, default, help=option.help, format="%g", **limits)
 
 
-def _count_control(data: uc.Dataset, method: str) -> None:
+def count_control(data: uc.Dataset, method: str) -> None:
     most = SHARED.get((data.fingerprint, "most"), lambda: largest_count(data.matrix, MOST_END_MEMBERS))
     if (known := extras(method).get("library")) is not None:
         most = max(most, len(known.values))
@@ -85,7 +85,7 @@ def draw() -> None:
     st.caption(uc.METHODS[method].summary)
     if uc.METHODS[method].needs_library:
         library.controls(method, data)
-    _count_control(data, method)
+    count_control(data, method)
     for option in uc.METHODS[method].options:
         option_control(method, option)
     with st.expander("Display and seed"):

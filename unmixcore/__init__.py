@@ -3,6 +3,7 @@
 from unmixcore.analysis.comparison import compare
 from unmixcore.analysis.count import suggest_count
 from unmixcore.analysis.emma_runs import best_weight_limit
+from unmixcore.analysis.grain_statistics import grain_statistics
 from unmixcore.analysis.resampling import bootstrap
 from unmixcore.analysis.solution_range import solution_range
 from unmixcore.dataset import Dataset
@@ -25,6 +26,7 @@ __all__ = [
     "best_weight_limit",
     "bootstrap",
     "compare",
+    "grain_statistics",
     "read",
     "read_library",
     "rebin",

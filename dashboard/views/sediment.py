@@ -1,0 +1,79 @@
+"""Samples and end members as a sedimentologist describes them."""
+
+import streamlit as st
+
+import unmixcore as uc
+from dashboard import fits, source, state
+from dashboard import sediment_parts as parts
+from dashboard.widgets import csv_button, literal, switch
+from unmixcore.analysis.grain_statistics import beside_the_samples, note_counts
+from unmixcore.analysis.textures import CLAY_UM
+from unmixcore.io.tables import file_stem
+from unmixcore.plots.sediment import Described
+
+data, choice = source.current(), state.choice()
+st.title("Sediment", anchor=False)
+if data.sizes_um is None:
+    st.info(
+        "These classes are not grain sizes, so there is no sediment to describe. If they are sizes, set "
+        "their unit on the Data page."
+    )
+    st.stop()
+
+
+def fit_if_any() -> tuple[uc.Result | None, str]:
+    """The samples are described even if they cannot be unmixed. The text says why there is no fit."""
+    method, result = uc.METHODS[choice.method], fits.shelved(data, choice)
+    if result is None and not method.fast:
+        return None, f"The end members appear once {method.label} has been run on the Unmix page."
+    try:
+        return fits.named(result or fits.fast(data, choice)), ""
+    except uc.InputError as error:
+        return None, f"No end members are shown. {error}"
+
+
+result, why_not = fit_if_any()
+with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
+    part = switch("Part", "sediment.part", list(parts.PARTS))
+    limits = {"options": parts.CLAY_LIMITS, "format_func": "{:g} µm".format, "width": 110}
+    hint = "3.9 µm (8 φ) is Wentworth's, and 2 µm is usual for soils. Every page's size axis follows it."
+    clay_um = state.remembered(st.selectbox, "Clay limit", "clay_um", CLAY_UM, help=hint, **limits)
+    hint = (
+        "Open: the finest and the coarsest class hold all that lies beyond, as a pan and a top sieve do, "
+        "so a figure that falls in one is left empty. Closed: they end where they are drawn."
+    )
+    ends = {"options": parts.ENDS, "help": hint, "width": 120}
+    open_ends = state.remembered(st.selectbox, "End classes", "sediment.ends", "Open", **ends) == "Open"
+    by_end_member = False
+    if part in parts.WITH_MARKERS and result is not None:
+        names = {
+            "depth": "Sample order" if data.depth is None and data.age is None else "Depth or age",
+            "end member": "Leading end member",
+        }
+        colours = {"options": parts.COLOURS, "format_func": names.get, "width": 200}
+        by_end_member = (
+            state.remembered(st.selectbox, "Colour by", "sediment.colour", "depth", **colours) != "depth"
+        )
+
+samples = fits.cached(
+    (data.fingerprint, "statistics", clay_um, open_ends),
+    lambda: uc.grain_statistics(data, clay_um, open_ends),
+    "Describing the samples",
+)
+members = None if result is None else uc.grain_statistics(result, clay_um, open_ends)
+parts.PARTS[part](Described(data, samples, result, members, state.view(), open_ends, by_end_member))
+
+if why_not:
+    st.caption(literal(why_not))
+if data.edges_um is None and source.recipe()["files"]:
+    st.caption(
+        "The sizes are taken as the centres of their classes, with limits halfway between. If your file "
+        "gives upper or lower limits, say so on the Data page: it moves every size by half a class."
+    )
+parts.show_notes(note_counts(samples), "sample", len(samples))
+stem = file_stem(data.name)[:40]
+with st.container(horizontal=True):
+    csv_button("Sample statistics (CSV)", lambda: beside_the_samples(data, samples), f"{stem}_statistics")
+    if members is not None:
+        named = members.rename_axis("end member")
+        csv_button("End-member statistics (CSV)", lambda: named, f"{stem}_end_member_statistics")

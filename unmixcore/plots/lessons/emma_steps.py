@@ -1,0 +1,141 @@
+"""Two figures for each of EMMA's seven steps."""
+
+import numpy as np
+import plotly.graph_objects as go
+
+from unmixcore.aliases import Floats
+from unmixcore.dataset import Dataset
+from unmixcore.lessons.emma_steps import EmmaSteps
+from unmixcore.plots import data as data_plots
+from unmixcore.plots import end_members, misfit
+from unmixcore.plots.axes import (
+    DEFAULT_VIEW,
+    Profile,
+    View,
+    class_axis,
+    class_positions,
+    profile,
+    share_title,
+    size_layout,
+)
+from unmixcore.plots.style import (
+    DIVERGING,
+    NEUTRAL,
+    SEQUENTIAL,
+    Trace,
+    bundle,
+    colour,
+    dots,
+    evenly,
+    figure,
+    line,
+    plain,
+)
+
+_HEIGHT = 420
+
+
+def _cells(x: object, y: object, values: Floats, title: str, signed: bool = False) -> Trace:
+    trace = {
+        "type": "heatmap",
+        "x": x,
+        "y": y,
+        "z": values.astype(np.float32),
+        "zhoverformat": ".3f",
+        "name": "",
+    }
+    # A class that hardly varies can weigh a stray value by thousands, which would blank all the rest.
+    low, high = np.nanquantile(values, [0.002, 0.998])
+    scale = (
+        {"colorscale": DIVERGING, "zmid": 0}
+        if signed
+        else {"colorscale": SEQUENTIAL, "zmin": low, "zmax": high}
+    )
+    return trace | scale | {"colorbar": {"title": {"text": title, "side": "right"}, "thickness": 14}}
+
+
+def _down(data: Dataset, view: View) -> Profile:
+    return profile(data, view, most=min(600, 120_000 // data.values.shape[1]))
+
+
+def _samples_by_classes(data: Dataset, view: View, values: Floats, title: str) -> go.Figure:
+    down = _down(data, view)
+    positions, axis = down.heat_map_rows()
+    trace = _cells(class_positions(data, view), positions, values[down.rows], title)
+    return figure([trace], _HEIGHT, xaxis=class_axis(data, view), yaxis=axis)
+
+
+def _samples_by_members(data: Dataset, view: View, values: Floats, names: list[str], title: str) -> go.Figure:
+    down = _down(data, view)
+    positions, axis = down.heat_map_rows()
+    trace = _cells(list(map(plain, names)), positions, values[down.rows], title)
+    return figure([trace], _HEIGHT, xaxis={"title": "End member", "type": "category"}, yaxis=axis)
+
+
+def _members_by_classes(data: Dataset, view: View, values: Floats, names: list[str]) -> go.Figure:
+    trace = _cells(class_positions(data, view), names, values, "Loading", signed=True)
+    rows = {"type": "category", "autorange": "reversed"}
+    return figure([trace], _HEIGHT, xaxis=class_axis(data, view), yaxis=rows)
+
+
+def _loadings(data: Dataset, view: View, values: Floats, names: list[str], title: str) -> go.Figure:
+    x, mode = class_positions(data, view), "lines+markers" if data.sizes_um is None else "lines"
+    traces = [line(x, row, colour(j), names[j], mode=mode) for j, row in enumerate(values)]
+    low, high = min(0, np.nanmin(values)), np.nanmax(values)
+    up = {"title": title, "zeroline": True, "zerolinecolor": NEUTRAL}
+    return figure(
+        traces,
+        _HEIGHT,
+        **size_layout(data, view),
+        yaxis=up | {"range": [1.05 * low, high + (high - low) / 8]},
+    )
+
+
+def _weighted_curves(data: Dataset, view: View, weighted: Floats) -> go.Figure:
+    shown = weighted[evenly(len(weighted), 40)]
+    name = "Samples" if len(shown) == len(weighted) else f"{len(shown)} of {len(weighted):,} samples"
+    trace = bundle(class_positions(data, view), shown, "rgba(125,133,144,0.6)", name)
+    return figure([trace], _HEIGHT, xaxis=class_axis(data, view), yaxis={"title": "Weighted value"})
+
+
+def _explained(explained: Floats, count: int) -> go.Figure:
+    shares = 100 * explained[: max(10, count)]
+    numbers = np.arange(1, len(shares) + 1)
+    traces = [
+        line(numbers, shares, NEUTRAL, mode="lines+markers", yhoverformat=".1f"),
+        dots(
+            numbers[:count], shares[:count], [colour(j) for j in range(count)], "Kept", 13, yhoverformat=".1f"
+        ),
+    ]
+    across = {"title": "Number of eigenvectors", "dtick": 1}
+    return figure(traces, _HEIGHT, xaxis=across, yaxis={"title": "Weighted table explained (%)"})
+
+
+def step_figures(steps: EmmaSteps, step: int, view: View = DEFAULT_VIEW) -> tuple[go.Figure, go.Figure]:
+    """`step` runs from 1 to 7."""
+    result = steps.result
+    data, names = result.data, result.names
+    match step:
+        case 1:
+            return data_plots.heat_map(data, view), data_plots.all_spectra(data, view)
+        case 2:
+            matrix = _samples_by_classes(data, view, steps.weighted, "Weighted value")
+            return matrix, _weighted_curves(data, view, steps.weighted)
+        case 3:
+            vectors = [f"Vector {number}" for number in range(1, result.count + 1)]
+            return _members_by_classes(data, view, steps.vectors, vectors), _explained(
+                steps.explained, result.count
+            )
+        case 4:
+            matrix = _members_by_classes(data, view, steps.rotated, names)
+            return matrix, _loadings(data, view, steps.rotated, names, "Rotated loading")
+        case 5:
+            curves = _loadings(data, view, steps.normalised, names, "Normalised loading")
+            return curves, _samples_by_members(data, view, steps.scores, names, "Score")
+        case 6:
+            shares = 100 * result.abundances.to_numpy()
+            return end_members.spectra(result, view), _samples_by_members(
+                data, view, shares, names, "Abundance (%)"
+            )
+    model = _samples_by_classes(data, view, 100 * result.model.to_numpy(), share_title(data))
+    return model, misfit.residual_map(result, view)
