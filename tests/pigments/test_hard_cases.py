@@ -89,7 +89,8 @@ def test_a_divinyl_taxon_is_part_of_total_chlorophyll_a(in_samples, monovinyl, i
     result = uc.unmix_pigments(samples.rename(columns={"Tchla": in_samples}), ratios, **options)
     np.testing.assert_allclose(result.biomass, truth, atol=1e-6)
     assert list(result.ratios.loc["Pro", ["DV chl a", in_ratios]]) == [1, 1]
-    assert result.warnings == []
+    is_guess = in_samples in ("chl_a", "Chl a") and not options
+    assert ["add_divinyl" in text for text in result.warnings] == [True] * is_guess
 
 
 def test_a_divinyl_taxon_is_left_out_when_only_monovinyl_was_measured():
@@ -141,6 +142,12 @@ def test_ratios_on_another_scale_and_columns_in_another_unit():
     result = uc.unmix_pigments(samples, builtin_ratios().mul(np.arange(1, 9), axis=0))
     np.testing.assert_allclose(result.biomass, truth, atol=1e-6)
     assert result.inputs.unit == "µg/L"
+
+
+def test_a_detection_limit_in_the_wrong_unit_is_noticed():
+    samples = (1000 * mixture(alpha=0.3)[0]).round()
+    assert said(uc.unmix_pigments(samples), "detection limit (0.0003) is far below")
+    assert not said(uc.unmix_pigments(samples, detection_limit=0.3), "detection limit")
 
 
 def test_a_missing_taxon_shows_as_a_poor_fit():

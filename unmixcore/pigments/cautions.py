@@ -9,10 +9,11 @@ from unmixcore.pigments.result import PigmentResult
 POOR_MISFIT = 2.0
 _FAR_RATIO = 3.0  # prior standard deviations
 _CHLOROPHYLL_GAP = 0.1
+_ZERO_GAP = 100
 
 
 def cautions(result: PigmentResult) -> list[str]:
-    return [*_about_separation(result), *_about_the_fit(result)]
+    return [*_about_separation(result), *_about_zeros(result), *_about_the_fit(result)]
 
 
 def _about_separation(result: PigmentResult) -> list[str]:
@@ -37,6 +38,20 @@ def _about_separation(result: PigmentResult) -> list[str]:
             f"{samples_named(through_gaps.index[through_gaps.any(axis=1)])}. Do not use those values."
         )
     return found
+
+
+def _about_zeros(result: PigmentResult) -> list[str]:
+    """A detection limit that was meant for another unit makes every zero far too certain."""
+    rows = np.concatenate(list(result.inputs.rows.values()))
+    measured, spread = result.inputs.measured.to_numpy()[rows], result.inputs.measured_sd.to_numpy()[rows]
+    smallest = measured[measured > 0].min()
+    limit = spread[measured == 0].max(initial=0.0)
+    if not 0 < limit < smallest / _ZERO_GAP:
+        return []
+    return [
+        f"The detection limit ({limit:g}) is far below the smallest value measured ({smallest:g}), so each "
+        "zero has a very great weight. Set the limit in the unit of your concentrations."
+    ]
 
 
 def _about_the_fit(result: PigmentResult) -> list[str]:

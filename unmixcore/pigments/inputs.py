@@ -55,7 +55,7 @@ def prepare(
     if chlorophyll not in pigments:
         raise InputError(f"{chlorophyll} cannot be switched off: it is what is shared among the taxa.")
     reference = matching[chlorophyll]
-    divinyl = divinyl_to_add(samples, table, reference, settings.add_divinyl, notes)
+    divinyl = divinyl_to_add(samples, table, reference, settings.add_divinyl, notes, warnings)
     markers = _measured_markers(samples, matching, [p for p in pigments if p != chlorophyll], divinyl, notes)
 
     monovinyl_alone = names.pigment_of(reference or "") == names.MONOVINYL_CHL_A and divinyl is None

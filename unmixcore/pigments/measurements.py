@@ -15,7 +15,12 @@ RELATIVE = "ratio to measured chl a"
 
 
 def divinyl_to_add(
-    samples: PigmentSamples, table: RatioTable, column: str | None, choice: bool | None, notes: list[str]
+    samples: PigmentSamples,
+    table: RatioTable,
+    column: str | None,
+    choice: bool | None,
+    notes: list[str],
+    warnings: list[str],
 ) -> str | None:
     """The divinyl column, if it must be added to the chlorophyll a `column` to make the total."""
     divinyl = divinyl_column(samples.values)
@@ -23,20 +28,24 @@ def divinyl_to_add(
         raise InputError(f"{samples.name} has no column of divinyl chlorophyll a to add.")
     if column is None or divinyl is None or divinyl == column or not (samples.values[divinyl] > 0).any():
         return None
-    kind, guessed = names.pigment_of(column), False
-    if choice is None:
-        guessed = kind not in (names.TOTAL_CHL_A, names.MONOVINYL_CHL_A)
+    kind = names.pigment_of(column)
+    guessed = choice is None and kind not in (names.TOTAL_CHL_A, names.MONOVINYL_CHL_A)
+    largest = (samples.values[divinyl] / samples.values[column].where(samples.values[column] > 0)).max()
+    if guessed:
         # A bare "Chl a" is monovinyl if divinyl ever exceeds it, or if the ratio table uses the name so.
         used_so = bool(divinyl_only(table)) and names.pigment_of(table.chlorophyll) != names.TOTAL_CHL_A
-        exceeded = (samples.values[divinyl] > 1.1 * samples.values[column])[samples.values[column] > 0].any()
-        choice = bool(used_so or exceeded) if guessed else kind == names.MONOVINYL_CHL_A
-    hint = " Its name does not say: set add_divinyl (on the page, under Matching) if that is wrong." * guessed
+        choice = bool(used_so or largest > 1.1)
+    elif choice is None:
+        choice = kind == names.MONOVINYL_CHL_A
     if choice:
-        notes.append(
-            f"{column} is taken as monovinyl, so total chlorophyll a is {column} plus {divinyl}.{hint}"
+        taken = f"{column} is taken as monovinyl, so total chlorophyll a is {column} plus {divinyl}."
+    else:
+        taken = f"{column} is taken as the total, with {divinyl} already in it."
+    if guessed:
+        taken += (
+            " Its name does not say. Confirm or change this with add_divinyl (on the page, under Matching)."
         )
-    elif guessed:
-        notes.append(f"{column} is taken as the total, with {divinyl} already in it.{hint}")
+    (warnings if guessed and largest > 0.02 else notes).append(taken)
     return divinyl if choice else None
 
 

@@ -10,7 +10,8 @@ from unmixcore.pigments.bayes import kernels
 from unmixcore.pigments.bayes.model import Model, State, dirichlet_terms, log_shares
 
 _RATIO_BLOCK = 5
-_REDRAWS = 4
+_REDRAWS = 3
+_FLIPS = 2
 _WALK_ACCEPTANCE = 0.3
 
 
@@ -53,12 +54,24 @@ class Chain:
             uniform = self.rng.random((samples, 2 * count + 1))
             kernels.redraw(self.state.offsets, centre, scale, uniform, trial, correction)
             self._try_offsets(trial, correction)
+        for _ in range(_FLIPS):
+            self._try_offsets(self._flipped(), 0.0)
         walk = self._offset_steps * scale * self.rng.standard_normal((samples, count))
         accepted = self._try_offsets(self.state.offsets + walk, 0.0)
         if self.tuning:
             self._offset_steps *= np.exp(0.1 * (accepted[:, None] - _WALK_ACCEPTANCE))
         if self.learn_alphas and count > 1:
             self._move_alphas()
+
+    def _flipped(self) -> Floats:
+        """The offsets with one faint taxon dropped, or brought back. Done twice, it undoes itself."""
+        offsets, faint = self.state.offsets, self.model.faint
+        drop = self.model.drops[
+            np.arange(len(offsets)), (self.rng.random(faint.shape) + faint).argmax(axis=1)
+        ]
+        along = np.einsum("ij,ij->i", offsets, drop) / np.einsum("ij,ij->i", drop, drop)
+        way = (np.abs(along + 1) < 0.5).astype(float) - (np.abs(along) < 0.5)
+        return offsets + way[:, None] * drop
 
     def _try_offsets(self, offsets: Floats, correction: Floats | float) -> Bools:
         state = self.state
@@ -96,7 +109,7 @@ class Chain:
 
     def _move_ratios(self, proposal: Proposal) -> None:
         whitened = np.linalg.solve(proposal.axes, self.state.position - proposal.centre).astype(np.float64)
-        for move in range(max(3, round(len(whitened) / 3))):
+        for move in range(max(3, round(len(whitened) / 3.5))):
             block = self.rng.permutation(len(whitened))[:_RATIO_BLOCK]
             trial, correction, walk = whitened.copy(), 0.0, move % 4 == 0
             if walk:

@@ -87,13 +87,12 @@ def redraw(
     """Propose fresh logistic offsets for some taxa of each sample, with the log Hastings correction.
 
     `uniform` has two numbers for each taxon and one more. Mostly many taxa are redrawn, close to what
-    is expected. One time in three it is a single taxon, far more widely: the gamma likelihood of a faint
-    pigment has a second mode near zero, which the chain must both reach and leave.
+    is expected. One time in four it is a single taxon, far more widely, to reach and leave the tails.
     """
     count = offsets.shape[1]
     for i in range(offsets.shape[0]):
         mood = uniform[i, 2 * count]
-        single = int(3 * mood * count)  # no taxon, if mood is over a third
+        single = int(4 * mood * count)  # no taxon, if mood is over a quarter
         width = 4 * LOGISTIC if single < count else LOGISTIC
         odds = 1.0
         correction[i] = 0.0
