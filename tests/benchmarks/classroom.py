@@ -1,0 +1,122 @@
+"""Thirty visitors on one server on loopback, each moving the slider every five seconds while two run MCMC.
+
+Thirty browsers would measure the browsers, so each visitor speaks Streamlit's websocket protocol. An
+update lasts from the slider's message until the server has sent the whole page.
+"""
+
+import asyncio
+import random
+import time
+
+import numpy as np
+import psutil
+from streamlit.proto.BackMsg_pb2 import BackMsg
+from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
+from streamlit.proto.WidgetStates_pb2 import WidgetState
+from websockets.asyncio.client import connect
+
+from dashboard.widgets import UNEXPECTED
+from tests import live
+from tests.benchmarks.figures import table
+
+VISITORS, MCMC_VISITORS = 30, 2
+PAUSE, SECONDS = 5.0, 60.0
+
+
+class Visitor:
+    def __init__(self, socket):
+        self.socket, self.page = socket, ""
+        self.states, self.elements, self.fragment = {}, [], ""
+        self.errors = 0
+
+    def widget(self, kind, label):
+        found = (getattr(e, kind) for e in self.elements if e.WhichOneof("type") == kind)
+        return next((widget.id for widget in found if widget.label.startswith(label)), None)
+
+    async def rerun(self, change=None, fragment=""):
+        message = BackMsg()
+        message.rerun_script.page_name, message.rerun_script.fragment_id = self.page, fragment
+        if change is not None and not change.trigger_value:
+            self.states[change.id], change = change, None
+        message.rerun_script.widget_states.widgets.extend([*self.states.values(), *filter(None, [change])])
+        await self.socket.send(message.SerializeToString())
+        self.elements = []
+        while True:
+            reply = ForwardMsg.FromString(await asyncio.wait_for(self.socket.recv(), 120))
+            if reply.HasField("auto_rerun"):
+                self.fragment = reply.auto_rerun.fragment_id
+            elif reply.delta.HasField("new_element"):
+                element = reply.delta.new_element
+                self.elements.append(element)
+                self.errors += element.HasField("exception") or element.alert.body == UNEXPECTED
+            elif (
+                reply.HasField("script_finished")
+                and reply.script_finished != ForwardMsg.FINISHED_EARLY_FOR_RERUN
+            ):
+                return
+
+    async def take_seed(self, seed):
+        await self.rerun(WidgetState(id=self.widget("number_input", "Random seed"), double_value=seed))
+
+
+async def slide(visitor, number, until, times):
+    rng, count = random.Random(number), 4
+    await asyncio.sleep(rng.uniform(0, PAUSE))
+    while (started := time.perf_counter()) < until:
+        count += 1 if count == 2 else -1 if count == 8 else rng.choice((-1, 1))
+        change = WidgetState(id=visitor.widget("slider", "Number of end members"))
+        change.double_array_value.data.append(count)
+        await visitor.rerun(change)
+        times.append(time.perf_counter() - started)
+        assert [e.metric.body for e in visitor.elements if e.metric.label == "End members"] == [str(count)]
+        await asyncio.sleep(PAUSE - times[-1])
+
+
+async def sample(visitor, until):
+    """Keeps a run going, and asks for its traces as often as the page does. Gives the runs started."""
+    visitor.page, runs = "mcmc", 0
+    await visitor.rerun()
+    while time.perf_counter() < until:
+        if visitor.widget("button", "Stop"):
+            await asyncio.sleep(0.7)
+            await visitor.rerun(fragment=visitor.fragment)
+        else:
+            await visitor.rerun(WidgetState(id=visitor.widget("button", "Run"), trigger_value=True))
+            runs += 1
+    return runs
+
+
+async def lesson(address, server, own_fits):
+    url = address.replace("http", "ws") + "/_stcore/stream"
+    visitors = [
+        Visitor(await connect(url, max_size=None, proxy=None)) for _ in range(VISITORS + MCMC_VISITORS)
+    ]
+    for number, visitor in enumerate(visitors, 1):
+        await visitor.rerun()
+        if own_fits:  # as if each had a file of their own: no fit can be shared
+            await visitor.take_seed(number)
+    times, until, memory = [], time.perf_counter() + SECONDS, 0
+    work = asyncio.gather(
+        *(sample(visitor, until) for visitor in visitors[VISITORS:]),
+        *(slide(visitor, number, until, times) for number, visitor in enumerate(visitors[:VISITORS])),
+    )
+    while not work.done():
+        memory = max(memory, server.memory_info().rss)
+        await asyncio.sleep(0.5)
+    runs = sum(work.result()[:MCMC_VISITORS])
+    for visitor in visitors:
+        await visitor.socket.close()
+    middle, slow = np.quantile(times, [0.5, 0.95])
+    errors = sum(visitor.errors for visitor in visitors)
+    return len(times), runs, errors, f"{middle:.2f}", f"{slow:.2f}", f"{memory / 2**30:.2f}"
+
+
+def run():
+    rows = []
+    for name, own_fits in (("all on one demo", False), ("no fit shared", True)):
+        with live.dashboard() as (address, process):
+            rows.append((name, *asyncio.run(lesson(address, psutil.Process(process.pid), own_fits))))
+    table(
+        ("class", "updates", "MCMC runs", "errors (0)", "median (s)", "95 % within (2 s)", "peak GB (2)"),
+        rows,
+    )

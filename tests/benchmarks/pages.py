@@ -1,0 +1,116 @@
+"""The dashboard in Chromium: start-up, slider to repaint, and every page at 20,000 samples."""
+
+import os
+import statistics
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from playwright.sync_api import expect
+
+from dashboard.widgets import UNEXPECTED
+from tests import live
+from tests.benchmarks.figures import table
+from unmixcore.io.tables import csv_bytes
+from unmixcore.synthetic import random_mixture
+
+# Resolves once each chart has redrawn with the traces wanted, and the browser has painted them.
+_REPAINTED = """wanted => new Promise(done => {
+    const drawn = ([key, count]) =>
+        document.querySelector(`.st-key-${key} .js-plotly-plot`)?._fullData?.length === count;
+    const look = () => Object.entries(wanted).every(drawn)
+        ? requestAnimationFrame(() => done()) : setTimeout(look, 5);
+    look();
+})"""
+_WALK = (5, 6, 5, 4, 3, 2, 3, 4)
+
+
+def start_seconds(browser, cache):
+    """From the command to the demo's curves, with compiled code kept in `cache`."""
+    page = live.new_page(browser)
+    started = time.perf_counter()
+    with live.dashboard(env=os.environ | {"NUMBA_CACHE_DIR": cache}) as (address, _):
+        page.goto(address)
+        live.wait_for_traces(page, "end_members", 4)
+        taken = time.perf_counter() - started
+    page.context.close()
+    return taken
+
+
+def slider_seconds(browser, address, traces_for):
+    """Two walks of the slider: the first meets counts that are new, and the second only those seen."""
+    page = live.new_page(browser)
+    page.goto(address)
+    page.evaluate(_REPAINTED, traces_for(4))
+    times, count = [], 4
+    for target in 2 * _WALK:
+        page.wait_for_timeout(1500)
+        started = time.perf_counter()
+        page.get_by_role("slider").first.press("ArrowRight" if target > count else "ArrowLeft")
+        page.evaluate(_REPAINTED, traces_for(target))
+        times.append(time.perf_counter() - started)
+        count = target
+    page.context.close()
+    return statistics.median(times), max(times)
+
+
+def bare_server():
+    port, script = live.free_port(), Path(__file__).with_name("_bare_page.py")
+    flags = [f"--server.port={port}", "--server.address=localhost", "--server.headless=true"]
+    flags += ["--browser.gatherUsageStats=false", "--server.fileWatcherType=none"]
+    return live.serving([sys.executable, "-m", "streamlit", "run", str(script), *flags], port)
+
+
+def large_file_rows(browser, address):
+    values = 100 * random_mixture(4, 20_000).data.values.round(6)
+    values.insert(0, "Depth (cm)", range(len(values)))
+    page = live.new_page(browser)
+    page.goto(address)
+    live.settle(page)
+    page.get_by_text("Upload", exact=True).first.click()
+    file = {"name": "large.csv", "mimeType": "text/csv", "buffer": csv_bytes(values)}
+
+    def timed(step):
+        started = time.perf_counter()
+        step()
+        live.settle(page)
+        assert page.get_by_text(UNEXPECTED).count() == 0
+        return f"{time.perf_counter() - started:.1f}"
+
+    def upload():
+        page.locator("input[type=file]").set_input_files(file)
+        expect(page.locator("h1")).to_have_text("large")
+
+    yield "upload and first fit", timed(upload)
+    yield "one end member fewer", timed(lambda: page.get_by_role("slider").first.press("ArrowLeft"))
+    for title in ("Data", "How many?", "Uncertainty", "Compare", "Sediment", "MCMC", "Save and export"):
+        yield f"open {title}", timed(lambda title=title: live.go_to(page, title))
+
+
+def run():
+    with live.chromium() as browser:
+        with tempfile.TemporaryDirectory() as cache:
+            first, *later = (start_seconds(browser, cache) for _ in range(4))
+        rows = [
+            ("very first", f"{first:.1f}", 10),
+            ("later (median of 3)", f"{statistics.median(later):.1f}", 5),
+        ]
+        table(("start, to the demo's result", "seconds", "target"), rows)
+
+        with bare_server() as (address, _):
+            bare = slider_seconds(browser, address, lambda k: {f"chart{i}": k for i in range(4)})
+        with live.dashboard() as (address, _):
+            ours = slider_seconds(
+                browser, address, lambda k: {"end_members": k, "abundances": k, "sample_fit": k + 2}
+            )
+            rows = [
+                ("bare page", *bare),
+                ("Unmix", *ours),
+                ("ratio (at most 1.3)", ours[0] / bare[0], ours[1] / bare[1]),
+            ]
+            table(
+                ("slider to repaint", "median (s)", "slowest (s)"),
+                [(n, f"{a:.2f}", f"{b:.2f}") for n, a, b in rows],
+            )
+            table(("20,000 x 100", "seconds"), large_file_rows(browser, address))
