@@ -14,6 +14,7 @@ from dashboard.job_queue import yield_to_pages
 from dashboard.state import Choice
 from unmixcore.aliases import Progress
 from unmixcore.analysis.solution_range import SolutionRange
+from unmixcore.demos import DEMOS, load_demo
 
 Value = TypeVar("Value")
 
@@ -56,6 +57,12 @@ def _fit(data: uc.Dataset, choice: Choice) -> uc.Result:
 
 def fast(data: uc.Dataset, choice: Choice) -> uc.Result:
     return cached(key_of(data, choice), lambda: _fit(data, choice), "Unmixing")
+
+
+def prepare_opening_page() -> None:
+    data, method = load_demo(source.DEFAULT_DEMO), state.DEFAULT_METHOD
+    choice = Choice(method, DEMOS[source.DEFAULT_DEMO].count, uc.METHODS[method].defaults, 0)
+    SHARED.get(key_of(data, choice), lambda: _fit(data, choice))
 
 
 def solution_range(data: uc.Dataset, count: int) -> SolutionRange:

@@ -1,7 +1,9 @@
 """Start Streamlit on the dashboard, with its theme, from any folder."""
 
+import gc
 import socket
 import sys
+import threading
 import tomllib
 from pathlib import Path
 from typing import Any
@@ -36,6 +38,15 @@ def _free_port(host: str, wanted: int | None) -> int:
     return last
 
 
+def _warm_up() -> None:
+    """Import, compile and fit the opening demo while the server starts and the browser loads."""
+    from dashboard import fits
+
+    fits.prepare_opening_page()
+    # What is loaded by now stays for good, so the collector need not walk through it again.
+    gc.freeze()
+
+
 def serve(host: str, port: int | None, open_browser: bool) -> int:
     try:
         port = _free_port(host, port)
@@ -64,5 +75,6 @@ def serve(host: str, port: int | None, open_browser: bool) -> int:
 
     flags = {name.replace(".", "_"): value for name, value in options.items()}
     bootstrap.load_config_options(flags)
+    threading.Thread(target=_warm_up, daemon=True).start()
     bootstrap.run(str(_PACKAGE / "app.py"), False, [], flags)
     return 0

@@ -11,7 +11,7 @@ from unmixcore.synthetic import mix, random_mixture, random_sources
 def test_varimax_undoes_a_rotation_of_simple_structure():
     simple = np.kron(np.eye(3), np.array([[0.9], [0.7], [0.5]]))
     rotation = np.linalg.qr(np.random.default_rng(0).normal(size=(3, 3)))[0]
-    found = abs(varimax(simple @ rotation, kaiser_normalise=True))
+    found = abs(varimax(simple @ rotation, kaiser_normalise=True, tolerance=1e-9))
     np.testing.assert_allclose(found[:, found[::3].argmax(1)], simple, atol=0.01)
 
 

@@ -78,7 +78,8 @@ def run_emma(data: Floats, counts: Sequence[int], limits: Floats, convention: st
 def valid_limit(data: Floats, count: int, convention: str) -> float:
     """The top of the valid range of l: EMMA runs up to there, and fits nearly as well as at its best."""
     r2 = _scan(data, count, convention).r2.loc[count]
-    poor = r2.index[(r2.index > r2.idxmax()) & ~(r2 >= r2.max() - _R2_TO_SPARE)]
+    spare = min(_R2_TO_SPARE, (1 - r2.max()) / 5)
+    poor = r2.index[(r2.index > r2.idxmax()) & ~(r2 >= r2.max() - spare)]
     return float(r2.index[r2.index < poor.min()][-1] if len(poor) else r2.index[-1])
 
 

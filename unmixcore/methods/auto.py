@@ -15,9 +15,11 @@ _BLENDED_SHARE = 0.03  # share of every source in every tightest end member that
 _SECOND_PEAKS = 0.005  # share of a curve outside its main peak that is more than noise
 _SAMPLING_DEGREES = 100.0  # over N: how far N samples fall short of their simplex by chance
 
-# With fewer classes, or more noise in the curves, almost any family would pass for adequate.
+# With fewer classes, more noise in the curves, or an end member lost in the noise, almost any family
+# would pass for adequate.
 _FEWEST_CLASSES = 20
 _MOST_NOISE_DEGREES = 1.5
+_LEAST_GAP = 1.5
 _FEWEST_FOR_FACES = 50
 
 
@@ -67,7 +69,7 @@ def _adequate(fit: FamilyFit) -> bool:
 
 def _parametric(extremes: Extremes, sizes_um: Floats | None) -> Solution | None:
     classes = extremes.data.shape[1]
-    if classes < _FEWEST_CLASSES:
+    if classes < _FEWEST_CLASSES or extremes.scree_gap < _LEAST_GAP:
         return None
     sizes = even_sizes(classes) if sizes_um is None else sizes_um
     data = evenly_spaced(extremes.data)
@@ -119,7 +121,7 @@ def _free(extremes: Extremes) -> Solution:
         return _chosen(
             "tightest",
             extremes.tightest,
-            "Chose the tightest end members, since no one-peak family fits and nothing shows that they are "
+            "Chose the tightest end members, since no one-peak family is shown to fit and nothing marks them as "
             "blends. This assumes that each source is nearly absent from some samples.",
         )
     reason = f"Chose the purest end members, {reason} {assumption}"

@@ -60,7 +60,9 @@ def loadings(space: Eigenspace, count: int, convention: str) -> Loadings:
     advice = "Lower l or the count." if space.l > 0 else "Lower the count, or use another method."
     if count > len(space.values):
         raise InputError(f"With l = {space.l:g}, only {len(space.values)} classes vary. {advice}")
-    rotated = varimax(space.vectors[:, :count], kaiser_normalise=convention == "published").T
+    # The walk-through calls R's varimax, which stops early; EMMAgeo lies closer to a converged one.
+    published = convention == "published"
+    rotated = varimax(space.vectors[:, :count], published, tolerance=1e-5 if published else 1e-12).T
     rotated = rotated * np.where(rotated.sum(1, keepdims=True) < 0, -1, 1)
     ranges = np.ptp(rotated, axis=1, keepdims=True)
     if (ranges < 1e-12).any():
@@ -68,7 +70,7 @@ def loadings(space: Eigenspace, count: int, convention: str) -> Loadings:
     normalised = (rotated - rotated.min(1, keepdims=True)) / ranges
     spread = np.zeros((count, len(space.span)))
     spread[:, space.varying] = normalised * space.span[space.varying]
-    if convention == "published":
+    if published:
         scale = (1 - space.low.sum()) / spread.sum(1)
     else:  # EMMAgeo 0.9.8 works in percent and leaves out the brackets
         scale = 100 - space.low.sum() / spread.sum(1)

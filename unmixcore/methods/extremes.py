@@ -12,7 +12,7 @@ from unmixcore.methods.hals import HalsNmf, min_volume_start
 from unmixcore.numerics.closure import close
 from unmixcore.numerics.least_squares import fcls
 from unmixcore.numerics.max_volume import headroom, max_volume_simplex, without_background
-from unmixcore.numerics.plane import Plane, fit_plane
+from unmixcore.numerics.plane import Plane, fit_plane, leading_axes
 
 WIDENINGS = ("freely", "evenly")
 DEFAULT_ALLOWANCE = 2.0
@@ -73,6 +73,13 @@ class Extremes:
         S = self.tightest
         under_peaks = np.where(S.max(1, keepdims=True) / 2 < S, S.min(0) / (S + 1e-300), np.inf).min()
         return len(S) * float(min(under_peaks, 1 / self._headroom.max()))
+
+    @property
+    def scree_gap(self) -> float:
+        """The weakest axis of the mixing plane over the strongest one left out of it."""
+        centred = self.data - self.data.mean(0)
+        spread = np.linalg.norm(centred @ leading_axes(centred, len(self.tightest)).T, axis=0)
+        return float(spread[-2] / (spread[-1] + 1e-300))
 
     @property
     def range_angle(self) -> float:

@@ -97,8 +97,16 @@ def _hold_and_fit(data: Floats, curves: Floats, count: int) -> Solution:
     return HalsNmf(count, beta2=0.0).solve_from(data, np.vstack([curves, rest]), held=len(curves))
 
 
+def _by_elimination(data: Floats, curves: Floats) -> list[int]:
+    """Rows of `curves`, from the last to be dropped to the first, dropping the least abundant each time."""
+    left, dropped = list(range(len(curves))), []
+    while left:
+        dropped.append(left.pop(int(fcls(data, curves[left]).mean(0).argmin())))
+    return dropped[::-1]
+
+
 def best_subset(data: Floats, curves: Floats, count: int | None) -> list[int]:
-    """Rows of `curves`. Small searches try every subset; larger ones add a curve, then try swaps."""
+    """Rows of `curves`. Small searches try every subset; larger ones swap curves in good guesses."""
 
     def misfit(subset: tuple[int, ...]) -> float:
         basis = curves[list(subset)]
@@ -107,17 +115,18 @@ def best_subset(data: Floats, curves: Floats, count: int | None) -> list[int]:
     everything = range(len(curves))
     if count == len(curves):
         return list(everything)
+    ranked = _by_elimination(data, curves)
     path: list[tuple[int, ...]] = []
     scores: list[float] = []
-    floor = np.log(misfit(tuple(everything)))
     best: tuple[int, ...] = ()
     for size in range(1, (count or len(curves)) + 1):
-        if count is None and scores and floor + _LEAST_GAIN * size > min(scores):
-            break  # no larger subset can win
+        if count is None and scores and len(scores) - np.argmin(scores) > 2:
+            break  # further on, a large library would fit the noise itself
         if comb(len(curves), size) <= _MOST_SUBSETS:
             best = min(combinations(everything, size), key=misfit)
         else:
-            best, before = min(((*best, i) for i in everything if i not in best), key=misfit), None
+            grown = [(*best, i) for i in everything if i not in best]
+            best, before = min([tuple(ranked[:size]), *grown], key=misfit), None
             while best != before:
                 unused = [i for i in everything if i not in best]
                 swaps = [(*best[:at], i, *best[at + 1 :]) for at in range(size) for i in unused]

@@ -30,7 +30,7 @@ class RobustEmma(Unmixer):
     def __init__(
         self,
         n_components: int = 3,
-        extra_counts: int = 2,
+        extra_counts: int = 1,
         l_max: float | None = None,
         l_steps: int = 20,
         convention: str = "published",

@@ -120,7 +120,7 @@ _ROWS: tuple[Method, ...] = (
                 "extra_counts",
                 "Extra counts",
                 "Also pool runs with up to this many more end members.",
-                2,
+                1,
                 0,
                 9,
             ),

@@ -47,11 +47,43 @@ def descend(
         int(max_sweeps),
         float(tolerance),
         int(held),
+        False,  # as a literal in the loop, it would compile the solver a second time
         np.empty((2, count, count)),
         np.empty((count + 3, count)),
         np.empty(count, np.intp),
     )
     return Descent(stack[0], weights[0], min(sweeps, max_sweeps), sweeps <= max_sweeps)
+
+
+@compiled
+def _row_products(X: Floats, S: Floats, offset: float, out: Floats) -> None:
+    """X S' + offset. Four rows at a time keep the processor busy; np.dot takes seconds to compile."""
+    last = len(X) - 1
+    for i in range(0, len(X), 4):
+        i1, i2, i3 = i + (i < last), i + 2 * (i + 1 < last), i + 3 * (i + 2 < last)
+        for j in range(len(S)):
+            t0 = t1 = t2 = t3 = offset
+            for p in range(X.shape[1]):
+                t0 += X[i, p] * S[j, p]
+                t1 += X[i1, p] * S[j, p]
+                t2 += X[i2, p] * S[j, p]
+                t3 += X[i3, p] * S[j, p]
+            out[i, j], out[i1, j], out[i2, j], out[i3, j] = t0, t1, t2, t3
+
+
+@compiled
+def _column_products(A: Floats, X: Floats, out: Floats) -> None:
+    """A' X, likewise. Past the last row, the weights are zero."""
+    last = len(X) - 1
+    for j in range(A.shape[1]):
+        for p in range(X.shape[1]):
+            out[j, p] = 0.0
+    for i in range(0, len(X), 4):
+        i1, i2, i3 = i + (i < last), i + 2 * (i + 1 < last), i + 3 * (i + 2 < last)
+        for j in range(A.shape[1]):
+            a0, a1, a2, a3 = A[i, j], A[i1, j] * (i1 > i), A[i2, j] * (i2 > i), A[i3, j] * (i3 > i)
+            for p in range(X.shape[1]):
+                out[j, p] += a0 * X[i, p] + a1 * X[i1, p] + a2 * X[i2, p] + a3 * X[i3, p]
 
 
 @compiled
@@ -96,6 +128,7 @@ def _sweeps(
     max_sweeps: int,
     tolerance: float,
     held: int,
+    exact_sum: bool,
     grams: Floats,
     work: Floats,
     free: Ints,
@@ -109,21 +142,19 @@ def _sweeps(
     objective = misfit = np.inf
     run = 0
     for sweep in range(1, max_sweeps + 1):
-        np.dot(X, S.T, XSt)
-        np.dot(S, S.T, SSt)
+        _row_products(X, S, alpha1, XSt)
+        _row_products(S, S, alpha1, SSt)
         spread = 0.0
         for j in range(J):
             spread += SSt[j, j]
             for k in range(J):
                 spread -= SSt[j, k] / J
-                SSt[j, k] += alpha1
         for i in range(N):
             for j in range(J):
-                XSt[i, j] += alpha1
                 A_before[i, j] = A[i, j]
-        solve_rows(SSt, XSt, False, A, work, free)
-        np.dot(A.T, A, AtA)
-        np.dot(A.T, X, AtX)
+        solve_rows(SSt, XSt, exact_sum, A, work, free)
+        _column_products(A, A, AtA)
+        _column_products(A, X, AtX)
         new_misfit, off_sum, change = X_squared, 0.0, 0.0
         for i in range(N):
             total = -1.0

@@ -5,11 +5,11 @@ import numpy as np
 from unmixcore.aliases import Floats
 
 
-def varimax(loadings: Floats, kaiser_normalise: bool) -> Floats:
+def varimax(loadings: Floats, kaiser_normalise: bool, tolerance: float) -> Floats:
     """Rotate classes x factors so that the squared loadings vary most.
 
-    It stops where R does, when the criterion gains less than 1e-5 of itself, so that published
-    EMMA results are met. scikit-learn's version is private and has no Kaiser normalisation.
+    It stops when the criterion gains less than `tolerance` of itself.
+    scikit-learn's version is private and has no Kaiser normalisation.
     """
     if loadings.shape[1] < 2:
         return loadings
@@ -20,7 +20,7 @@ def varimax(loadings: Floats, kaiser_normalise: bool) -> Floats:
         squares = rotated * rotated
         left, singular, right = np.linalg.svd(scaled.T @ (rotated * (squares - squares.mean(0))))
         rotated = scaled @ (left @ right)
-        if singular.sum() <= criterion * (1 + 1e-5):
+        if singular.sum() <= criterion * (1 + tolerance):
             break
         criterion = singular.sum()
     return rotated * lengths
