@@ -20,7 +20,7 @@ _COPY = re.compile(r" \(\d+\)$")  # how the reader tells repeated names apart
 _REPLICATE = re.compile(r"[\s_.#-]*(?:rep|run|r)?[\s_.#-]*\d+(?=\D*$)", re.IGNORECASE)
 _NUMBER = re.compile(r"\d+(?:[.,]\d+)?")
 _INTERVAL = re.compile(r"(?<![\d.,])(\d+(?:[.,]\d+)?)\s*(?:cm|mm|m)?\s*[-–]\s*(\d+(?:[.,]\d+)?)")
-_UNIT = re.compile(r"\d\s*(cm|mm|m)(?![a-z])")
+_WITH_UNIT = re.compile(r"(\d+(?:[.,]\d+)?)\s*(cm|mm|m)(?![a-z])")
 
 
 def trim(data: Dataset, finest_um: float = 0, coarsest_um: float = np.inf) -> Dataset:
@@ -159,10 +159,12 @@ def depth_from_names(data: Dataset, number: int | None = None, unit: str | None 
     """Take each depth from the sample's name, as in "LK2_120.5cm" or "A 10-12" (its middle).
 
     `number` says which number in the name: 1 is the first, -1 the last. By default it is an interval,
-    or else the number that takes the most values.
+    a number with a unit, or else the number that takes the most values.
     """
     names = [_COPY.sub("", str(name)) for name in data.values.index]
     depth = _interval_middles(names) if number is None else None
+    if depth is None and number is None and all(marked := [_WITH_UNIT.search(name) for name in names]):
+        depth = np.array([float(match[1].replace(",", ".")) for match in marked if match])
     if depth is None:
         found = [[float(text.replace(",", ".")) for text in _NUMBER.findall(name)] for name in names]
         needed = abs(number or 1)
@@ -175,8 +177,10 @@ def depth_from_names(data: Dataset, number: int | None = None, unit: str | None 
         depth = np.array(
             max(([numbers[at] for numbers in found] for at in places), key=lambda d: len(set(d)))
         )
-    if unit is None and (stated := _UNIT.search(names[0])):
-        unit = stated[1]
+    stated = {match[2] for name in names if (match := _WITH_UNIT.search(name))}
+    if len(stated) > 1:
+        raise InputError(f"The names mix units of depth ({listing(sorted(stated))}). Give them all one unit.")
+    unit = unit or next(iter(stated), None)
     ends = " and ".join(f"{names[at]!r} is at {depth[at]:g}" for at in (0, -1))
     note = f"Took the depth from the sample names: {ends}."
     return replace(

@@ -113,3 +113,8 @@ def test_rebinning_says_what_it_cuts_off():
     assert noted(uc.read_library(whole, onto=log_normal(np.geomspace(0.5, 40, 30))), "Up to 50.0%")
     with pytest.raises(uc.InputError, match="lies outside"):
         uc.rebin(whole, log_normal(np.geomspace(4000, 64000, 9), 9000))
+
+
+def test_a_stray_byte_spoils_only_its_own_cell():
+    content = as_text(under(["Sample", *SIZES], [f"Forêt {n}" for n in range(12)], PERCENT)).encode()
+    assert uc.read(content.replace(b"t 11", b"t\xeb11")).values.index[0] == "Forêt 0"

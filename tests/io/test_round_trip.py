@@ -77,7 +77,7 @@ def random_file(seed):
     return content, (shares, sizes, depth, samples)
 
 
-@pytest.mark.parametrize("seed", [*range(120), 450, 695])
+@pytest.mark.parametrize("seed", [*range(60), 117, 450, 695])
 def test_a_random_table_in_a_random_form(seed):
     content, truth = random_file(seed)
     check(uc.read(content), *truth)

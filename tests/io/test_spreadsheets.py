@@ -339,3 +339,77 @@ def test_summary_statistics_are_refused_even_beside_sand_silt_and_clay(turn):
     with pytest.raises(uc.InputError, match=r"summary statistics \(D10, D50"):
         read(rows)
     check(read(rows, classes=header[-3:]), texture, samples=NAMES)
+
+
+@pytest.mark.parametrize("amounts", [PERCENT, PERCENT.cumsum(axis=1)])
+def test_a_total_that_took_in_the_header_too(amounts):
+    rows = [*under(["Depth", *SIZES], DEPTH, amounts), ["Total", *(amounts.sum(axis=0) + SIZES)]]
+    check(read(rows), PERCENT, SIZES, DEPTH)
+
+
+def test_named_classes_with_a_total_row():
+    samples = [f"{taxon[::-1]} pond" for taxon in TAXA]
+    rows = [*under(["Sample", *TAXA], samples, COUNTS[:7]), ["Total", *COUNTS[:7].sum(axis=0)]]
+    check(read(rows), COUNTS[:7], samples=samples)
+
+
+def test_a_column_of_remarks_beside_samples_in_columns():
+    rows = [[*row, "checked"] for row in turned(under(["Size", *SIZES], NAMES, PERCENT))]
+    check(read(rows), PERCENT, SIZES, samples=NAMES)
+
+
+def test_long_form_with_units_a_total_and_a_damaged_size():
+    top, *rows = long_form(["Sample", "Size", "Percent"], NAMES)
+    check(read([top, ["-", "µm", "%"], *rows, ["Total", 5000, 1200]]), PERCENT, SIZES, samples=NAMES)
+    rows[30][1] = "n/a"
+    with pytest.raises(uc.InputError, match="row 32, column B, 'n/a', is no size"):
+        read([top, *rows])
+
+
+def test_other_tables_above_and_below():
+    statistics = under(["ID", "D10", "D50", "D90"], NAMES, DEPTH, DEPTH * 3, DEPTH * 9)
+    running = under(["ID", *SIZES], NAMES, PERCENT.cumsum(axis=1))
+    ours = under(["ID", *SIZES], NAMES, PERCENT)
+    for rows in ([*statistics, [], *ours], [*ours, [], *statistics], [*ours, [], ["Cumulative"], *running]):
+        check(read(rows), PERCENT, SIZES, samples=NAMES)
+
+
+def test_long_form_that_names_each_sample_once():
+    top, *rows = long_form(["Sample", "Size", "Percent"], NAMES)
+    rows = [row if at % len(SIZES) == 0 else ["", *row[1:]] for at, row in enumerate(rows)]
+    check(read([top, *rows]), PERCENT, SIZES, samples=NAMES)
+
+
+def test_without_a_header_no_sample_is_taken_for_one():
+    check(read(under([], NAMES, PERCENT)[1:]), PERCENT, samples=NAMES)
+    check(read(under([], DEPTH, PERCENT)[1:]), PERCENT, samples=[f"{depth:g}" for depth in DEPTH])
+
+
+def test_percentiles_are_summary_statistics():
+    sizes = np.sort(np.random.default_rng(0).lognormal(3, 1, (12, 5)))
+    with pytest.raises(uc.InputError, match=r"summary statistics \(D10, D25"):
+        read(under(["ID", 10, 25, 50, 75, 90], NAMES, sizes))
+
+
+def test_names_that_look_like_totals_or_sizes():
+    shares = np.random.default_rng(0).dirichlet(np.ones(4), 12) * 100
+    check(read(under(["Sample", "Quartz", "Total clay", "Calcite", "Pyrite"], NAMES, shares)), shares)
+    diatoms = [
+        "Navicula",
+        "Cyclotella <5 µm",
+        "Cyclotella 5-10 µm",
+        "Cyclotella >10 µm",
+        "Amphora",
+        "Eunotia",
+        "Diatoma",
+    ]
+    check(read(under(["Depth", *diatoms], DEPTH, COUNTS)), COUNTS, None, DEPTH)
+
+
+@pytest.mark.parametrize("classes", [3, 4, 5, 6])
+def test_no_sample_of_few_classes_is_mistaken_for_something_else(classes):
+    sizes, amounts = (
+        4.0 ** np.arange(1, classes + 1),
+        np.random.default_rng(6).dirichlet(np.ones(classes), 400),
+    )
+    check(read(under(["ID", *sizes], names(400), 100 * amounts)), amounts, sizes)

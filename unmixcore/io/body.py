@@ -4,6 +4,7 @@ import numpy as np
 
 from unmixcore.aliases import Bools, Floats, Ints
 from unmixcore.io import evidence, words
+from unmixcore.io.cells import is_missing
 from unmixcore.io.grid import Grid
 from unmixcore.io.options import Doubt
 from unmixcore.io.table import rows_named
@@ -23,7 +24,11 @@ def sample_rows(
             restated[at] = evidence.restates(block[at], sizes)
     if not (holding := np.flatnonzero((numeric > 0) & ~restated)).size:
         return below[:0], [header]
-    wordy = grid.filled[header + 1 : stop][:, columns].sum(axis=1) - numeric >= max(2, len(columns) / 2)
+    texts = grid.filled[header + 1 : stop][:, columns].sum(axis=1) - numeric
+    # A few words head a narrower table only if no full sample follows them.
+    wordy = (texts >= max(2, len(columns) / 2)) | (
+        (texts >= 2) & (np.append(numeric[1:], 0) < len(columns) / 2)
+    )
     first = int(holding[0])
     while first and wordy[first - 1] and _is_unmeasured(grid, below[first - 1], columns):
         first -= 1
@@ -37,11 +42,14 @@ def sample_rows(
     zone = [header, *(row for row in over if grid.filled[row].sum() > 1), *under]
     repeated = _repeated_rows(grid, zone, below, columns)
     blank = grid.filled[header + 1 : stop].sum(axis=1) == 0
-    samples = ((numeric > 0) | wordy) & ~repeated & ~restated & (below >= below[first])
+    unmeasured = np.zeros_like(wordy)
+    textual = np.flatnonzero(wordy & (numeric == 0) & ~repeated)
+    unmeasured[textual] = [_is_unmeasured(grid, row, columns) for row in below[textual].tolist()]
+    samples = ((numeric > 0) | unmeasured) & ~repeated & ~restated & (below >= below[first])
     after_blank = np.concatenate([[False], blank[:-1]])
-    for start in np.flatnonzero(samples & wordy & after_blank & (numeric == 0)).tolist():
-        if not _is_unmeasured(grid, below[start], columns):  # another table, up to the next header of ours
-            samples[start : start + int(np.append(repeated[start:], True).argmax())] = False
+    for start in textual[after_blank[textual] & ~unmeasured[textual] & (textual > first)].tolist():
+        # Another table begins here, and runs up to the next header of ours.
+        samples[start : start + int(np.append(repeated[start:], True).argmax())] = False
     last = int(np.flatnonzero(samples & (numeric > min(2, len(columns) - 2))).max(initial=len(below)))
     if (gap := np.flatnonzero(blank[last:])).size:
         samples[last + gap[0] :] = False  # a footer
@@ -58,9 +66,9 @@ def sample_rows(
 
 def _is_unmeasured(grid: Grid, row: int, columns: Ints) -> bool:
     """A sample with "n.a." or the like in every class, unlike a row of units or of other headers."""
-    cells = {grid.text(row, column) for column in columns.tolist()}
-    text = cells.pop()
-    return not cells and not words.AMOUNT.within(text) and not words.unit_in(text) and "%" not in text
+    if any(cell in ("cm", "m", "%") for cell in grid.row(row)):
+        return False
+    return all(is_missing(grid.text(row, column)) for column in columns.tolist())
 
 
 def _repeated_rows(grid: Grid, zone: list[int], below: Ints, columns: Ints) -> Bools:

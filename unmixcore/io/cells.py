@@ -10,7 +10,25 @@ import numpy as np
 
 from unmixcore.aliases import Floats
 
-_MISSING = {"", "-", "--", "?", "na", "n/a", "n.a.", "nan", "null", "none", "#n/a", "<na>"}
+_MISSING = {
+    "",
+    "-",
+    "--",
+    "?",
+    "na",
+    "n/a",
+    "n.a.",
+    "n.d.",
+    "nd",
+    "#div/0!",
+    "#value!",
+    "nan",
+    "null",
+    "none",
+    "#n/a",
+    "<na>",
+}
+_TYPOGRAPHY = str.maketrans("−–－．，", "---.,")
 _SPACED = re.compile(r"[-+]?\d{1,3}([\u00a0\u202f\u2009'’ ]\d{3})+([.,]\d+)?")
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+([^\d{mark}]\d+)?") for mark in ".,"}
 _DECIMAL = re.compile(r"[-+]?\d*([.,])\d+([eE][-+]?\d+)?")
@@ -61,7 +79,7 @@ def to_numbers(cells: list[str], decimal: str = ".") -> Floats:
 
 @lru_cache(maxsize=4096)
 def _spelled_otherwise(cell: str, decimal: str) -> float:
-    text = cell.replace("−", "-").replace("–", "-").strip().removeprefix("'").removesuffix("%").strip()
+    text = cell.translate(_TYPOGRAPHY).strip().removeprefix("'").removesuffix("%").strip()
     if len(text) > 40 or text[:1].isalpha():
         return math.nan
     if _SPACED.fullmatch(text):

@@ -13,7 +13,12 @@ from unmixcore.io.labels import Label, positions
 from unmixcore.io.options import Doubt, Guesses, ReadOptions
 from unmixcore.io.table import Table, span_of
 
-_LIMITS = {"lower": "lower limits of their classes (as sieves are)", "upper": "upper limits of their classes"}
+_MEANINGS = {
+    None: "Each class stands at the geometric centre of its limits.",
+    "centres": "The sizes were taken as the centres of their classes.",
+    "lower": "The sizes were taken as lower limits, like sieves; each class stands at its geometric centre.",
+    "upper": "The sizes were taken as upper limits; each class stands at its geometric centre.",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -202,15 +207,9 @@ def _classes(
             f"The size classes overlap or lack a limit: {words.listing(table.headers)}. Name the "
             "class columns."
         )
-    if ranged:
-        notes.append("Each class stands at the geometric centre of its limits.")
-    elif guesses.sizes_are == "centres":
-        notes.append("The sizes were taken as the centres of their classes.")
-    else:
-        notes.append(
-            f"The sizes were taken as the {_LIMITS[guesses.sizes_are or '']}; each class stands at "
-            "its geometric centre."
-        )
+    note = _MEANINGS[guesses.sizes_are]
+    unsure = options.sizes_are is None and sizes.may_be_sieves(labels, table.caption)
+    notes.append(Doubt(f"{note} They look like sieves; check which limit they are.") if unsure else note)
     if classes.open_fine or classes.open_coarse:
         notes.append("An open-ended class was given the width of its neighbour.")
     return amounts, classes

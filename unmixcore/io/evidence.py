@@ -47,6 +47,17 @@ def is_numbering(series: Floats) -> bool:
     return bool((np.diff(rising) == 1).all() and (rising[0] == 1 or (rising[0] == 0 and len(series) > 15)))
 
 
+def are_percentiles(series: Floats) -> bool:
+    """Such as 10, 25, 50, 75, 90."""
+    return (
+        len(series) >= 3
+        and 50 in series
+        and series.min() > 0
+        and bool((series + series[::-1] == 100).all())
+        and (len(series) == 3 or not is_even(series))
+    )
+
+
 def common_total(values: Floats, tolerance: float = 0.02) -> float | None:
     """The total that nearly all rows share. One or two rows share none but 1 or 100."""
     totals = np.nansum(values, axis=1)
@@ -83,8 +94,9 @@ def resembles_a_sample(row: Floats, values: Floats) -> bool:
     values = np.nan_to_num(values)
     totals = values.sum(axis=1)
     near = np.abs(values - row).sum(axis=1).min() < 0.35 * np.abs(row).sum()
-    in_range = 0.85 * totals.min() <= row.sum() <= 1.15 * totals.max() and row.max() <= 1.15 * values.max()
-    return bool(near and in_range)
+    least, most = (usual, usual) if (usual := common_total(values)) else (totals.min(), totals.max())
+    in_range = 0.85 * least <= row.sum() <= 1.15 * most and row.max() <= 1.15 * values.max()
+    return bool(near and in_range and row.min() >= min(0, 2 * values.min()))
 
 
 def restates(row: Floats, sizes: Floats) -> bool:

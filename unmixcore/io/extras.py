@@ -64,7 +64,7 @@ def _summaries(table: Table) -> Bools:
 def _cumulative_copies(table: Table) -> Bools:
     values = np.nan_to_num(table.values[:, np.isfinite(table.values).any(axis=0)])
     found = np.zeros(len(values), dtype=bool)
-    if table.labels is None or values.shape[1] < 3:
+    if table.labels is None or values.shape[1] < 5:
         return found
     known = table.values[:, np.isfinite(table.values).any(axis=0)]
     climbing = evidence.rising_rows(known) | evidence.rising_rows(known[:, ::-1])
@@ -80,11 +80,13 @@ def _cumulative_copies(table: Table) -> Bools:
 
 def _accumulates(curve: Floats, amounts: Floats) -> bool:
     """From either end, with or without each class's own share."""
+    if abs(curve.sum() - amounts.sum()) < 0.05 * amounts.sum():
+        return False  # a whole of its own
     running = np.cumsum(amounts) / amounts.sum()
     forms = np.array([running, running - amounts / amounts.sum()])
     forms = np.vstack([forms, 1 - forms])
     misses = np.abs(curve / curve.max() - forms / forms.max(axis=1, keepdims=True))
-    return bool((np.sort(misses, axis=1)[:, -2] < 0.01).any())
+    return bool((np.sort(misses, axis=1)[:, -2] < (0.01 if len(curve) > 8 else 0.002)).any())
 
 
 def _other_measures(table: Table) -> Bools:

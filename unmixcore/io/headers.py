@@ -4,36 +4,20 @@ Every ordered run of sizes near the top of a block of numbers is a candidate. It
 spaced as size classes are, for its units, and for rows beneath it that add up to a whole.
 """
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from functools import cached_property
-from itertools import pairwise
+from dataclasses import replace
 
 import numpy as np
 
 from unmixcore.aliases import Floats, Ints
 from unmixcore.io import evidence, words
+from unmixcore.io.caption import caption_of
 from unmixcore.io.grid import Grid
-from unmixcore.io.labels import PAN, Label, labels_in, positions
+from unmixcore.io.labels import Label, labels_in
+from unmixcore.io.runs import DEEPEST_HEADER, Header, rows_beneath, runs_in
 
+# Scores: enough to outweigh named columns, and enough to look no further.
 CONVINCING, CERTAIN = 3.0, 7.0
-_ROWS_SEARCHED, _ROWS_JUDGED, _DEEPEST_HEADER = 2500, 60, 6
-
-
-@dataclass(frozen=True, eq=False)
-class Header:
-    grid: Grid
-    row: int
-    columns: Ints
-    labels: list[Label]
-    score: float = 0.0
-
-    @cached_property
-    def sizes(self) -> Floats:
-        return positions(self.labels)
-
-    def part(self, kept: slice) -> "Header":
-        return replace(self, columns=self.columns[kept], labels=self.labels[kept])
+_ROWS_SEARCHED = 2500
 
 
 def best_header(grid: Grid, only: Ints | None = None) -> Header | None:
@@ -46,7 +30,10 @@ def best_header(grid: Grid, only: Ints | None = None) -> Header | None:
         # Of rows that are as good as each other, the first is the header and the others restate it.
         if found is not None and (best is None or found.score > best.score + 0.01):
             best = found
-    return best
+    if best is None:
+        return None
+    same = (grid.cells[: best.row + 1, best.columns] == grid.cells[best.row, best.columns]).all(axis=1)
+    return replace(best, row=int(np.argmax(same)))  # it may be a repeat of the header of an earlier block
 
 
 def best_in_row(grid: Grid, row: int, only: Ints | None = None, amid: bool = False) -> Header | None:
@@ -55,7 +42,7 @@ def best_in_row(grid: Grid, row: int, only: Ints | None = None, amid: bool = Fal
         return None
     labels = labels_in(grid, row)
     if only is None:
-        candidates = list(_candidates(grid, row, labels))
+        candidates = list(runs_in(grid, row, labels))
     else:
         whole = len(only) > 1 and all(column in labels for column in only.tolist())
         candidates = [Header(grid, row, only, [labels[column] for column in only.tolist()])] if whole else []
@@ -77,7 +64,7 @@ def _rows_to_try(grid: Grid) -> list[int]:
     numeric = np.isfinite(grid.numbers[:_ROWS_SEARCHED])
     filled = grid.filled[:_ROWS_SEARCHED]
     buried = numeric.copy()
-    for back in range(1, _DEEPEST_HEADER + 1):
+    for back in range(1, DEEPEST_HEADER + 1):
         buried[:back] = False
         buried[back:] &= numeric[:-back]
     exposed = (filled & ~buried).sum(axis=1)
@@ -86,98 +73,11 @@ def _rows_to_try(grid: Grid) -> list[int]:
     return sorted({*rows[:40].tolist(), *rows[wide][:40].tolist()})
 
 
-def _candidates(grid: Grid, row: int, labels: dict[int, Label]) -> Iterator[Header]:
-    columns = np.array([column for column, label in labels.items() if label.kind != "pan"], dtype=np.intp)
-    if len(columns) < 2:
-        return
-    sized = [labels[column] for column in columns.tolist()]
-    steps = np.sign(np.diff(positions(sized)))
-    gaps = np.diff(np.cumsum(grid.used_columns)[columns]) - 1  # columns that are wholly empty part nothing
-    alike = np.array([_follows(*pair) for pair in pairwise(sized)], dtype=bool)
-    spans: dict[tuple[int, int], None] = {}
-    # In order and side by side; in order around a few other columns; side by side in any order.
-    for linked in (
-        *((steps != -way) & (gaps == 0) & alike for way in (1, -1)),
-        *((steps == way) & (gaps <= 2) & alike for way in (1, -1)),
-        (gaps == 0) & alike,
-    ):
-        ends = np.flatnonzero(np.diff(linked, prepend=False, append=False)).reshape(-1, 2)
-        for start, stop in ends[np.argsort(ends[:, 0] - ends[:, 1], kind="stable")[:3]].tolist():
-            spans[start, stop + 1] = None
-    longest = max((stop - start for start, stop in spans), default=0)
-    for start, stop in spans:
-        if stop - start < longest / 8:
-            continue
-        run = _with_pan(Header(grid, row, columns[start:stop], sized[start:stop]), labels)
-        if len(run.labels) >= 3:
-            yield _trimmed(run)
-
-
-def _trimmed(run: Header) -> Header:
-    """A number in the corner, or a sum such as ">63 µm", can fall in line by chance."""
-    values = run.grid.numbers[np.ix_(rows_beneath(run), run.columns)]
-    if len(run.labels) < 4 or not len(values):
-        return run
-    whole = evidence.closure(values)
-    for kept in (slice(1, None), slice(None, -1)):
-        if whole < 2 < evidence.closure(values[:, kept]):
-            return run.part(kept)
-    if run.columns[0] == 0 and run.sizes[0] == 0:
-        counts = np.ptp(np.nansum(values, axis=1)) < 0.1 * np.ptp(values[:, 0])  # it completes the total
-        in_series = evidence.is_even(run.sizes[:3]) and evidence.could_be_phi(run.sizes)
-        return (
-            run
-            if counts or (in_series and not evidence.is_monotonic(values[:, 0]))
-            else run.part(slice(1, None))
-        )
-    return run
-
-
-def _follows(one: Label, other: Label) -> bool:
-    if one.kind == other.kind == "size":
-        return one.prefix == other.prefix
-    if "range" in (one.kind, other.kind) and one.unit == other.unit != "phi":
-        lows, highs = zip(*(_reach(label) for label in (one, other)), strict=True)
-        return max(lows) >= min(highs) - 0.02 * abs(min(highs))  # classes do not overlap
-    return True
-
-
-def _reach(label: Label) -> tuple[float, float]:
-    return -np.inf if label.kind == "below" else label.low, np.inf if label.kind == "above" else label.high
-
-
-def _with_pan(run: Header, labels: dict[int, Label]) -> Header:
-    used = run.grid.used_columns
-    before, after = np.flatnonzero(used[: run.columns[0]]), np.flatnonzero(used[run.columns[-1] + 1 :])
-    if len(after) and _is_pan(labels.get(column := int(after[0] + run.columns[-1] + 1)), run.labels[-1]):
-        return replace(run, columns=np.append(run.columns, column), labels=[*run.labels, PAN])
-    if len(before) and _is_pan(labels.get(column := int(before[-1])), run.labels[0]):
-        return replace(run, columns=np.insert(run.columns, 0, column), labels=[PAN, *run.labels])
-    return run
-
-
-def _is_pan(label: Label | None, neighbour: Label) -> bool:
-    """A pan, or "<4" after 4 phi, which is written for "finer than"."""
-    if label is None:
-        return False
-    return label.kind == "pan" or (label.kind == "below" and neighbour[:3] == (label.low, label.low, "size"))
-
-
-def rows_beneath(header: Header) -> Ints:
-    """Some of the rows under the header that hold samples."""
-    grid, start = header.grid, header.row + 1
-    block = grid.numbers[start : start + _ROWS_JUDGED][:, header.columns]
-    full = np.flatnonzero(np.isfinite(block).sum(axis=1) >= max(2, 0.3 * block.shape[1]))
-    sizes = header.sizes
-    repeats = [i for i in full[:_DEEPEST_HEADER] if evidence.restates(block[i], sizes)]
-    return start + np.setdiff1d(full, repeats).astype(np.intp)
-
-
 def _score(header: Header, amid: bool) -> float | None:
     """None for a run that cannot be a header."""
     grid, row, columns = header.grid, header.row, header.columns
     sizes = header.sizes[np.isfinite(header.sizes)]
-    bare = bool(np.isfinite(grid.numbers[row, columns]).all())
+    bare = bool(np.isfinite(grid.numbers[row, columns]).mean() > 0.9)
     above = grid.numbers[row - 1, columns] if row else np.full(len(columns), np.nan)
     if len(sizes) < 2 or len(np.unique(sizes)) < 0.7 * len(sizes):
         return None
@@ -189,12 +89,16 @@ def _score(header: Header, amid: bool) -> float | None:
     if not len(beneath):
         return None
     values = grid.numbers[np.ix_(beneath, columns)]
-    if bare and evidence.resembles_a_sample(sizes, values):
-        return None
     spacing = _spacing_points(np.unique(sizes))
     with_units = np.mean([label.unit is not None for label in header.labels]) >= 0.5
     unmistakable = spacing >= 3 and len(sizes) >= 8
-    closure, captioned = _closure_points(values), words.SIZE.within(caption_of(header, beneath))
+    closure, captioned = _closure_points(values), words.SIZE.within(caption_of(grid, row, columns, beneath))
+    if (
+        bare
+        and not (unmistakable and closure > 2 and (sizes > 0).all())
+        and evidence.resembles_a_sample(sizes, values)
+    ):
+        return None
     # Columns that have headers already make this row a sample, short of good evidence.
     has_names = bare and row > 0 and not unmistakable and _are_names(grid, row - 1, columns)
     if has_names and not (ordered and (closure > 2 or captioned)):
@@ -204,10 +108,37 @@ def _score(header: Header, amid: bool) -> float | None:
     own = grid.numbers[row, np.isfinite(grid.numbers[row])]
     if bare and not unmistakable and np.isin(own, sizes).sum() < 0.7 * len(own) - 0.5:
         return None  # a stretch of a sample
+    if closure < 2 and len(sizes) < 8 and all(_names_a_thing(label) for label in header.labels):
+        return None  # such as the size groups of one diatom, among other taxa
     open_ended = any(label.kind in ("pan", "below", "above") for label in header.labels)
     points = spacing + closure + 3 * with_units + 1.5 * captioned + 1.5 * evidence.tails_off(values)
     return float(
-        points + 0.5 * open_ended + 0.2 * np.log(len(columns)) - 0.2 * (not ordered) - 1.5 * has_names
+        points
+        + 0.5 * open_ended
+        + 0.2 * np.log(len(columns))
+        - 0.2 * (not ordered)
+        - 1.5 * has_names
+        - 4 * _is_headed_as_depth(header, beneath)
+    )
+
+
+def _names_a_thing(label: Label) -> bool:
+    return len(label.prefix) > 3 and not any(
+        kind.within(label.prefix) for kind in (words.SIZE, words.TEXTURE, words.AMOUNT)
+    )
+
+
+def _is_headed_as_depth(header: Header, beneath: Ints) -> bool:
+    """ "Depth" in the corner may head the row or the column, but not a column of taxa."""
+    grid, corner = header.grid, int(header.columns[0]) - 1
+    if corner < 0 or not any(kind.within(grid.text(header.row, corner)) for kind in (words.DEPTH, words.AGE)):
+        return False
+    names = [grid.text(row, corner) for row in beneath.tolist()]
+    return (
+        len(names) > 2
+        and all(name[:1].isalpha() for name in names)
+        and not words.are_serial(names)
+        and corner == 0
     )
 
 
@@ -234,31 +165,3 @@ def _closure_points(values: Floats) -> float:
     if points == 0 and np.mean(np.abs(np.nansum(values, axis=1) - 100) < 0.5) >= 0.2:
         return 2.5
     return points
-
-
-def caption_of(header: Header, beneath: Ints) -> str:
-    """What the file says about the sizes: beside them, over them, or in a title."""
-    grid, row, first = header.grid, header.row, int(header.columns[0])
-    start = int(beneath[0]) if len(beneath) else row + 1
-    said = []
-    for column in range(first - 1, max(-1, first - 7), -1):
-        text = grid.text(row, column)
-        heads_numbers = np.isfinite(grid.numbers[beneath, column]).any()
-        about_sizes = words.SIZE.within(text) and (column == 0 or not any(map(str.isdigit, text)))
-        if not heads_numbers or (about_sizes and not words.SAMPLE.within(text)):
-            said.append((text, about_sizes and column == 0))
-    for near in (*range(max(0, row - 2), row), *range(row + 1, min(start, row + 4))):
-        if np.isnan(grid.numbers[near, header.columns]).all():
-            said += [(grid.text(near, column), False) for column in header.columns[:2].tolist()]
-    for title in range(0 if grid.turned else min(row, 30)):
-        if grid.filled[title].sum() <= 2:
-            said.append(
-                (" ".join(grid.text(title, c) for c in np.flatnonzero(grid.filled[title]).tolist()), False)
-            )
-            said = said if words.SIZE.within(said[-1][0]) and len(said[-1][0]) < 80 else said[:-1]
-    for column in range(min(first, 60) if grid.turned and row + 1 < grid.shape[0] else 0):
-        if words.SIZE.within(key := grid.text(row, column)) and "unit" in key.lower():
-            said.append((f"{key} {grid.text(row + 1, column)}", False))
-    other = (words.DEPTH, words.STATISTIC, words.AGE)
-    kept = (text for text, corner in said if corner or not any(kind.within(text) for kind in other))
-    return " | ".join(filter(None, kept))

@@ -23,7 +23,7 @@ _MESH = {
 }  # fmt: skip
 
 _NUMBER = r"[-+]?(?:\d+(?:[.,]\d+)*|\.\d+)(?:e[-+]?\d+)?"
-_UNIT = r"[\s._]*(um|mm|nm|phi|microns?|micromet(?:er|re)s?|u\b|мкм|мм)?"
+_UNIT = r"(?:[\s._]*(um|mm|nm|phi|microns?|micromet(?:er|re)s?|u\b|мкм|мм))?"
 _LABEL = re.compile(
     rf"([^\d<>]*?)([<>])?=?\s*({_NUMBER}){_UNIT}(?:\s*(?:-+?|to|bis|à|_|\.\.)\s*<?\s*({_NUMBER}){_UNIT})?(.*)"
 )
@@ -63,7 +63,7 @@ def parse_label(header: str, decimal: str = ".") -> Label | None:
         bare = re.sub(r"[(\[].*|%|_g$|\b(weight|wt|mass)\b", "", text)
         return PAN if words.PAN.make_up(bare) else None
     prefix, sign, first, first_unit, second, second_unit, tail = match.groups()
-    if not _TAIL.fullmatch(tail):
+    if not _TAIL.fullmatch(tail) or re.fullmatch(r"\d+_\d+", text):  # 3_1 names a sample
         return None
     if sign == "<" and prefix.startswith("pan"):
         prefix = ""
@@ -78,6 +78,8 @@ def parse_label(header: str, decimal: str = ".") -> Label | None:
         low *= MICROMETRES[units[0]] / MICROMETRES[units[1]]
     if math.isnan(low + high) or words.STATISTIC.within(prefix) or words.DEPTH.within(prefix):
         return None
+    if re.fullmatch(r"d[vx]?\W*", prefix) and low in (5, 10, 16, 25, 50, 75, 84, 90, 95):
+        return None  # D50 (µm)
     prefix = "#" if prefix.strip() in ("#", "no.", "no") else words.plain(prefix).strip("% ")
     if second is not None and low != high:
         return Label(min(low, high), max(low, high), "range", unit, prefix)

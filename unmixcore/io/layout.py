@@ -9,11 +9,12 @@ from unmixcore.aliases import Ints
 from unmixcore.errors import InputError
 from unmixcore.io import evidence, words
 from unmixcore.io.grid import Grid
-from unmixcore.io.headers import CERTAIN, CONVINCING, Header, best_header
+from unmixcore.io.headers import CERTAIN, CONVINCING, best_header
 from unmixcore.io.long import long_tables
-from unmixcore.io.named import headless_table, named_header, named_table
+from unmixcore.io.named import headless_table, named_header, named_table, summary_refusal
 from unmixcore.io.options import Doubt, ReadOptions
 from unmixcore.io.records import record_tables
+from unmixcore.io.runs import Header
 from unmixcore.io.table import Table
 from unmixcore.io.wide import wide_tables
 
@@ -53,6 +54,11 @@ def _rows_or_columns(grid: Grid, options: ReadOptions) -> list[Table]:
             headers.append(header)
     headers.sort(key=lambda header: 0.3 * header.grid.turned - header.score)
     sized = headers[0] if headers else None
+    if not chosen and (sized is None or sized.score < CERTAIN):
+        _refuse_percentiles(ways)
+    if not chosen and (sized is None or sized.score < CONVINCING):
+        for table in filter(None, map(headless_table, ways)):
+            return [table]
     if sized is None or sized.score < CONVINCING + 1:
         names = [found for way, only in views if (found := named_header(way, only))]
         named = max(names, key=lambda header: header.score, default=None)
@@ -62,11 +68,29 @@ def _rows_or_columns(grid: Grid, options: ReadOptions) -> list[Table]:
                 table.notes.append(_either_way(table))
             return [table]
     if sized is None or (sized.score < 1 and not _stands_alone(sized)):
-        return [bare for way in ways if not chosen and (bare := headless_table(way))][:1]
+        return []
     tables = wide_tables(sized, chosen)
+    if tables and sized.score < CONVINCING and not chosen and not evidence.is_numbering(sized.sizes):
+        place = sized.grid.row_name(sized.row)
+        tables[0].notes.append(
+            Doubt(f"The numbers in {place} were taken for grain sizes on little evidence.")
+        )
     if tables and len(headers) > 1 and sized.score - headers[1].score < 1:
         tables[0].notes.append(_either_way(tables[0]))
     return tables
+
+
+def _refuse_percentiles(ways: list[Grid]) -> None:
+    for way in ways:
+        for row in range(min(5, way.shape[0] - 1)):
+            columns = np.flatnonzero(np.isfinite(way.numbers[row]))
+            shares, sizes = way.numbers[row, columns], way.numbers[row + 1 : row + 50, columns]
+            if (
+                evidence.are_percentiles(shares)
+                and evidence.rising_rows(sizes).mean() > 0.75
+                and not evidence.closure(sizes)
+            ):
+                raise summary_refusal([f"D{share:g}" for share in shares])
 
 
 def _beats(sized: Header, named_score: float, named_grid: Grid, options: ReadOptions) -> bool:

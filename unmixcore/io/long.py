@@ -2,40 +2,21 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
 import pandas as pd
 
-from unmixcore.aliases import Floats, Ints
-from unmixcore.io import evidence, limits, words
+from unmixcore.aliases import Ints
+from unmixcore.errors import InputError
+from unmixcore.io import limits, words
 from unmixcore.io.grid import Grid
-from unmixcore.io.labels import Label, parse_label, positions
-from unmixcore.io.options import Doubt
-from unmixcore.io.table import Table, metadata_of, rows_named, texts
+from unmixcore.io.labels import Label, parse_label
+from unmixcore.io.long_roles import Column, roles_of
+from unmixcore.io.table import Table, metadata_of, rows_named
 
 _WIDEST, _ROWS_JUDGED = 40, 6000
-
-
-@dataclass(frozen=True, eq=False)
-class _Column:
-    """`codes` number the column's distinct `cells` in the order in which they first appear."""
-
-    at: int
-    header: str
-    codes: Ints
-    cells: list[str]
-
-    @classmethod
-    def of(cls, grid: Grid, header: int, rows: Ints, at: int) -> "_Column":
-        codes, cells = pd.factorize(np.array(texts(grid, rows, at), dtype=object))
-        return cls(at, grid.text(header, at), codes, list(cells))
-
-    def labels(self, decimal: str) -> list[Label] | None:
-        labels = [label for cell in self.cells if (label := parse_label(cell, decimal))]
-        known = all(label.unit or label.prefix in ("", "x") for label in labels)
-        return labels if known and len(labels) == len(self.cells) else None
 
 
 def long_tables(grid: Grid, forced: bool) -> list[Table]:
@@ -54,102 +35,44 @@ def long_tables(grid: Grid, forced: bool) -> list[Table]:
     body = body[(grid.cells[body] != grid.cells[header]).any(axis=1)]
     if len(body) < 6:
         return []
-    columns = [_Column.of(grid, header, body[:_ROWS_JUDGED], at) for at in range(grid.shape[1])]
-    roles = _roles(grid, columns, body[:_ROWS_JUDGED], forced)
+    grid = _filled_down(grid, body)
+    columns = [Column.of(grid, header, body[:_ROWS_JUDGED], at) for at in range(grid.shape[1])]
+    roles = roles_of(grid, columns, body[:_ROWS_JUDGED], forced)
     return [] if roles is None else _pivot(grid, header, body, *roles)
 
 
-def _roles(grid: Grid, columns: list[_Column], rows: Ints, forced: bool) -> tuple[int, int, int] | None:
-    """Which columns hold the sample, the class and the amount."""
-    best, best_score = None, 0.0 if forced else 2.9
-    for classes in columns:
-        points = _class_points(classes, grid.decimal)
-        if points is None:
-            continue
-        for samples in columns:
-            if samples is classes or not _cross(samples, classes):
-                continue
-            pairs = samples.codes * len(classes.cells) + classes.codes
-            fit = (
-                points
-                + 2 * len(np.unique(pairs)) / len(pairs)
-                - 2
-                + 0.2 * words.SAMPLE.within(samples.header)
-            )
-            amounts = {
-                column.at: amount
-                for column in columns
-                if column not in (samples, classes)
-                and (amount := _amount_points(grid.numbers[rows, column.at], column, samples, classes))
-                is not None
-            }
-            # With several unnamed columns of amounts, this is a wide table with a repeating column.
-            if (
-                amounts
-                and (score := fit + (top := max(amounts.values()))) > best_score
-                and (top or len(amounts) < 2)
-            ):
-                best, best_score = (samples.at, classes.at, max(amounts, key=amounts.__getitem__)), score
-    return best
-
-
-def _class_points(column: _Column, decimal: str) -> float | None:
-    if not 3 <= len(column.cells) <= 0.75 * len(column.codes) or words.STATISTIC.within(column.header):
-        return None
-    if words.DEPTH.within(column.header) or words.AGE.within(column.header):
-        return None
-    labels = [label for cell in column.cells if (label := parse_label(cell, decimal))]
-    if words.SIZE.within(column.header) or words.unit_in(column.header):
-        return 3.5 if len(labels) > len(column.cells) / 2 else 2
-    if column.labels(decimal) is None:
-        return 3 if words.PART.within(column.header) else None if words.are_serial(column.cells) else 0.5
-    sizes = np.unique(positions(labels))
-    sizes = sizes[np.isfinite(sizes)]
-    return 3 if any(label.unit for label in labels) else 2 if evidence.leans_geometric(sizes) else 1
-
-
-def _cross(samples: _Column, classes: _Column) -> bool:
-    """Whether several classes recur in most samples."""
-    count = len(samples.cells)
-    if not 2 <= count <= len(samples.codes) / 2:
-        return False
-    pairs = np.unique(samples.codes * len(classes.cells) + classes.codes)
-    return bool((np.bincount(pairs % len(classes.cells)) >= max(2, 0.4 * count)).sum() >= 3)
-
-
-def _amount_points(values: Floats, column: _Column, samples: _Column, classes: _Column) -> float | None:
-    if np.isfinite(values).mean() < 0.5 or _follows(column.codes, samples.codes):
-        return None
-    if _follows(column.codes, classes.codes) or words.DEPTH.within(column.header):
-        return None
-    totals = np.bincount(samples.codes, np.nan_to_num(values)).astype(np.float64)
-    closed = evidence.whole_of(float(np.median(totals))) and evidence.common_total(totals[:, None])
-    named = words.AMOUNT.within(column.header) - 0.3 * words.CUMULATIVE.within(column.header)
-    return 2.5 * bool(closed) + named
-
-
-def _follows(codes: Ints, groups: Ints) -> bool:
-    """Whether the column has one value in each group."""
-    return bool((codes == codes[np.unique(groups, return_index=True)[1]][groups]).all())
+def _filled_down(grid: Grid, body: Ints) -> Grid:
+    """A name or depth that is given only on each sample's first row holds for the rest."""
+    filled = grid.filled[body]
+    if not (
+        sparse := np.flatnonzero(filled[0] & (filled.mean(axis=0) < 0.34) & (filled.sum(axis=0) > 1))
+    ).size:
+        return grid
+    starts = body[np.maximum.accumulate(np.where(filled[:, sparse[0]], np.arange(len(body)), 0))]
+    cells, numbers, marks = grid.cells.copy(), grid.numbers.copy(), grid.filled.copy()
+    for column in sparse[(filled[:, sparse] == filled[:, sparse[:1]]).all(axis=0)]:
+        for array in (cells, numbers, marks):
+            array[body, column] = array[starts, column]
+    return replace(grid, cells=cells, numbers=numbers, filled=marks)
 
 
 def _pivot(grid: Grid, header: int, body: Ints, sample_at: int, class_at: int, amount_at: int) -> list[Table]:
     notes: list[str] = []
-    classes = _Column.of(grid, header, body, class_at)
-    totals = np.array([words.TOTAL.make_up(cell) or not cell for cell in classes.cells])[classes.codes]
-    if totals.any():
-        notes.append(Doubt(f"Passed over, as totals or without a class: {rows_named(grid, body[totals])}."))
-        body = body[~totals]
-        classes = _Column.of(grid, header, body, class_at)
-    samples, labels = _Column.of(grid, header, body, sample_at), classes.labels(grid.decimal)
-    if labels is None:
-        notes.append(
-            Doubt(f"Not every entry under {classes.header!r} is a size, so classes are taken by name.")
-        )
-    else:
-        labels = _as_ranges(grid, body, classes, labels)
+    passed = np.zeros(len(body), dtype=bool)
+    for at in (sample_at, class_at):
+        column = Column.of(grid, header, body, at)
+        passed |= np.array([words.TOTAL.make_up(cell) for cell in column.cells])[column.codes]
+    passed |= ~grid.filled[body, class_at] & np.isnan(grid.numbers[body, amount_at])
+    passed[0] |= np.isnan(grid.numbers[body[0]]).all() and not parse_label(grid.text(body[0], class_at))
+    if passed.all():
+        return []
+    if passed.any():
+        notes.append(f"Passed over, as totals, units or remarks: {rows_named(grid, body[passed])}.")
+        body = body[~passed]
+    samples, classes = (Column.of(grid, header, body, at) for at in (sample_at, class_at))
+    labels = _labels_of(grid, body, classes)
     others = (
-        _Column.of(grid, header, body, at) for at in range(grid.shape[1]) if at not in (class_at, amount_at)
+        Column.of(grid, header, body, at) for at in range(grid.shape[1]) if at not in (class_at, amount_at)
     )
     sample = _sample_numbers(samples, classes, others)
     firsts = np.unique(sample, return_index=True)[1]
@@ -187,7 +110,7 @@ def _pivot(grid: Grid, header: int, body: Ints, sample_at: int, class_at: int, a
     return tables
 
 
-def _sample_numbers(samples: _Column, classes: _Column, others: Iterable[_Column]) -> Ints:
+def _sample_numbers(samples: Column, classes: Column, others: Iterable[Column]) -> Ints:
     """A name that comes round again with the same class is another sample.
 
     Another column, such as the core, may tell them apart; failing that, their order does.
@@ -204,7 +127,22 @@ def _sample_numbers(samples: _Column, classes: _Column, others: Iterable[_Column
     return in_turn
 
 
-def _as_ranges(grid: Grid, body: Ints, classes: _Column, labels: list[Label]) -> list[Label]:
+def _labels_of(grid: Grid, body: Ints, classes: Column) -> list[Label] | None:
+    """None where the classes are names."""
+    labels = classes.labels(grid.decimal)
+    sizes = [label for label in labels if label]
+    if len(sizes) <= len(labels) / 2:
+        return None
+    if None in labels:
+        row = int(body[classes.codes == labels.index(None)][0])
+        raise InputError(
+            f"The cell in {grid.place(row, classes.at)}, {grid.text(row, classes.at)[:40]!r}, is no "
+            "size. Mend it."
+        )
+    return _as_ranges(grid, body, classes, sizes)
+
+
+def _as_ranges(grid: Grid, body: Ints, classes: Column, labels: list[Label]) -> list[Label]:
     """Columns of lower and upper limits side by side make ranges."""
     firsts = body[np.unique(classes.codes, return_index=True)[1]]
     for low, high in product(range(grid.shape[1]), repeat=2):

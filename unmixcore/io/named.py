@@ -8,9 +8,10 @@ from unmixcore.aliases import Floats, Ints
 from unmixcore.errors import InputError
 from unmixcore.io import evidence, words
 from unmixcore.io.body import sample_rows
+from unmixcore.io.cells import to_number
 from unmixcore.io.grid import Grid
 from unmixcore.io.options import Doubt
-from unmixcore.io.table import Table, metadata_of, texts, unique
+from unmixcore.io.table import Table, grid_orientation, metadata_of, texts, unique
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,19 +48,37 @@ def named_header(grid: Grid, only: Ints | None = None) -> NamedHeader | None:
     whole = _closed_part(block[:, columns], block[:, totals]) if len(columns) > 1 else None
     if whole is not None and only is None:
         columns = columns[whole]
+    if whole is None and only is None:  # "Total clay" is a class after all, if the whole needs it
+        wider = np.array([c for c, name in names.items() if not words.DEPTH.within(name)], dtype=np.intp)
+        if len(wider) > len(columns) and (whole := _closed_part(block[:, wider], block[:, :0], 0.002)):
+            columns = wider[whole]
     classes = [names[column] for column in columns.tolist()]
     own = [name for name in classes if not words.TEXTURE.within(name)]
     if len(statistics) < 2 or (len(own) >= 3 and (whole is not None or len(own) > 2 * len(statistics))):
         statistics = []
-    if len(columns) < 2 and not statistics:
+    if (len(columns) < 2 or len(set(classes)) < 0.7 * len(classes)) and not statistics:
         return None
     corner = grid.text(row, 0)
-    score = 1 + 3 * (whole is not None) - 0.5 * grid.turned + 2 * bool(statistics)
+    score = 1 - 0.5 * grid.turned + 2 * bool(statistics) + _contrast(block[:, columns])
+    if whole is not None:  # a table may have totals along either edge, so those say less
+        score += 3 if evidence.closure(block[:, columns]) == 3 else 1
     score += 2 * (sum(bool(words.OXIDE.fullmatch(name)) for name in classes) >= 3)
     score -= 1.5 * (len(classes) > 1 and words.are_serial(classes))
     score += 0.75 * (words.DEPTH.within(corner) or words.AGE.within(corner))
     score += 1.0 * words.PART.within(corner) * (1 if grid.turned else -1)
     return NamedHeader(grid, row, columns, score, whole is not None, statistics)
+
+
+def _contrast(values: Floats) -> float:
+    """From -1.5 to 1.5: classes differ in their usual amount by more than samples do."""
+    if min(values.shape) < 3:
+        return 0.0
+    amounts = np.nan_to_num(np.abs(values))
+    floor = 1e-3 * amounts.mean() + 1e-300
+    classes, samples = (
+        np.subtract(*np.quantile(np.log(amounts.mean(axis=axis) + floor), [0.8, 0.2])) for axis in (0, 1)
+    )
+    return float(1.5 * np.tanh(np.nan_to_num(classes - samples)))
 
 
 def _header_row(grid: Grid, only: Ints | None) -> int | None:
@@ -85,15 +104,20 @@ def _header_row(grid: Grid, only: Ints | None) -> int | None:
 def _is_class(name: str) -> bool:
     if words.OXIDE.fullmatch(name):
         return True
-    return not (words.describes_sample(name) or words.TOTAL.within(name) or words.STATISTIC.within(name))
+    return not (
+        words.describes_sample(name)
+        or words.SIZE.make_up(name)
+        or words.TOTAL.within(name)
+        or words.STATISTIC.within(name)
+    )
 
 
-def _closed_part(values: Floats, totals: Floats) -> slice | None:
+def _closed_part(values: Floats, totals: Floats, tolerance: float = 0.02) -> slice | None:
     """The neighbouring columns that add up to 1, 100 or a total in the table, if any do."""
     count = values.shape[1]
     sums = np.cumsum(np.nan_to_num(np.pad(values, ((0, 0), (1, 0)))), axis=1)
     wholes = [np.full(len(values), 1.0), np.full(len(values), 100.0), *totals.T[:3]]
-    best, least = None, 0.02
+    best, least = None, tolerance
     for start in range(min(count - 1, 12)):
         for stop in range(count, max(start + 1, count - 40), -1):
             part = sums[:, stop] - sums[:, start]
@@ -107,11 +131,7 @@ def _closed_part(values: Floats, totals: Floats) -> slice | None:
 def named_table(header: NamedHeader, chosen: bool) -> Table:
     grid, columns = header.grid, header.columns
     if header.statistics:
-        raise InputError(
-            f"The table holds summary statistics ({words.listing(header.statistics, 4)}) and no size "
-            "classes. "
-            "Unmixing needs each sample's whole distribution: export the amount in every size class."
-        )
+        raise summary_refusal(header.statistics)
     notes: list[str] = []
     rows, zone = sample_rows(grid, header.row, columns, grid.shape[0], notes)
     names = [texts(grid, np.array([header.row]), c)[0] or grid.column_name(c) for c in columns.tolist()]
@@ -120,23 +140,47 @@ def named_table(header: NamedHeader, chosen: bool) -> Table:
         0, note if header.closed or chosen else Doubt(f"{note} Check that all are parts of one whole.")
     )
     metadata = metadata_of(grid, zone, rows, np.setdiff1d(np.arange(grid.shape[1]), columns).tolist())
-    values, orientation = grid.numbers[np.ix_(rows, columns)], "columns" if grid.turned else "rows"
+    aside = [name for name in metadata if not np.isnan(to_number(metadata[name].iloc[0], grid.decimal))]
+    if aside := [name for name in aside if not words.DEPTH.within(name)]:
+        notes.append(f"Kept beside the classes, as no part of the whole: {words.listing(aside, 12)}.")
+    values, orientation = grid.numbers[np.ix_(rows, columns)], grid_orientation(grid)
     return Table(
         grid, rows[:, None], columns[None, :], values, unique(names), None, metadata, orientation, "", notes
     )
 
 
-def headless_table(grid: Grid) -> Table | None:
-    """Nothing but numbers, whose rows add up to 1 or 100."""
-    rows, columns = (np.flatnonzero(grid.filled.any(axis=axis)) for axis in (1, 0))
-    values = grid.numbers[np.ix_(rows, columns)]
-    if len(columns) < 2 or np.isnan(values).any() or evidence.closure(values[:200]) < 3:
-        return None
-    if not evidence.whole_of(values[0].sum()):
-        return None
-    note = Doubt("The table has no header, so its classes are numbered and have no sizes.")
-    names = [str(number) for number in range(1, len(columns) + 1)]
-    metadata, orientation = metadata_of(grid, [], rows, []), "columns" if grid.turned else "rows"
-    return Table(
-        grid, rows[:, None], columns[None, :], values, names, None, metadata, orientation, "", [note]
+def summary_refusal(statistics: list[str]) -> InputError:
+    return InputError(
+        f"The table holds summary statistics ({words.listing(statistics, 4)}) and no size classes. "
+        "Unmixing needs each sample's whole distribution: export the amount in every size class."
     )
+
+
+def headless_table(grid: Grid) -> Table | None:
+    """No header at all: from the first on, each row adds up to 1 or 100, after a name or a depth or none."""
+    rows, used = np.flatnonzero(grid.filled.any(axis=1)), np.flatnonzero(grid.used_columns)
+    for start in range(min(3, len(used) - 2)):
+        totals = grid.numbers[np.ix_(rows[:200], used[start:])].sum(axis=1)
+        whole = evidence.whole_of(float(totals[0]))
+        if whole is None or not (np.abs(totals - whole) < 0.01 * whole).all():
+            continue
+        columns = used[start:]
+        names = [str(number) for number in range(1, len(columns) + 1)]
+        note = Doubt("The table has no header, so its classes are numbered and have no sizes.")
+        metadata, values = (
+            metadata_of(grid, [], rows, used[:start].tolist()),
+            grid.numbers[np.ix_(rows, columns)],
+        )
+        return Table(
+            grid,
+            rows[:, None],
+            columns[None, :],
+            values,
+            names,
+            None,
+            metadata,
+            grid_orientation(grid),
+            "",
+            [note],
+        )
+    return None

@@ -1,6 +1,5 @@
-"""Columns among or next to the classes that may be classes too. None is set aside in silence."""
+"""Numbers among or next to the table that may belong to it. None is set aside in silence."""
 
-import re
 from dataclasses import replace
 
 import numpy as np
@@ -8,9 +7,12 @@ import numpy as np
 from unmixcore.aliases import Ints
 from unmixcore.errors import InputError
 from unmixcore.io import evidence, words
-from unmixcore.io.headers import Header, caption_of, rows_beneath
+from unmixcore.io.caption import caption_of
+from unmixcore.io.cells import is_missing
 from unmixcore.io.labels import PAN, labels_in
 from unmixcore.io.options import Doubt
+from unmixcore.io.runs import Header, rows_beneath
+from unmixcore.io.table import rows_named
 
 
 def check_unbroken(header: Header) -> None:
@@ -48,7 +50,9 @@ def with_unlabelled_pan(header: Header, notes: list[str]) -> Header:
         grid.numbers[beneath, column],
         np.nansum(grid.numbers[np.ix_(beneath, header.columns)], axis=1),
     )
-    sieved = words.SIEVE.within(caption_of(header, beneath)) and evidence.leans_geometric(sizes)
+    sieved = words.SIEVE.within(
+        caption_of(grid, header.row, header.columns, beneath)
+    ) and evidence.leans_geometric(sizes)
     if not sieved or sizes[0] < sizes[-1] or np.isnan(extra).any() or np.allclose(extra, totals, rtol=0.03):
         return header
     notes.append(Doubt(f"The values in {grid.column_name(column)} have no size and were taken for the pan."))
@@ -67,7 +71,7 @@ def completing_notes(header: Header, rows: Ints) -> list[str]:
         if whole is None or np.median(np.abs(completed - whole)) >= 0.05 * np.median(np.abs(totals - whole)):
             continue
         text = grid.text(header.row, column)
-        if not re.search(r"[^\W\d]{3}", text):
+        if is_missing(text) or any(map(str.isdigit, text)):
             raise _no_size(header, column)
         return [
             Doubt(
@@ -75,6 +79,20 @@ def completing_notes(header: Header, rows: Ints) -> list[str]:
             )
         ]
     return []
+
+
+def unread_above(header: Header) -> list[str]:
+    """Rows of numbers over the classes that come before their header."""
+    above = header.grid.numbers[: header.row, header.columns]
+    full = np.flatnonzero(np.isfinite(above).mean(axis=1) >= 0.8)
+    rows = np.array(
+        [row for row in full.tolist() if not evidence.restates(above[row], header.sizes)], dtype=np.intp
+    )
+    return (
+        [Doubt(f"Not read, as they come before the sizes: {rows_named(header.grid, rows)}.")]
+        if len(rows)
+        else []
+    )
 
 
 def _no_size(header: Header, column: int) -> InputError:

@@ -46,7 +46,7 @@ def id_column(metadata: pd.DataFrame, decimal: str) -> str | None:
         variety = len(set(cells)) / len(cells)
         textual = np.mean([np.isnan(to_number(cell, decimal)) for cell in cells[:50]]) > 0.5
         dated = re.match(r"\d{1,4}[-/.]\d\d?[-/.]\d{2,4}|\d\d?:\d\d", cells[0])
-        measure = words.AMOUNT.make_up(cells[0]) or words.unit_in(cells[0]) or words.AMOUNT.make_up(name)
+        measure = all(map(_is_measure, cells[:3])) or words.AMOUNT.make_up(name)
         if dated or measure or words.DEPTH.within(name) or words.AGE.within(name):
             continue
         headed = 2 * words.SAMPLE.within(name) + 1.5 * words.NAME.within(name)
@@ -63,6 +63,10 @@ def id_column(metadata: pd.DataFrame, decimal: str) -> str | None:
         if points > best_points:
             best, best_points = name, points
     return best
+
+
+def _is_measure(cell: str) -> bool:
+    return words.AMOUNT.make_up(cell) or (words.unit_in(cell) is not None and len(cell.split()) < 2)
 
 
 def axis_of(
@@ -93,6 +97,7 @@ def _candidates(metadata: pd.DataFrame, role: str) -> list[list[str]]:
     if role == "age":  # a lone "Year" is as often that of the field work
         names = [name for name in names if words.plain(name) != "year" or metadata[name].is_unique]
     else:
+        names += [name for name in metadata.columns if words.plain(name) == "cm"]
         lengths = [name for name in metadata.columns if re.fullmatch(r"\w+ (cm|m)", words.plain(name))]
         names += [n for n in lengths if n not in names and (words.TOP.within(n) or words.BOTTOM.within(n))]
     tops, bottoms = ([name for name in names if end.within(name)] for end in (words.TOP, words.BOTTOM))

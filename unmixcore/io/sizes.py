@@ -113,6 +113,14 @@ def meaning_of(labels: list[Label], caption: str) -> str:
     return "lower" if stack and steps[0] > 2.5 * np.median(steps) else "centres"
 
 
+def may_be_sieves(labels: list[Label], caption: str) -> bool:
+    """Whether these are sieve sizes with nothing to say which limit, if any, each of them is."""
+    sizes = np.array([label.low for label in labels])
+    said = any(kind.within(caption) for kind in (words.SIEVE, words.LOWER, words.UPPER))
+    standard = all(np.isclose(sizes, size, rtol=0.01).any() for size in (62.75, 125))
+    return standard and not said and len(sizes) <= 40 and all(label.kind == "size" for label in labels)
+
+
 def classes_of(labels: list[Label], sizes_are: str) -> Classes:
     """`labels` are in µm, finest first. An open class is drawn as wide as its neighbour."""
     low, high = np.log([label[:2] for label in labels]).T

@@ -50,6 +50,11 @@ class Table:
         return replace(self, rows=rows, columns=columns, values=values, headers=headers, labels=labels)
 
 
+def grid_orientation(grid: Grid) -> str:
+    """Where the file has its samples, if they are the rows of this grid."""
+    return "columns" if grid.turned else "rows"
+
+
 def texts(grid: Grid, rows: Ints, column: int) -> list[str]:
     return [to_text(cell) for cell in grid.cells[rows, column].tolist()]
 

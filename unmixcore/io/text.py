@@ -25,9 +25,9 @@ _WORD = re.compile(rf'"([^"]*)"|(\S+(?:{_UNIT.pattern})?)')
 
 def decode(content: bytes, name: str, encoding: str | None = None) -> tuple[str, str]:
     """The text and its encoding."""
-    encoding = encoding or _encoding_of(content)
+    guessed, encoding = encoding is None, encoding or _encoding_of(content)
     try:
-        text = content.decode(encoding)
+        text = content.decode(encoding, "replace" if guessed and encoding.startswith("utf-8") else "strict")
     except LookupError as error:
         raise InputError(f"{encoding!r} is not a known text encoding. Try utf-8 or cp1252.") from error
     except UnicodeError as error:
@@ -49,16 +49,23 @@ def _encoding_of(content: bytes) -> str:
     for half, encoding in ((head[1::2], "utf-16-le"), (head[::2], "utf-16-be")):
         if half.count(0) > 0.6 * len(half):
             return encoding
-    try:
-        content.decode("utf-8")
-    except UnicodeDecodeError:
-        return _code_page(content)
-    return "utf-8"
+    if content.isascii():
+        return "utf-8"
+    # A stray byte in UTF-8 spoils its own cell and no other.
+    text = content.decode("utf-8", "replace")
+    stray, foreign = text.count("\ufffd"), len(text) - len(text.encode("ascii", "ignore"))
+    return "utf-8" if stray <= 0.3 * foreign else _code_page(content)
 
 
 def _code_page(content: bytes) -> str:
     """Western European, unless whole words are outside ASCII: a few accents are too little to judge by."""
     words = re.findall(rb"[\x80-\xff]{4,}", content[:200_000])
+    if (
+        words
+        and re.fullmatch(rb"[\xc0-\xff]*", letters := b"".join(words))
+        and letters.decode("cp1251")[1:4].islower()
+    ):
+        return "cp1251"
     if words:
         from charset_normalizer import from_bytes
 
@@ -150,4 +157,6 @@ def rejoin_words(line: str, row: list[str], width: int) -> list[str]:
         return row
     if len(padded := re.split(r"\s{2,}", line.strip())) == width:
         return padded
+    if len(paired := re.findall(r"\S+(?:(?<=[^\W\d]) \d+\b(?!\.))?", line)) >= width:  # Spec 1 Spec 2
+        row, surplus = paired, len(paired) - width
     return [" ".join(row[: surplus + 1]), *row[surplus + 1 :]]

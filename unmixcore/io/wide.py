@@ -8,15 +8,18 @@ import numpy as np
 from unmixcore.aliases import Floats, Ints
 from unmixcore.io import evidence, neighbours, words
 from unmixcore.io.body import same_cells, sample_rows
-from unmixcore.io.headers import CONVINCING, Header, best_in_row, caption_of, rows_beneath
+from unmixcore.io.caption import caption_of
+from unmixcore.io.headers import CONVINCING, best_in_row
 from unmixcore.io.labels import Label
 from unmixcore.io.options import Doubt
-from unmixcore.io.table import Table, metadata_of, span_of
+from unmixcore.io.runs import Header, rows_beneath
+from unmixcore.io.table import Table, grid_orientation, metadata_of, span_of
 
 
 def wide_tables(header: Header, chosen: bool) -> list[Table]:
     """One table for each block of the sheet. `chosen` says that the user picked the class columns."""
     grid, tables = header.grid, list[Table]()
+    notes = neighbours.unread_above(header)
     ahead = iter(_possible_headers(header))
     following: Header | None = header
     while following is not None:
@@ -29,6 +32,8 @@ def wide_tables(header: Header, chosen: bool) -> list[Table]:
                     following = found
                     break
         tables += _block(header, following.row if following else grid.shape[0], chosen)
+    if tables:
+        tables[0].notes.extend(notes)
     return tables
 
 
@@ -74,7 +79,7 @@ def _block(header: Header, stop: int, chosen: bool) -> Iterator[Table]:
     rows, zone = sample_rows(grid, header.row, header.columns, stop, notes, header.sizes)
     if not len(rows):
         return
-    caption = caption_of(header, rows[:60])
+    caption = caption_of(grid, header.row, header.columns, rows[:60])
     header, caption = _with_other_headers(header, zone, caption)
     again = [] if chosen else _repeats(header)
     taken = np.concatenate([header.columns, *again])
@@ -91,7 +96,7 @@ def _block(header: Header, stop: int, chosen: bool) -> Iterator[Table]:
             [grid.text(header.row, column) for column in columns.tolist()],
             header.labels,
             metadata_of(grid, zone, rows, beside.tolist()),
-            "columns" if grid.turned else "rows",
+            grid_orientation(grid),
             caption,
             notes,
         )

@@ -101,7 +101,9 @@ def unit_in(text: str) -> str | None:
 
 def describes_sample(header: str) -> bool:
     """Whether a column of numbers with this header says where or what a sample is, not what it holds."""
-    return any(words.within(header) for words in (DEPTH, AGE, SAMPLE, NAME, NUMBER, CIRCUMSTANCE))
+    return plain(header) == "cm" or any(
+        words.within(header) for words in (DEPTH, AGE, SAMPLE, NAME, NUMBER, CIRCUMSTANCE)
+    )
 
 
 def are_serial(names: Sequence[str]) -> bool:
