@@ -4,14 +4,14 @@ import pandas as pd
 import streamlit as st
 
 from dashboard.widgets import chart, heading_row, literal, side_by_side, switch
-from unmixcore.analysis.grain_statistics import NOTES
+from unmixcore.analysis.grain_statistics import note_counts
 from unmixcore.io.words import counted
 from unmixcore.plots import sediment, ternary
 from unmixcore.plots.sediment import MOST_MARKERS, Described
 
 CLAY_LIMITS = (2.0, 3.9, 5.0, 8.0)
 ENDS = ("Open", "Closed")
-COLOURS = ("depth", "end member")
+COLOURS = {"depth": "Depth, age or order", "end member": "Leading end member"}
 FOLK_FORMS = ("Automatic", "Sand, silt, clay", "With gravel")
 # The columns of each table, by how their names begin.
 TABLES = {
@@ -38,8 +38,6 @@ def _table(statistics: pd.DataFrame, starts: tuple[str, ...], height: int | None
         name: st.column_config.NumberColumn(format="%.1f" if "%" in name else "%.2f")
         for name in table.select_dtypes("number")
     }
-    if (statistics[NOTES] != "").any():
-        table = table.assign(**{NOTES: statistics[NOTES]})
     st.dataframe(table, column_config=formats, placeholder="", height=height or "content")
 
 
@@ -51,20 +49,21 @@ def _statistics(described: Described) -> None:
         heading_row("Samples")
     count = len(described.samples)
     _table(described.samples.iloc[:_MOST_ROWS], starts, 320 if count > 8 else None)
+    if count > _MOST_ROWS:
+        st.caption(f"These are the first {_MOST_ROWS:,} samples. The download has all {count:,}.")
     st.caption(
         "Modes are listed highest first. Mud is clay and silt together. Positive skewness is a tail of fine "
-        "grains."
-        + f" These are the first {_MOST_ROWS:,} samples; the download has all."
-        * (count > _MOST_ROWS)
+        "grains. The downloads have a note on each row whose figures are missing or rough."
     )
 
 
 def _drawn(described: Described, missing: int, why: str) -> str:
-    count = len(described.samples)
-    thinned = f" An even choice of {MOST_MARKERS:,} of the {count:,} samples is drawn." * (
-        count > MOST_MARKERS
-    )
-    return thinned + f" Not drawn: {counted(missing, 'sample')} {why}." * (missing > 0)
+    count, text = len(described.samples), ""
+    if count > MOST_MARKERS:
+        text += f" An even choice of {MOST_MARKERS:,} of the {count:,} samples is drawn."
+    if missing:
+        text += f" Not drawn: {counted(missing, 'sample')} {why}."
+    return text
 
 
 def _cm(described: Described) -> None:
@@ -105,11 +104,15 @@ def _triangles(described: Described) -> None:
             st.caption(key + _drawn(described, fine, "with gravel, or with clay and silt not told apart"))
 
 
-def show_notes(counts: dict[str, int], what: str, total: int) -> None:
-    if counts:
-        st.markdown(
-            "\n".join(f"- {literal(note)} ({n:,} of {counted(total, what)})." for note, n in counts.items())
-        )
+def show_notes(described: Described) -> None:
+    """Each note once, with how many samples and end members it is about."""
+    about: dict[str, list[str]] = {}
+    for what, table in (("sample", described.samples), ("end member", described.end_members)):
+        if table is not None:
+            for note, rows in note_counts(table).items():
+                about.setdefault(note, []).append(counted(rows, what))
+    if about:
+        st.markdown("\n".join(f"- {literal(note)} ({', '.join(whom)})." for note, whom in about.items()))
 
 
 PARTS = {"Curves": _curves, "Statistics": _statistics, "Ternary diagrams": _triangles, "CM plot": _cm}

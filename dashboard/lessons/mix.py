@@ -24,7 +24,12 @@ def _slider(name: str, label: str, options: range | tuple[int, ...], help: str |
 # In the order of the recipe's fields.
 SLIDERS = (
     _slider("sources", "Sources", range(2, 7)),
-    _slider("overlap", "Overlap (%)", range(0, 101, 10), "At 100, neighbouring peaks are one width apart."),
+    _slider(
+        "overlap",
+        "Overlap (%)",
+        range(0, 101, 10),
+        "At 100, peaks are one width apart. Four or more sources must overlap somewhat to fit on the axis.",
+    ),
     _slider(
         "mixing",
         "Degree of mixing (%)",

@@ -48,9 +48,9 @@ def _answer(runs: dict[str, Run]) -> None:
     st.markdown(
         "R-hat compares the spread between chains with that within them, and should stay below "
         f"{RHAT_LIMIT}. In run A it is {rhats[PEAK]:.2f} for the peak of EM2, yet "
-        f"{rhats[LOG_POSTERIOR]:.2f} for the log posterior. Its chains creep among different end members "
-        "that fit alike, as in lesson 3. So run several chains, and look at the quantities that you will "
-        "report."
+        f"{rhats[LOG_POSTERIOR]:.2f} for the log posterior, which alone would have fooled you. The chains "
+        "creep among different end members that fit alike, as in lesson 3. So run several chains, and look "
+        "at the quantities that you will report."
     )
 
 

@@ -6,7 +6,7 @@ import unmixcore as uc
 from dashboard import fits, source, state
 from dashboard import sediment_parts as parts
 from dashboard.widgets import csv_button, literal, switch
-from unmixcore.analysis.grain_statistics import beside_the_samples, note_counts
+from unmixcore.analysis.grain_statistics import beside_the_samples
 from unmixcore.analysis.textures import CLAY_UM
 from unmixcore.io.tables import file_stem
 from unmixcore.plots.sediment import Described
@@ -46,14 +46,9 @@ with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
     open_ends = state.remembered(st.selectbox, "End classes", "sediment.ends", "Open", **ends) == "Open"
     by_end_member = False
     if part in parts.WITH_MARKERS and result is not None:
-        names = {
-            "depth": "Sample order" if data.depth is None and data.age is None else "Depth or age",
-            "end member": "Leading end member",
-        }
-        colours = {"options": parts.COLOURS, "format_func": names.get, "width": 200}
-        by_end_member = (
-            state.remembered(st.selectbox, "Colour by", "sediment.colour", "depth", **colours) != "depth"
-        )
+        colours = {"options": list(parts.COLOURS), "format_func": parts.COLOURS.get, "width": 200}
+        colour = state.remembered(st.selectbox, "Colour by", "sediment.colour", "depth", **colours)
+        by_end_member = colour != "depth"
 
 samples = fits.cached(
     (data.fingerprint, "statistics", clay_um, open_ends),
@@ -61,7 +56,8 @@ samples = fits.cached(
     "Describing the samples",
 )
 members = None if result is None else uc.grain_statistics(result, clay_um, open_ends)
-parts.PARTS[part](Described(data, samples, result, members, state.view(), open_ends, by_end_member))
+described = Described(data, samples, result, members, state.view(), open_ends, by_end_member)
+parts.PARTS[part](described)
 
 if why_not:
     st.caption(literal(why_not))
@@ -70,7 +66,7 @@ if data.edges_um is None and source.recipe()["files"]:
         "The sizes are taken as the centres of their classes, with limits halfway between. If your file "
         "gives upper or lower limits, say so on the Data page: it moves every size by half a class."
     )
-parts.show_notes(note_counts(samples), "sample", len(samples))
+parts.show_notes(described)
 stem = file_stem(data.name)[:40]
 with st.container(horizontal=True):
     csv_button("Sample statistics (CSV)", lambda: beside_the_samples(data, samples), f"{stem}_statistics")

@@ -125,5 +125,5 @@ class SizeCurves:
         with np.errstate(divide="ignore", invalid="ignore"):
             left, right = np.diff(np.log(density[rows, three]), axis=0) / np.diff(x, axis=0)
             top = (x[0] + x[1]) / 2 + left / (left - right) * (x[2] - x[0]) / 2
-        usable = np.isfinite(top) & np.isfinite(left + right) & ~self._is_open(three).any(0)
+        usable = np.isfinite([top, left, right]).all(0) & ~self._is_open(three).any(0)
         return np.where(usable, np.clip(top, self.edges[at + 1], self.edges[at]), x[1])

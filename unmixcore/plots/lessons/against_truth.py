@@ -39,7 +39,7 @@ def abundances(comparison: Comparison, height: int = 400) -> go.Figure:
 def descent(descents: Descents, start: str, position: int, height: int = 400) -> go.Figure:
     """The simplex at `position` on its path, with its corners' trails. The frame holds still throughout."""
     truth, path = descents.mixture.end_members.to_numpy(), descents.fits[start]
-    drawn = mixing_plane(path[position], {TRUTH: truth}, height).to_dict()
+    drawn = mixing_plane(path[position], {TRUTH: truth}, height)
     plane = fit_plane(descents.mixture.data.matrix, 3)
     corners = np.array([100 * plane.coordinates(fit.end_members.to_numpy()) for fit in path])
     trails = [
@@ -48,8 +48,7 @@ def descent(descents: Descents, start: str, position: int, height: int = 400) ->
     ]
     everything = np.vstack([*corners, 100 * plane.coordinates(truth)])
     margin = 0.1 * np.ptp(everything, axis=0)
-    for axis, low, high in zip(
-        ("xaxis", "yaxis"), everything.min(0) - margin, everything.max(0) + margin, strict=True
-    ):
-        drawn["layout"][axis]["range"] = [low, high]
-    return figure([*trails, *drawn["data"]], **drawn["layout"])
+    across, up = np.transpose([everything.min(0) - margin, everything.max(0) + margin]).tolist()
+    layout = drawn.layout.to_plotly_json()
+    layout["xaxis"]["range"], layout["yaxis"]["range"] = across, up
+    return figure([*trails, *(trace.to_plotly_json() for trace in drawn.data)], **layout)
