@@ -15,7 +15,6 @@ from unmixcore.methods.bayes.sweep import sweep
 from unmixcore.methods.bayes.tasks import Task
 
 PILOT_JUMP, BIRTH_DEATH = "Jump to a pilot", "Birth or death"
-_SWEEPS_BETWEEN_JUMPS = 6
 # A chain that settles at a surplus count drifts from its pilot, and then the way back is rarely proposed.
 _OPENING_JUMPS = 12
 
@@ -54,19 +53,17 @@ class Chain:
                     tracer.add(number, done, labelled, log_posterior)
                 if done >= burn_in:
                     record.add(labelled, log_posterior)
-            if done % _SWEEPS_BETWEEN_JUMPS == 0:
+            if self.jump is not None and done % self.jump.interval == 0:
                 for _ in range(1 if done else _OPENING_JUMPS):
-                    self._try_jumps(done >= burn_in)
+                    self._try_jumps(self.jump, done >= burn_in)
             misfits = sweep(self.models[self.state.count], self.state, self.rng, self.stretching)
             yield
         return record
 
-    def _try_jumps(self, burnt_in: bool) -> None:
-        if self.jump is None:
-            return
-        count = self.jump.choose_count(self.rng)
+    def _try_jumps(self, jump: PilotJump, burnt_in: bool) -> None:
+        count = jump.choose_count(self.rng)
         if count != self.state.count:
-            self._move_to(self.jump.attempt(self.state, count, self.rng), (PILOT_JUMP, burnt_in))
+            self._move_to(jump.attempt(self.state, count, self.rng), (PILOT_JUMP, burnt_in))
         self._move_to(birth_or_death(self.models, self.state, self.rng), (BIRTH_DEATH, burnt_in))
 
     def _move_to(self, state: State, kind: tuple[str, bool]) -> None:

@@ -1,6 +1,6 @@
 """The posterior of the count: from the chains' visits if the jumps mix, else from the evidence."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -59,7 +59,7 @@ def report_count(
             f"The chains started at {_listed(starts)} and ended at {_listed(counts[:, -1])}, with "
             f"{sum(jumps) or 'no'} accepted jump{'s' * (sum(jumps) != 1)} after burn-in. They did not mix "
             "well enough to weigh one count against another, so the probabilities come from an estimate "
-            "of each count's evidence."
+            f"of each count's evidence. {_rivals(table)}"
         )
     return CountReport("jumps" if mixed else "evidence", text, table, _tally(chains), tuple(starts))
 
@@ -72,6 +72,14 @@ def _from_evidence(table: pd.DataFrame) -> np.ndarray:
     low = table["log evidence, low"].to_numpy()
     error = table["log evidence, high"].to_numpy()[low.argmax()] / 2
     return softmax(low + error * np.random.default_rng(0).standard_normal((4000, len(low))), axis=1).mean(0)
+
+
+def _rivals(table: pd.DataFrame) -> str:
+    best = table["log evidence, low"].idxmax()
+    others = table["log evidence, high"].drop(best)
+    if (others < 0).all():
+        return f"Its low estimate for {best} is above its high estimate for every other count."
+    return f"That estimate is rough, and does not rule out {_listed(others.index[others >= 0], 'or')}."
 
 
 def _tally(chains: Sequence[Chain]) -> pd.DataFrame:
@@ -88,6 +96,6 @@ def _tally(chains: Sequence[Chain]) -> pd.DataFrame:
     return pd.DataFrame.from_dict(rows, orient="index")
 
 
-def _listed(counts: Sequence[int] | np.ndarray) -> str:
+def _listed(counts: Iterable[float], word: str = "and") -> str:
     *most, last = (str(count) for count in sorted({int(count) for count in counts}))
-    return f"{', '.join(most)} and {last}" if most else last
+    return f"{', '.join(most)} {word} {last}" if most else last

@@ -104,7 +104,8 @@ class BayesianUnmixer(Unmixer):
         sources, fractions = (summary.posterior_mean(self.draws_[name]) for name in (END_MEMBERS, ABUNDANCES))
         warnings = [] if self.verdict_.level == "converged" else [self.verdict_.text]
         if run.report is not None:
-            warnings += remarks.count_warnings(run.report, self.covariance, most == self.max_count)
+            warnings += remarks.limit_warnings(run.count, most, self.max_count, present.shape)
+            warnings += remarks.count_warnings(run.report, self.covariance)
         if (self.covariance, self.errors) != ("isotropic", "normal"):
             warnings += remarks.misfit_warnings(data, fractions @ sources, run.count)
         notes = remarks.notes(run, self.draws_["noise"].shape[1], self.draws)
@@ -124,7 +125,7 @@ class BayesianUnmixer(Unmixer):
         return most
 
     def _sample(self, data: Floats, most: int, tracer: Tracer) -> Run:
-        plane = self.n_components or min(most, _NOISE_PLANE, len(data) // 2, data.shape[1] // 2)
+        plane = self.n_components or min(most, _NOISE_PLANE, 2 * len(data) // 3, data.shape[1] - 2)
         sampler = Sampler(
             build_model(data, plane, self.covariance, self.errors, self.source_prior),
             self.chains,

@@ -39,14 +39,19 @@ def notes(run: Run, stored: int, draws: int) -> list[str]:
     return said
 
 
-def count_warnings(report: CountReport, covariance: str, could_be_more: bool) -> list[str]:
+def limit_warnings(count: int, most: int, asked: int, shape: tuple[int, ...]) -> list[str]:
+    """`most` is the largest count that was weighed: `asked`, unless the data allow fewer."""
+    exact_mixtures = most < min(asked, min(shape) - 1)  # their rank is the limit, and the answer
+    if count < most or exact_mixtures:
+        return []
+    advice = (
+        "Raise the largest count" if most == asked else "There are too few samples or classes to try more"
+    )
+    return [f"The count sits at its upper limit, {most}, so the true one may be higher. {advice}."]
+
+
+def count_warnings(report: CountReport, covariance: str) -> list[str]:
     probability, said = report.table["probability"], []
-    if report.best == probability.index[-1]:
-        advice = "Raise the largest count" if could_be_more else "These data can tell no more apart"
-        said.append(
-            f"The count sits at its upper limit, {report.best}, so it is the limit's answer and not the "
-            f"data's. {advice}. Measured data often reward every further end member."
-        )
     if probability.max() < _SURE:
         rival = probability.drop(report.best).idxmax()
         said.append(
@@ -55,7 +60,7 @@ def count_warnings(report: CountReport, covariance: str, could_be_more: bool) ->
         )
     if covariance == "unstructured":
         said.append(
-            "An unstructured covariance can take whole end members for errors: the count may be too low."
+            "An unstructured covariance can take whole end members for errors: do not trust this count."
         )
     elif covariance != "smooth":
         said.append(

@@ -13,13 +13,20 @@ from scipy.special import softmax
 from unmixcore.methods.bayes.model import State
 from unmixcore.methods.bayes.pilot import Pilot
 
+_CLOSE = 20.0  # in log evidence
+
 
 class PilotJump:
-    """Half of the choices of a count follow the pilots' evidence, and half are uniform."""
+    """Half of the choices of a count follow the pilots' evidence, and half are uniform.
+
+    `interval` is the number of sweeps between attempts: they are costly, and futile unless counts are close.
+    """
 
     def __init__(self, pilots: Mapping[int, Pilot]) -> None:
         self.pilots = pilots
-        likely = softmax([pilot.log_evidence for pilot in pilots.values()])
+        evidence = np.array([pilot.log_evidence for pilot in pilots.values()])
+        self.interval = 1 if (evidence > evidence.max() - _CLOSE).sum() > 1 else 10
+        likely = softmax(evidence)
         self.odds = dict(zip(pilots, (likely + 1 / len(pilots)) / 2, strict=True))
 
     def choose_count(self, rng: np.random.Generator) -> int:

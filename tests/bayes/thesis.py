@@ -1,0 +1,14 @@
+"""The synthetic experiment of Yu (2015, section 5.1), which gives no figures for classes or noise."""
+
+import numpy as np
+
+from unmixcore.numerics.closure import close
+
+
+def thesis_experiment(seed=0, classes=20):
+    """Twenty Dirichlet mixtures of two lognormal random sources, with 2 % white noise; and the sources."""
+    rng = np.random.default_rng(seed)
+    sources = close(rng.lognormal(size=(2, classes)))
+    return close(
+        rng.dirichlet(np.ones(2), 20) @ sources + rng.normal(0, 0.02 / classes, (20, classes))
+    ), sources
