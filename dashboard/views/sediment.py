@@ -61,11 +61,11 @@ parts.PARTS[part](described)
 
 if why_not:
     st.caption(literal(why_not))
-if data.edges_um is None and source.recipe()["files"]:
-    st.caption(
-        "The sizes are taken as the centres of their classes, with limits halfway between. If your file "
-        "gives upper or lower limits, say so on the Data page: it moves every size by half a class."
-    )
+if data.edges_um is None:
+    advice = ""
+    if source.recipe()["files"]:
+        advice = " If they are limits, say so on the Data page: that moves every size by half a class."
+    st.caption(f"The sizes are taken as the centres of their classes, with limits halfway between.{advice}")
 parts.show_notes(described)
 stem = file_stem(data.name)[:40]
 with st.container(horizontal=True):

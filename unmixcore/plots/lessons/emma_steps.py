@@ -103,9 +103,7 @@ def _explained(explained: Floats, count: int) -> go.Figure:
     numbers = np.arange(1, len(shares) + 1)
     traces = [
         line(numbers, shares, NEUTRAL, mode="lines+markers", yhoverformat=".1f"),
-        dots(
-            numbers[:count], shares[:count], [colour(j) for j in range(count)], "Kept", 13, yhoverformat=".1f"
-        ),
+        dots(numbers[:count], shares[:count], NEUTRAL, "Kept", 13, yhoverformat=".1f"),
     ]
     across = {"title": "Number of eigenvectors", "dtick": 1}
     return figure(traces, _HEIGHT, xaxis=across, yaxis={"title": "Weighted table explained (%)"})
