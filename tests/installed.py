@@ -45,9 +45,8 @@ def check(programs, folder):
         page = live.new_page(browser)
         page.goto(address)
         live.wait_for_traces(page, "end_members", 4)
-        assert page.evaluate(
-            f"[...document.querySelectorAll('button')].some(b => getComputedStyle(b).color === '{THEME_BLUE}')"
-        ), "the theme is missing"
+        inks = page.locator("button").evaluate_all("all => all.map(b => getComputedStyle(b).color)")
+        assert THEME_BLUE in inks, "the theme is missing"
     where = "from unmixcore.demos import FOLDER; print(FOLDER)"
     demos = Path(
         call(programs / "python", "-c", where, cwd=folder, env=outside, capture_output=True).stdout.strip()

@@ -121,8 +121,8 @@ def _free(extremes: Extremes) -> Solution:
         return _chosen(
             "tightest",
             extremes.tightest,
-            "Chose the tightest end members, since no one-peak family is shown to fit and nothing marks them as "
-            "blends. This assumes that each source is nearly absent from some samples.",
+            "Chose the tightest end members, since no one-peak family is shown to fit and nothing marks "
+            "them as blends. This assumes that each source is nearly absent from some samples.",
         )
     reason = f"Chose the purest end members, {reason} {assumption}"
     return _chosen("purest", extremes.purest, reason, widening="freely")

@@ -70,10 +70,9 @@ def loadings(space: Eigenspace, count: int, convention: str) -> Loadings:
     normalised = (rotated - rotated.min(1, keepdims=True)) / ranges
     spread = np.zeros((count, len(space.span)))
     spread[:, space.varying] = normalised * space.span[space.varying]
-    if published:
-        scale = (1 - space.low.sum()) / spread.sum(1)
-    else:  # EMMAgeo 0.9.8 works in percent and leaves out the brackets
-        scale = 100 - space.low.sum() / spread.sum(1)
+    low, total = space.low.sum(), spread.sum(1)
+    # EMMAgeo 0.9.8 works in percent, and leaves out the brackets.
+    scale = (1 - low) / total if published else 100 - low / total
     if (scale <= 0).any():
         raise InputError(f"With l = {space.l:g}, EMMA's end members turn negative. {advice}")
     return Loadings(rotated, normalised, scale, close(scale[:, None] * spread + space.low))
