@@ -12,7 +12,7 @@ from dashboard.widgets import literal, show_error
 from unmixcore.io.grid import column_letters
 from unmixcore.io.sizes import UNIT_NAMES
 
-_GUESS, _NONE = "\x00guess", "\x00none"
+_GUESS, _NONE = "<guess>", "<none>"
 _CHOICES: dict[str, tuple[str, dict[str, str]]] = {
     "orientation": ("Samples are in", {"rows": "Rows", "columns": "Columns", "long": "Long form"}),
     "unit": ("Unit of the sizes", UNIT_NAMES | {"none": "Not sizes"}),

@@ -69,7 +69,7 @@ def test_edits_add_up_outlive_an_overrule_and_can_be_undone(app):
     app.session_state["settings"]["edit tool"] = "Choose a core"
     press(app.run(), "Keep only these")
     check(in_use(app), PERCENT[::2, 2:10], SIZES[2:10], DEPTH[::2])
-    sound(app.selectbox("read.depth").select_index(1).run())
+    sound(app.selectbox("read.depth").set_value("<none>").run())
     check(in_use(app), PERCENT[::2, 2:10], SIZES[2:10])
     check(in_use(press(app, "Undo the last edit")), PERCENT[:, 2:10], SIZES[2:10])
     app.session_state["settings"]["edit tool"] = "Average replicates"

@@ -72,6 +72,8 @@ def _cumulative_copies(table: Table) -> Bools:
     if not len(plain):
         return found
     for rank, row in enumerate(np.flatnonzero(climbing).tolist()):
+        if rank == 50 and not found.any():
+            break
         at = int(np.searchsorted(plain, row))
         partners = {*plain[max(0, at - 3) : at + 2].tolist(), int(plain[rank % len(plain)])}
         found[row] = any(_accumulates(values[row], values[partner]) for partner in partners)

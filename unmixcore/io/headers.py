@@ -16,7 +16,7 @@ from unmixcore.io.labels import Label, labels_in
 from unmixcore.io.runs import DEEPEST_HEADER, Header, rows_beneath, runs_in
 
 # Scores: enough to outweigh named columns, and enough to look no further.
-CONVINCING, CERTAIN = 3.0, 7.0
+CONVINCING, CERTAIN = 3.0, 6.5
 _ROWS_SEARCHED = 2500
 
 

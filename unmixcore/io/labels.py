@@ -47,6 +47,7 @@ class Label(NamedTuple):
     prefix: str = ""
 
 
+_NUDGES = {"size": 0, "range": 0, "pan": 0, "below": -1e-6, "above": 1e-6}
 PAN = Label(math.nan, math.nan, "pan")
 
 
@@ -116,9 +117,8 @@ def positions(labels: Sequence[Label]) -> Floats:
     """One number for each label that puts them in order; NaN for a pan."""
     units = {label.unit for label in labels} & MICROMETRES.keys()
     scales = MICROMETRES if len(units) > 1 else {}
-    low, high = np.array([label[:2] for label in labels], dtype=np.float64).reshape(-1, 2).T
-    nudge = np.array([{"below": -1e-6, "above": 1e-6}.get(label.kind, 0.0) for label in labels])
-    middle = low / 2 + high / 2
+    middle = np.array([label.low / 2 + label.high / 2 for label in labels])
+    nudge = np.array([_NUDGES[label.kind] for label in labels])
     return (middle + nudge * (np.abs(middle) + 1e-6)) * [
         scales.get(label.unit or "", 1.0) for label in labels
     ]

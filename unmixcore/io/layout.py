@@ -10,6 +10,7 @@ from unmixcore.errors import InputError
 from unmixcore.io import evidence, words
 from unmixcore.io.grid import Grid
 from unmixcore.io.headers import CERTAIN, CONVINCING, best_header
+from unmixcore.io.limits import MAX_CLASSES
 from unmixcore.io.long import long_tables
 from unmixcore.io.named import headless_table, named_header, named_table, summary_refusal
 from unmixcore.io.options import Doubt, ReadOptions
@@ -49,7 +50,8 @@ def _rows_or_columns(grid: Grid, options: ReadOptions) -> list[Table]:
     views = [(way, None) for way in ways] if options.classes is None else _chosen(ways, options.classes)
     chosen = options.classes is not None
     headers: list[Header] = []
-    for way, only in views:
+    # Only to save time: the classes of a very wide or very narrow sheet seldom run across it.
+    for way, only in views if 6 < grid.shape[1] <= MAX_CLASSES else views[::-1]:
         if not (headers and headers[0].score >= CERTAIN) and (header := best_header(way, only)):
             headers.append(header)
     headers.sort(key=lambda header: 0.3 * header.grid.turned - header.score)

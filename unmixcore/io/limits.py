@@ -32,7 +32,7 @@ def check_extent(rows: int, columns: int, cells: int, what: str) -> None:
     short, long = sorted((rows, columns))
     # Room for headers and metadata; an export may spend three columns on a class, and a table in long
     # form has many rows but few columns.
-    too_many = short > 3 * MAX_CLASSES + 500 or (long > 1.1 * MAX_SAMPLES and short > 40)
+    too_many = short > 3 * MAX_CLASSES + 500 or (long > MAX_SAMPLES + 1000 and short > 40)
     if too_many or rows * columns > min(MAX_CELLS, max(5_000_000, 10 * cells)):
         raise InputError(
             f"{what} spans {rows:,} rows and {columns:,} columns. The limits are {MAX_SAMPLES:,} samples "

@@ -42,7 +42,8 @@ def _possible_headers(header: Header) -> list[int]:
     grid, start = header.grid, header.row + 1
     columns = header.columns[:12]
     block = grid.numbers[start:, columns]
-    textual = (grid.filled[start:, columns] & np.isnan(block)).mean(axis=1) >= 0.5
+    texts = (grid.filled[start:, columns] & np.isnan(block)).sum(axis=1)
+    textual = (texts >= 3) & (np.isfinite(grid.numbers[start:, header.columns]).sum(axis=1) == 0)
     steady = np.zeros(len(block), dtype=bool)
     for series in (np.log(np.where(block > 0, block, np.nan)), block):
         steps = np.diff(series[:, 1:], axis=1)
