@@ -10,11 +10,11 @@ from unmixcore.errors import InputError
 from unmixcore.io import evidence, words
 from unmixcore.io.grid import Grid
 from unmixcore.io.headers import CERTAIN, CONVINCING, best_header
+from unmixcore.io.interleaved import record_tables
 from unmixcore.io.limits import MAX_CLASSES
 from unmixcore.io.long import long_tables
 from unmixcore.io.named import headless_table, named_header, named_table, summary_refusal
 from unmixcore.io.options import Doubt, ReadOptions
-from unmixcore.io.records import record_tables
 from unmixcore.io.runs import Header
 from unmixcore.io.table import Table
 from unmixcore.io.wide import wide_tables
