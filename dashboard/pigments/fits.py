@@ -12,7 +12,7 @@ import streamlit as st
 from dashboard import jobs
 from dashboard.cache import SHARED
 from dashboard.pigments import state
-from unmixcore import pigments
+from unmixcore import InputError, pigments
 from unmixcore.aliases import Progress
 from unmixcore.pigments import PigmentResult, demo
 from unmixcore.pigments.reading.ratios import RatioTable
@@ -73,6 +73,8 @@ def key(*more: Any) -> str:
 
 def current() -> PigmentResult | None:
     """The fit. For the slow solver, None and a button or a progress bar until it is there."""
+    if (saved := finished("fit")) is not None:
+        return saved
     data, table, chosen = samples(), ratios(), arguments()
     if chosen["solver"] == "newton":
         with st.spinner("Fitting (the first fit after installing also compiles its code)"):
@@ -83,6 +85,15 @@ def current() -> PigmentResult | None:
         "Fit by multiplicative updates",
         lambda progress: pigments.unmix_pigments(data, table, **chosen, progress=progress),
     )
+
+
+def current_if_any() -> PigmentResult | None:
+    """As `current`, for other pages: it draws no button, and gives None where the page has no result."""
+    try:
+        quick = samples() is not None and state.setting("solver") == "newton"
+        return current() if quick else finished("fit")
+    except InputError:
+        return None
 
 
 def finished(name: str, options: Any = None) -> Any:

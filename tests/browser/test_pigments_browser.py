@@ -49,6 +49,7 @@ def test_from_a_presence_table_to_a_download(page):
     expect(page.get_by_text("Upload your pigment concentrations")).to_be_visible()
     upload(page, "samples.csv", SAMPLES)
     upload(page, "presence.csv", PRESENCE)
+    expect(page.get_by_test_id("stSlider").first).to_contain_text("20 %")
 
     page.get_by_role("radio", name="Matching and notes").click()
     live.settle(page)

@@ -5,6 +5,8 @@ import unicodedata
 from collections.abc import Iterable
 from functools import lru_cache
 
+from unmixcore.io.words import listing
+
 TOTAL_CHL_A, CHL_A, MONOVINYL_CHL_A, DIVINYL_CHL_A = "Total chl a", "Chl a", "MV chl a", "DV chl a"
 TOTAL_CHL_B, CHL_B, MONOVINYL_CHL_B, DIVINYL_CHL_B = "Total chl b", "Chl b", "MV chl b", "DV chl b"
 CHL_A_KINDS = (TOTAL_CHL_A, CHL_A, MONOVINYL_CHL_A)  # in order of preference
@@ -136,7 +138,7 @@ def without_uncertainty(heading: str) -> str:
 
 def listed(names: Iterable[object], most: int = 8) -> str:
     """Names for a message: "A, B and C", cut short when there are many."""
-    words = [str(name) for name in names]
-    if len(words) > most:
-        return f"{', '.join(words[: most - 1])} and {len(words) - most + 1} more"
-    return " and ".join(filter(None, (", ".join(words[:-1]), *words[-1:])))
+    words = list(names)
+    if not 1 < len(words) <= most:
+        return listing(words, most)
+    return f"{listing(words[:-1], most)} and {listing(words[-1:])}"

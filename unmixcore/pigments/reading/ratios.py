@@ -12,9 +12,10 @@ import pandas as pd
 from unmixcore.aliases import Ints
 from unmixcore.errors import InputError
 from unmixcore.io.cells import is_missing
+from unmixcore.io.table import unique
 from unmixcore.pigments import builtin, names
 from unmixcore.pigments.names import listed
-from unmixcore.pigments.reading.sheets import Sheet, distinct, find_sheet, is_summary
+from unmixcore.pigments.reading.sheets import Sheet, find_sheet, is_summary
 
 Edits = Mapping[str, Mapping[str, float]]
 MOST_TAXA = 60
@@ -124,8 +125,8 @@ def _table(sheet: Sheet, notes: list[str]) -> pd.DataFrame:
     if labels is None:
         raise InputError(f"{sheet.name} has no column of taxon names. Put one before the pigments.")
     taxa = [" ".join(text.split()) for text in sheet.texts(rows, labels)]
-    for row, taxon, unique in zip(rows, taxa, distinct(taxa), strict=True):
-        if not taxon or taxon != unique:
+    for row, taxon, numbered in zip(rows, taxa, unique(taxa), strict=True):
+        if not taxon or taxon != numbered:
             cause = f"{taxon} is named a second time" if taxon else "the taxon has no name"
             raise InputError(f"{sheet.place(row, labels)}: {cause}. Give each taxon a name of its own.")
 

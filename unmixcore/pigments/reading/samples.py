@@ -10,10 +10,11 @@ import pandas as pd
 from unmixcore.aliases import Ints
 from unmixcore.errors import InputError
 from unmixcore.io.cells import is_missing, to_number
+from unmixcore.io.table import unique
 from unmixcore.pigments import names
 from unmixcore.pigments.names import listed
 from unmixcore.pigments.reading.amounts import Amounts, read_amounts
-from unmixcore.pigments.reading.sheets import Sheet, distinct, find_sheet, has_row_names, is_summary
+from unmixcore.pigments.reading.sheets import Sheet, find_sheet, has_row_names, is_summary
 
 # Each is matched against a heading's `names.key`.
 _PLACES = {
@@ -84,7 +85,7 @@ def read_samples(source: Any, *, uncertainties: bool = False, **options: Any) ->
     others = [
         at for at in range(len(headings)) if at not in known + flags and sheet.grid.filled[rows, at].any()
     ]
-    labels = distinct(heading or sheet.grid.column_name(at) for at, heading in enumerate(headings))
+    labels = unique([heading or sheet.grid.column_name(at) for at, heading in enumerate(headings)])
     index, name_column = _sample_names(sheet, rows, others, notes)
     if is_frame and (name_column is None or has_row_names(source)) and source.index.is_unique:
         index = source.index[rows - 1]
@@ -152,8 +153,8 @@ def _sample_names(
         if _SAMPLE_NAME.fullmatch(names.key(headings[at])) or (at == 0 and not headings[0])
     ]
     worded = (at for at in others if np.isnan(sheet.numbers(rows, at)).all())
-    unique = (at for at in worded if len(set(sheet.texts(rows, at)) - {""}) == len(rows))
-    column = titled[0] if titled else next(unique, None)
+    telling = (at for at in worded if len(set(sheet.texts(rows, at)) - {""}) == len(rows))
+    column = titled[0] if titled else next(telling, None)
     if column is None:
         return pd.Index([str(number) for number in range(1, len(rows) + 1)], name="sample"), None
     given = [
@@ -161,7 +162,7 @@ def _sample_names(
     ]
     if len(set(given)) < len(given):
         notes.append("Some samples share a name, so a number was put after each repeat.")
-    return pd.Index(distinct(given), name="sample"), column
+    return pd.Index(unique(given), name="sample"), column
 
 
 def _described(sheet: Sheet, rows: Ints, column: int) -> Any:

@@ -1,7 +1,6 @@
 """Finding a table of pigments in a file: its sheet, its way round, its headings and its rows."""
 
 import re
-from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -86,21 +85,6 @@ def find_sheet(source: Any, ratios: bool, sheet: str | int | None = None, **text
 def is_summary(label: str) -> bool:
     """Whether a row with this name sums up the others."""
     return bool(_SUMMARY_ROW.fullmatch(label.lower().strip(" :.")))
-
-
-def distinct(labels: Iterable[str]) -> list[str]:
-    """The labels, with a number after each one that has come before."""
-    given = list(labels)
-    taken, seen, result = set(given), Counter[str](), []
-    for label in given:
-        seen[label] += 1
-        new = label
-        if seen[label] > 1:
-            while (new := f"{label} ({seen[label]})") in taken:
-                seen[label] += 1
-            taken.add(new)
-        result.append(new)
-    return result
 
 
 def has_row_names(frame: pd.DataFrame) -> bool:
