@@ -27,6 +27,7 @@ PAGES = {
     "Choose the count": [_page("how_many", "How many?", "tag"), _page("mcmc", "MCMC", "timeline")],
     "Learn": [_page("learn", "Learn", "school")],
     "Pigments": [_page("pigments", "Pigments", "waves")],
+    "Take away": [_page("export", "Save and export", "download")],
 }
 WITH_OWN_SIDEBAR = ("Pigments", "Learn")
 
@@ -41,5 +42,6 @@ if page.title not in WITH_OWN_SIDEBAR:
         sidebar.draw()
 with st.sidebar:
     links.offer(page.url_path)
+    sidebar.picture_format()
 with guarded():
     page.run()

@@ -45,6 +45,20 @@ def warnings(result: uc.Result) -> None:
         st.warning(f"{warning} The Uncertainty page shows it.", icon=":material/warning:")
 
 
+def rename(result: uc.Result) -> None:
+    box = st.popover("Rename", icon=":material/edit:", key="rename", on_change="rerun")
+    if not box.open:
+        return
+    with box, st.form("names", border=False), guarded():
+        names = [
+            st.text_input(f"End member {j}", name, max_chars=40) for j, name in enumerate(result.names, 1)
+        ]
+        st.caption("The names follow into every figure and export, while the data and the count stay.")
+        if st.form_submit_button("Use these names", type="primary"):
+            fits.names_for(result.data)[result.count] = result.renamed(names).names
+            st.rerun()
+
+
 def _one_sample(result: uc.Result, view: View) -> None:
     names = list(map(str, result.abundances.index))
     if len(names) <= _MOST_NAMES_LISTED:

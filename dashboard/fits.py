@@ -78,7 +78,10 @@ def shelf() -> list[uc.Result]:
 
 def keep(results: list[uc.Result], result: uc.Result) -> uc.Result:
     """Put `result` on a `shelf()`. A job may call this, so that other pages find its result."""
-    results[:] = [*results, result][-_MOST_KEPT:]
+    # A bootstrap must not push a long MCMC run off the shelf, so fast and slow methods are counted apart.
+    alike = [r for r in results if uc.METHODS[r.method].fast == uc.METHODS[result.method].fast]
+    dropped = alike[: max(0, len(alike) + 1 - _MOST_KEPT)]
+    results[:] = [*(r for r in results if r not in dropped), result]
     return result
 
 
@@ -120,17 +123,25 @@ def current() -> uc.Result:
     return named(result)
 
 
-def _names() -> dict[tuple[str, int], list[str]]:
-    return st.session_state.setdefault("names", {})
+def current_if_any() -> tuple[uc.Result | None, str]:
+    """As `current`, for pages that go on without a fit. The text says why there is none."""
+    data, choice = source.current(), state.choice()
+    method, result = uc.METHODS[choice.method], shelved(data, choice)
+    if result is None and not method.fast:
+        return None, f"The end members appear once {method.label} has been run on the Unmix page."
+    try:
+        return named(result or fast(data, choice)), ""
+    except uc.InputError as error:
+        return None, f"There are no end members. {error}"
 
 
-def rename(result: uc.Result, names: list[str]) -> None:
-    """Names belong to one data set and count: with another count, they would label other curves."""
-    _names()[result.data.fingerprint, result.count] = result.renamed(names).names
+def names_for(data: uc.Dataset) -> dict[int, list[str]]:
+    """The visitor's names, by count: with other data or another count, they would label other curves."""
+    return st.session_state.setdefault("names", {}).setdefault(data.fingerprint, {})
 
 
 def named(result: uc.Result) -> uc.Result:
-    names = _names().get((result.data.fingerprint, result.count))
+    names = names_for(result.data).get(result.count)
     return result if names is None or names == result.names else result.renamed(names)
 
 

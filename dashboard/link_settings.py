@@ -36,6 +36,7 @@ def _sidebar() -> dict[str, Offer]:
         "count": Between(1, MOST_END_MEMBERS, None),  # by default, that of the data
         "seed": _SEED,
         "unit": first_of("um", "phi"),
+        "picture": first_of("PNG", "SVG"),
     }
     for method, row in METHODS.items():
         offers |= {option_key(method, option.name): _of_option(option) for option in row.options}

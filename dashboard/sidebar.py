@@ -70,6 +70,11 @@ def _display_controls(data: uc.Dataset) -> None:
     )
 
 
+def picture_format() -> None:
+    hint = "Point at a figure and click its camera. PNG has four times the screen's resolution."
+    switch("Save figures as", "picture", ("PNG", "SVG"), label_visibility="visible", help=hint)
+
+
 def draw() -> None:
     source.controls()
     data = source.current()

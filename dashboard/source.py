@@ -71,13 +71,11 @@ def truth() -> Mixture | None:
     if (name := demo_name()) is not None:
         return demo_truth(name)
     mixture = st.session_state.get("mixture")
-    return mixture if mixture is not None and mixture.data is current() else None
+    return mixture if mixture is not None and mixture.data.values.equals(current().values) else None
 
 
 def use_mixture(mixture: Mixture) -> None:
-    """As `use`, keeping the truth."""
-    use(mixture.data)
-    st.session_state["mixture"] = mixture
+    use(mixture.data, truth=mixture)
 
 
 def edits() -> list[Edit]:
@@ -88,17 +86,19 @@ def recipe() -> dict[str, Any]:
     """How `current()` came about, as plain data.
 
     Start from `load_demo(demo)`, or from `read(files, **options)`, and pass that with `edits` to
-    `unmixcore.editing.apply_edits`. Data that came through `use` have neither a demo nor files.
+    `unmixcore.editing.apply_edits`. Data of unknown origin have neither a demo nor files.
     """
     demo = _demo()
+    if demo is None and (origin := st.session_state.get("origin")):
+        return deepcopy(origin | {"edits": origin["edits"] + edits()})
     read = st.session_state.get("reading") if demo is None else None
     files, options = ([name for name, _ in read.files], read.options) if read else ([], {})
     return deepcopy({"demo": demo, "files": files, "options": options, "edits": edits()})
 
 
-def use(data: uc.Dataset) -> None:
-    """Make `data` the visitor's own data, as if it had been uploaded."""
-    st.session_state["upload"] = data
+def use(data: uc.Dataset, origin: dict[str, Any] | None = None, truth: Mixture | None = None) -> None:
+    """Make `data` the visitor's own data, as if uploaded. `origin` is the `recipe()` that once made them."""
+    st.session_state.update(upload=data, origin=origin, mixture=truth)
     for key in ("reading", "attempt"):
         st.session_state.pop(key, None)
     settings()["source"] = "Upload"

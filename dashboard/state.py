@@ -37,7 +37,13 @@ def remembered(widget: Callable[..., Any], label: str, key: str, default: Any, *
         value = type(more["min_value"])(min(max(value, more["min_value"]), more["max_value"]))
     settings()[key] = value
     widget_key = f"widget.{key}"
-    if widget_key not in st.session_state or st.session_state[widget_key] != value:
+    # A slider whose ends move is a new widget to the browser, and must be told its value again.
+    ends, drawn = (
+        (more.get("min_value"), more.get("max_value")),
+        st.session_state.setdefault("ends drawn", {}),
+    )
+    moved, drawn[key] = drawn.get(key) != ends, ends
+    if moved or widget_key not in st.session_state or st.session_state[widget_key] != value:
         st.session_state[widget_key] = value
     after = more.pop("on_change", None)
 

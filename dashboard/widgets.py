@@ -1,6 +1,7 @@
 """Small pieces that every page uses."""
 
 import logging
+import mimetypes
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -11,7 +12,7 @@ import plotly.graph_objects as go
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from dashboard.state import remembered
+from dashboard.state import remembered, settings
 from unmixcore import InputError
 from unmixcore.io.tables import csv_bytes, file_stem
 
@@ -51,10 +52,12 @@ def show_warnings(warnings: Iterable[str]) -> None:
         st.warning(literal(warning), icon=":material/warning:")
 
 
-def chart(figure: go.Figure, key: str) -> None:
+def chart(figure: go.Figure, key: str, toolbar: bool = False) -> None:
     """Every figure is drawn here. `key` is unique on its page, and names the saved picture."""
-    picture = {"filename": file_stem(key), "scale": 4}
-    st.plotly_chart(figure, key=key, config={"displaylogo": False, "toImageButtonOptions": picture})
+    kind = "svg" if settings().get("picture") == "SVG" else "png"
+    picture = {"filename": file_stem(key), "format": kind, "scale": 4 if kind == "png" else 1}
+    config = {"displaylogo": False, "toImageButtonOptions": picture, "displayModeBar": toolbar or "hover"}
+    st.plotly_chart(figure, key=key, config=config)
 
 
 def side_by_side(**figures: go.Figure) -> None:
@@ -77,13 +80,11 @@ def switch(label: str, key: str, options: Sequence[Any], **more: Any) -> Any:
     return remembered(st.segmented_control, label, key, options[0], options=options, required=True, **more)
 
 
+def download(label: str, content: Callable[[], bytes], file_name: str, **more: Any) -> None:
+    """`content` is made only on a click, on another thread, so it must not call Streamlit."""
+    kind = mimetypes.guess_type(file_name)[0] or "application/octet-stream"
+    st.download_button(label, content, file_name, kind, on_click="ignore", icon=":material/download:", **more)
+
+
 def csv_button(label: str, table: Callable[[], pd.DataFrame], file_name: str) -> None:
-    """A download whose `table` is made only when it is clicked."""
-    st.download_button(
-        label,
-        lambda: csv_bytes(table()),
-        f"{file_stem(file_name)}.csv",
-        "text/csv",
-        on_click="ignore",
-        icon=":material/download:",
-    )
+    download(label, lambda: csv_bytes(table()), f"{file_stem(file_name)}.csv")

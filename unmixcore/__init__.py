@@ -10,6 +10,7 @@ from unmixcore.dataset import Dataset
 from unmixcore.errors import InputError
 from unmixcore.fitting import unmix
 from unmixcore.io.library import read_library
+from unmixcore.io.project import Project, open_project, save_project
 from unmixcore.io.reader import read
 from unmixcore.methods.table import METHODS
 from unmixcore.pigments import unmix_pigments
@@ -22,14 +23,17 @@ __all__ = [
     "METHODS",
     "Dataset",
     "InputError",
+    "Project",
     "Result",
     "best_weight_limit",
     "bootstrap",
     "compare",
     "grain_statistics",
+    "open_project",
     "read",
     "read_library",
     "rebin",
+    "save_project",
     "solution_range",
     "suggest_count",
     "unmix",

@@ -3,7 +3,7 @@
 import streamlit as st
 
 import unmixcore as uc
-from dashboard import fits, jobs, source, state
+from dashboard import fits, jobs, mcmc_result, source, state
 from dashboard.widgets import chart, literal, side_by_side, switch
 from unmixcore.analysis.resampling import stability
 from unmixcore.plots import count as plots
@@ -54,8 +54,12 @@ elif part == "Stability":
     )
     if shifts is not None:
         chart(plots.stability_by_count(suggestion, shifts), "stability")
+elif (run := mcmc_result.latest(data, inferred=True)) is not None:
+    mcmc_result.show_count(run)
 else:
-    st.info("Run the MCMC page with the count inferred, and its posterior appears here.")
+    st.page_link(
+        "views/mcmc.py", label="Run the MCMC page with the count inferred, and its posterior appears here."
+    )
 
 st.subheader("The end members for each count", anchor=False)
 chart(plots.spectra_by_count(suggestion, state.view()), "spectra_by_count")

@@ -11,7 +11,7 @@ from unmixcore.analysis.textures import CLAY_UM
 from unmixcore.io.tables import file_stem
 from unmixcore.plots.sediment import Described
 
-data, choice = source.current(), state.choice()
+data = source.current()
 st.title("Sediment", anchor=False)
 if data.sizes_um is None:
     st.info(
@@ -21,18 +21,7 @@ if data.sizes_um is None:
     st.stop()
 
 
-def fit_if_any() -> tuple[uc.Result | None, str]:
-    """The samples are described even if they cannot be unmixed. The text says why there is no fit."""
-    method, result = uc.METHODS[choice.method], fits.shelved(data, choice)
-    if result is None and not method.fast:
-        return None, f"The end members appear once {method.label} has been run on the Unmix page."
-    try:
-        return fits.named(result or fits.fast(data, choice)), ""
-    except uc.InputError as error:
-        return None, f"No end members are shown. {error}"
-
-
-result, why_not = fit_if_any()
+result, why_not = fits.current_if_any()  # the samples are described even if they cannot be unmixed
 with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
     part = switch("Part", "sediment.part", list(parts.PARTS))
     limits = {"options": parts.CLAY_LIMITS, "format_func": "{:g} µm".format, "width": 110}

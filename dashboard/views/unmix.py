@@ -19,7 +19,8 @@ fit_details.warnings(result)
 
 left, right = st.columns(2, gap="medium")
 with left:
-    heading_row("End members")
+    with heading_row("End members"):
+        fit_details.rename(result)
     chart(end_members.spectra(result, view), "end_members")
 with right:
     with heading_row("Abundances"):

@@ -72,7 +72,8 @@ def bootstrap(
     angles = np.mean([refit[2] for refit in refits], axis=0)
     moved = pd.DataFrame({"mean angle to the refits (degrees)": angles}, index=result.names)
     bands = Bands(label, curves[0], curves[1], shares[0], shares[1])
-    return replace(result, bands=bands, details=result.details | {"bootstrap": moved})
+    details = {"bootstrap": moved, "bootstrap_options": {"repeats": repeats, "level": level, "seed": seed}}
+    return replace(result, bands=bands, details=result.details | details)
 
 
 def stability(

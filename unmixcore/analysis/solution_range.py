@@ -13,6 +13,7 @@ from unmixcore.io.frames import as_dataset
 from unmixcore.methods.base import fine_to_coarse
 from unmixcore.methods.checks import check_count
 from unmixcore.methods.extremes import Extremes
+from unmixcore.methods.table import method_named
 from unmixcore.numerics.least_squares import fcls
 from unmixcore.numerics.threads import one_blas_thread
 from unmixcore.result import Bands, Result
@@ -57,6 +58,19 @@ def solution_range(data: Any, count: int) -> SolutionRange:
         extremes = Extremes(rows, count)
         order = fine_to_coarse(extremes.tightest, dataset.sizes_um)
         return SolutionRange(extremes.tightest[order], extremes.purest[order])
+
+
+def range_angle(result: Result) -> float | None:
+    """The mean width of the range at the result's count; None for end members that were given."""
+    if method_named(result.method).needs_library:
+        return None
+    known = result.details.get("range_angle")
+    return solution_range(result.data, result.count).angle if known is None else float(known)
+
+
+def all_warnings(result: Result) -> list[str]:
+    """The method's own, and one if the range is wide."""
+    return result.warnings + range_warning(range_angle(result) or 0.0)
 
 
 def range_warning(angle: float) -> list[str]:

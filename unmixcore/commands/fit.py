@@ -8,9 +8,10 @@ from typing import Any
 import pandas as pd
 
 import unmixcore as uc
-from unmixcore.analysis.solution_range import range_warning
+from unmixcore.analysis.solution_range import all_warnings
+from unmixcore.io.export.sheets import grain_tables
 from unmixcore.io.options import CHOICES, ReadOptions
-from unmixcore.io.tables import csv_bytes, result_tables
+from unmixcore.io.tables import csv_bytes
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -76,7 +77,6 @@ def run(arguments: argparse.Namespace) -> None:
     print(f"{method.label}, {result.count} end members: {figures}")
     for note in result.notes:
         print(f"Note: {note}")
-    wide = [] if method.needs_library else range_warning(uc.solution_range(data, result.count).angle)
-    for warning in result.warnings + wide:
+    for warning in all_warnings(result):
         print(f"Warning: {warning}")
-    write_tables(result_tables(result), arguments.out)
+    write_tables(grain_tables(result), arguments.out)

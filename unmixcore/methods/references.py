@@ -31,3 +31,7 @@ CICHOCKI = (
     "Cichocki, A., Phan, A. H. and Caiafa, C. (2008). Flexible HALS algorithms for sparse non-negative "
     "matrix/tensor factorization. MLSP 2008, 73-78. doi:10.1109/MLSP.2008.4685458"
 )
+WHITEN = (
+    "Whiten, B., McDonald, B. and Drovandi, C. (2011). Taxonomic analysis of marine phytoplankton. "
+    "ANZIAM Journal 52, M119-M146."
+)

@@ -1,0 +1,127 @@
+import io
+import runpy
+import zipfile
+from pathlib import Path
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+
+import unmixcore as uc
+from unmixcore.demos import FOLDER
+from unmixcore.editing import apply_edits
+from unmixcore.io.export import paragraph, script, sheets
+from unmixcore.io.export.report import report_html
+from unmixcore.pigments import builtin_ratios, demo
+from unmixcore.plots import gallery
+
+FORMAT_1 = Path(__file__).with_name("format_1.unmix")
+PROJECT = uc.open_project(FORMAT_1)
+RESULT = PROJECT.results[-1]
+RUNS = [run["value"] for run in PROJECT.session["pigment runs"].values()]
+
+
+def run_script(code, folder, monkeypatch):
+    (folder / "again.py").write_text(code, encoding="utf-8")
+    monkeypatch.chdir(folder)
+    return runpy.run_path("again.py")["fit"]
+
+
+def test_the_workbook_holds_the_numbers_and_keeps_text_as_text():
+    book = openpyxl.load_workbook(io.BytesIO(sheets.workbook_bytes(sheets.grain_tables(RESULT))))
+    assert {"end_members", "abundances_low", "fit_summary", "parameters", "settings"} <= set(book.sheetnames)
+    header, first, *rest = book["abundances"].rows
+    assert [cell.value for cell in header] == [
+        "sample",
+        "Depth (cm)",
+        "core",
+        "day",
+        "run",
+        "mixed",
+        "mud",
+        "sand",
+    ]
+    assert (first[0].value, first[0].data_type) == ("=1+1", "s")
+    np.testing.assert_allclose(
+        [[cell.value for cell in row[-2:]] for row in (first, *rest)], RESULT.abundances
+    )
+    assert dict(book["settings"].values)["family"] == RESULT.details["family"]
+
+
+@pytest.mark.parametrize("which", range(5))
+def test_the_csv_files_are_the_workbooks_sheets(which):
+    tables = (
+        sheets.grain_tables(PROJECT.results[which])
+        if which < 4
+        else sheets.pigment_tables(PROJECT.pigments, RUNS)
+    )
+    book = pd.read_excel(io.BytesIO(sheets.workbook_bytes(tables)), None, engine="calamine")
+    archive = zipfile.ZipFile(io.BytesIO(sheets.csv_archive(tables)))
+    assert [f"{name}.csv" for name in book] == archive.namelist()
+    for name, sheet in book.items():
+        numbers = (
+            pd.read_csv(archive.open(f"{name}.csv"))
+            .select_dtypes(float)
+            .replace(-np.inf, np.nan)
+            .dropna(axis=1, how="all")
+        )
+        found = sheet.set_axis(pd.read_csv(archive.open(f"{name}.csv")).columns, axis=1)[numbers.columns]
+        np.testing.assert_allclose(found.astype(float).replace(-np.inf, np.nan), numbers, rtol=1e-6)
+
+
+def test_the_paragraph_has_the_settings_and_the_citations():
+    methods = paragraph.grain_paragraph(uc.unmix(PROJECT.data, 2, "emma", l=0.05))
+    for part in ("12 samples", "2 end members", "l = 0.05", "Dietze et al. 2012", "Hartmann et al. 2023"):
+        assert part in methods.text
+    assert "Sedimentary Geology" in str(methods)
+    assert "Paterson and Heslop 2015; Heinz and Chang 2001" in paragraph.grain_paragraph(RESULT).text
+    assert "Yu 2015" in paragraph.grain_paragraph(PROJECT.results[0]).text
+    assert "Whiten et al. 2011" in paragraph.pigment_paragraph(PROJECT.pigments, RUNS).text
+
+
+@pytest.mark.parametrize("which", range(4))
+def test_a_script_makes_a_saved_result_again(which, tmp_path, monkeypatch):
+    saved = PROJECT.results[which]
+    result = uc.unmix(saved.data, None if which == 0 else saved.count, saved.method, 3, **saved.options)
+    if "bootstrap" in saved.details:
+        result = uc.bootstrap(result, 12, seed=5).renamed(["it's", 'a "name"\\'])
+    uc.save_project(uc.Project(result.data, [result]), tmp_path / "core.unmix")
+    again = run_script(script.grain_script(result, {}, "core.unmix"), tmp_path, monkeypatch)
+    pd.testing.assert_frame_equal(again.abundances, result.abundances)
+    if result.bands is not None:
+        np.testing.assert_allclose(again.bands.abundances_low, result.bands.abundances_low)
+
+
+def test_a_script_reads_and_edits_the_users_file_as_the_page_did(tmp_path, monkeypatch):
+    name = 'it\'s "my" core.csv'
+    (tmp_path / name).write_bytes((FOLDER / "soils.csv").read_bytes())
+    edits = [{"edit": "trim", "finest_um": 1.0, "coarsest_um": np.inf}]
+    recipe = {"demo": None, "files": [name], "options": {"unit": "um"}, "edits": edits}
+    result = uc.unmix(apply_edits(uc.read(tmp_path / name), edits), 3, beta2=0.01)
+    run_script(script.grain_script(result, recipe, "unused"), tmp_path, monkeypatch)
+    np.testing.assert_allclose(pd.read_csv("end_members.csv", index_col=0), result.end_members, atol=1e-12)
+
+
+def test_a_pigment_script_makes_the_fit_again(tmp_path, monkeypatch):
+    (0.9 * builtin_ratios()).assign(**{"Chl a": 1.0}).to_csv(tmp_path / "ratios.csv")
+    options = {"ratio_sd": 0.1, "without_taxa": ["Cryptophytes"], "edits": {"Diatoms A": {"Fuco": 0.7}}}
+    result = uc.unmix_pigments(demo.FILE, tmp_path / "ratios.csv", **options)
+    again = run_script(script.pigment_script(result, {"ratios": ("ratios.csv", {})}), tmp_path, monkeypatch)
+    pd.testing.assert_frame_equal(again.biomass, result.biomass)
+
+
+def test_a_report_holds_each_figure_and_no_users_markup():
+    result = RESULT.renamed(["</script><i>mud", "sand"])
+    galleries = [
+        *map(gallery.grain_figures, (*PROJECT.results[:2], result)),
+        gallery.pigment_figures(PROJECT.pigments, RUNS),
+    ]
+    figures = {title: draw() for each in galleries for title, draw in each.items()}
+    methods = paragraph.grain_paragraph(result)
+    html = report_html(
+        "<i>core", methods, ["<i>careful"], figures, sheets.grain_tables(result), "<i>"
+    ).decode()
+    ours = html[: html.index("<h2>Script") + 100]
+    assert ours.count("<figure") == ours.count("</script>") == len(figures)
+    assert "<i>" not in ours

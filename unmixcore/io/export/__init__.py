@@ -1,0 +1,1 @@
+"""What a manuscript needs: tables, a report, a methods paragraph and a script."""

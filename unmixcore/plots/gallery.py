@@ -1,0 +1,68 @@
+"""The figures of a result that a manuscript may want, by title. Each is drawn only when called."""
+
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import Any
+
+import plotly.graph_objects as go
+
+from unmixcore.analysis.grain_statistics import grain_statistics
+from unmixcore.pigments import PigmentResult
+from unmixcore.pigments.curve import MisfitCurve
+from unmixcore.plots import chains, end_members, misfit, robust_emma, sediment, simplex, ternary
+from unmixcore.plots import data as data_plots
+from unmixcore.plots.axes import DEFAULT_VIEW, View
+from unmixcore.plots.pigments import checks, composition, ratios
+from unmixcore.result import Result
+
+Gallery = dict[str, Callable[[], go.Figure]]
+
+
+def grain_figures(result: Result, view: View = DEFAULT_VIEW, open_ends: bool = True) -> Gallery:
+    data = result.data
+    gallery: Gallery = {
+        "End members": partial(end_members.spectra, result, view),
+        "Abundances": partial(end_members.abundance_panels, result, view, 520),
+        "Stacked abundances": partial(end_members.abundance_stack, result, view, 520),
+        "All samples": partial(data_plots.all_spectra, data, view),
+        "R² by sample": partial(misfit.r2_by_sample, result, view),
+        "R² by class": partial(misfit.r2_by_class, result, view),
+        "Residuals": partial(misfit.residual_map, result, view),
+        "Mixing plane": partial(simplex.mixing_plane, result),
+    }
+
+    def described(draw: Callable[[sediment.Described], go.Figure]) -> go.Figure:
+        samples, members = (grain_statistics(part, view.clay_um, open_ends) for part in (data, result))
+        return draw(sediment.Described(data, samples, result, members, view, open_ends, False))
+
+    if data.sizes_um is not None:
+        gallery["Cumulative curves"] = partial(described, sediment.cumulative_curves)
+        gallery["Shepard diagram"] = partial(described, ternary.shepard)
+    if "runs" in result.details:
+        gallery["All loadings"] = partial(robust_emma.all_loadings, result, view)
+        gallery["Density of the modes"] = partial(robust_emma.mode_density, result, view)
+        gallery["Fit of each run"] = partial(robust_emma.fit_map, result)
+    if (traces := getattr(result, "traces", None)) is not None:
+        gallery["Traces"] = partial(chains.trace_panels, traces.picked({}))
+    if (report := getattr(result, "count_report", None)) is not None:
+        bars = partial(chains.probability_bars, report.table["probability"], "Number of end members")
+        gallery["Posterior of the count"] = bars
+    return gallery
+
+
+def pigment_figures(result: PigmentResult, runs: Iterable[Any] = ()) -> Gallery:
+    gallery: Gallery = {
+        "Shares": partial(composition.stack, result, True),
+        "Chlorophyll a": partial(composition.stack, result, False),
+    }
+    if composition.has_depths(result):
+        gallery["Depth profiles"] = partial(composition.depth_profiles, result)
+    for group in result.ratio_errors["group"].unique():
+        title = "Starting and fitted ratios" + f": {group}" * result.grouped
+        gallery[title] = partial(ratios.prior_and_fitted, result, group)
+    for run in runs:
+        if isinstance(run, MisfitCurve):
+            gallery["Misfit curve"] = partial(checks.misfit_against_freedom, result, run)
+        else:
+            gallery[f"Precision: {run.kind.replace('_', ' ')}"] = partial(checks.precision, result, run)
+    return gallery
