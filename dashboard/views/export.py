@@ -24,6 +24,8 @@ def open_upload(key: str) -> None:
 
 st.title("Save and export", anchor=False)
 project_file = f"{file_stem(source.current().name)}.unmix"
+save, reopen = st.columns(2, gap="large")
+st.subheader("For a manuscript", anchor=False)
 result, why_not = fits.current_if_any()
 for_pigments = switch("Results", "export.part", ("Grain size", "Pigments")) == "Pigments"
 taxa = None
@@ -37,8 +39,6 @@ with st.container(), guarded():
     else:
         st.info("The Pigments page has no result yet." if for_pigments else literal(why_not))
 
-st.subheader("Project", anchor=False)
-save, reopen = st.columns(2, gap="large")
 with save:
     st.markdown("One file with your data, settings, names and results, MCMC runs and pigments included.")
     project = projects.gather(result, taxa, pigment_fits.key(None))

@@ -8,6 +8,7 @@ from typing import Any
 import unmixcore as uc
 from unmixcore.analysis.solution_range import range_angle
 from unmixcore.io.export.sheets import spelled
+from unmixcore.io.words import counted
 from unmixcore.methods import references
 from unmixcore.pigments import PigmentResult
 
@@ -36,9 +37,10 @@ def grain_paragraph(result: uc.Result) -> Paragraph:
         span = f"{data.sizes_um[0]:.4g} to {data.sizes_um[-1]:.4g} µm"
         what = f"The grain-size distributions of {samples} samples ({classes} classes, centred on {span})"
     settings = [f"{name} = {spelled(value)}" for name, value in result.options.items()]
+    count, sources = counted(result.count, "end member"), "; ".join(map(_cited, method.references))
     sentences = [
-        f"{what} were scaled to sum to 1 and unmixed into {result.count} end member{'s' * (result.count > 1)} "
-        f"in Unmix {uc.__version__}, by its method “{method.label}” ({'; '.join(map(_cited, method.references))}).",
+        f"{what} were scaled to sum to 1 and unmixed into {count} in Unmix {uc.__version__}, by its method "
+        f"“{method.label}”, which builds on published work ({sources}).",
         f"The settings were: {', '.join([*settings, f'seed = {result.seed}'])}.",
         *(re.sub("^Chose", "The method chose", note) for note in result.notes),
         f"The model reproduces the data with R² = {result.r2:.4f} and a misfit angle of {result.angle:.2f}°.",
@@ -47,7 +49,8 @@ def grain_paragraph(result: uc.Result) -> Paragraph:
         sentences.append(f"The largest R² between two end members is {result.max_end_member_r2:.2f}.")
         if (angle := range_angle(result)) is not None:
             sentences.append(
-                f"The tightest and the purest end members that fit equally well differ by {angle:.1f}° on average."
+                f"The tightest and the purest end members that fit equally well "
+                f"differ by {angle:.1f}° on average."
             )
     if (verdict := getattr(result, "verdict", None)) is not None:
         sentences.append(

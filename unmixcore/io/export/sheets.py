@@ -36,8 +36,8 @@ def _settings(entries: Mapping[str, Any]) -> pd.DataFrame:
 def grain_tables(result: uc.Result) -> Tables:
     data, tables = result.data, result_tables(result)
     unit = "names" if data.sizes_um is None else "centres, in um"
-    run = {"data": data.name, "classes": unit, "shares": "fractions of 1", "method": result.method}
-    run |= {"end members": result.count, "seed": result.seed, **result.options}
+    run: dict[str, Any] = {"data": data.name, "classes": unit, "shares": "fractions of 1"}
+    run |= {"method": result.method, "end members": result.count, "seed": result.seed, **result.options}
     run |= {name: value for name, value in result.details.items() if isinstance(value, int | float | str)}
     if (bands := result.bands) is not None:
         run["bands"] = bands.label
