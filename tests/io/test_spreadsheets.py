@@ -413,3 +413,14 @@ def test_no_sample_of_few_classes_is_mistaken_for_something_else(classes):
         np.random.default_rng(6).dirichlet(np.ones(classes), 400),
     )
     check(read(under(["ID", *sizes], names(400), 100 * amounts)), amounts, sizes)
+
+
+def test_sieve_sizes_without_a_pan_are_doubted():
+    data = read(under(["Sample", *SIEVES], NAMES, GRAMS[:, :0:-1]))
+    check(data, GRAMS[:, 1:], SIEVES[::-1])
+    assert noted(data, "look like sieves")
+
+
+def test_words_in_other_columns_change_neither_the_unit_nor_the_samples():
+    header = ["Mean size (mm)", "Result type", *SIZES]
+    check(read(under(header, DEPTH, ["Average"] * 3 + ["Single"] * 9, PERCENT)), PERCENT, SIZES)

@@ -11,6 +11,7 @@ from unmixcore.errors import InputError
 from unmixcore.io import limits, samples, words
 from unmixcore.io.combine import on_common_classes
 from unmixcore.io.curves import Curves
+from unmixcore.io.faults import summary
 from unmixcore.io.options import KEYWORD_HINT, Doubt, Guesses, ReadOptions
 from unmixcore.io.table import unique
 
@@ -28,7 +29,7 @@ class Content:
 
 
 def refuse_faults(faults: list[str], options: ReadOptions, any_left: bool) -> None:
-    listed = "; ".join(faults[:5]) + ("; and more" if len(faults) > 5 else "")
+    listed = summary(faults)
     if not any_left:
         raise InputError(f"Every sample has a fault: {listed}. Mend the file, or count such cells as zero.")
     if faults and options.faulty == "refuse":

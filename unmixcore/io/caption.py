@@ -18,10 +18,9 @@ def caption_of(grid: Grid, row: int, columns: Ints, samples: Ints) -> str:
         *_over(grid, row, columns, samples),
         *_titles(grid, row, first),
     ]
-    corner = (
-        grid.text(row, 0) if words.SIZE.within(grid.text(row, 0)) else None
-    )  # may read "Depth / size (mm)"
-    other = (words.DEPTH, words.STATISTIC, words.AGE)
+    corner = grid.text(row, 0) if words.SIZE.within(grid.text(row, 0)) else ""  # may read "Depth / size (mm)"
+    texts = [text for text in texts if not words.STATISTIC.within(text)]
+    other = (words.DEPTH, words.AGE)
     return " | ".join(
         text for text in texts if text and (text == corner or not any(kind.within(text) for kind in other))
     )

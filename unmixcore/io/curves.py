@@ -68,12 +68,7 @@ def curves_of(table: Table, options: ReadOptions, guesses: Guesses) -> Curves:
     kept = ~bad & ~empty
     if not kept.all():
         left_out = words.counted(int((~kept).sum()), "faulty sample")
-        notes.append(
-            Doubt(
-                f"Left out {left_out}: "
-                f"{'; '.join(guesses.faults[:6])}{'; and more' * (len(guesses.faults) > 6)}."
-            )
-        )
+        notes.append(Doubt(f"Left out {left_out}: {faults.summary(guesses.faults)}."))
     if kept.any():
         notes += faults.totals_note(table, amounts, kept)
     values = amounts[kept] / amounts[kept].sum(axis=1, keepdims=True)
@@ -98,8 +93,7 @@ def _in_order(table: Table, options: ReadOptions, guesses: Guesses, notes: list[
     if (twins := np.flatnonzero(np.diff(places[order]) == 0)).size:
         raise InputError(
             f"Two classes have the size {table.headers[order[twins[0]]]!r}. Give each its own size, "
-            "with more "
-            "decimals if need be."
+            "with more decimals if need be."
         )
     if (np.diff(order) != 1).any():
         shuffled = (np.diff(order) != -1).any() and table.orientation != "long" and places.min() > 0
@@ -110,8 +104,7 @@ def _in_order(table: Table, options: ReadOptions, guesses: Guesses, notes: list[
 
 def _without_empty_ends(table: Table, labels: list[Label], notes: list[str]) -> Table:
     """One size more than there are values means that the sizes are the limits of the classes."""
-    cells = table.grid.filled[table.rows, table.columns] & (table.rows >= 0)
-    held = np.flatnonzero(cells.any(axis=0) & np.isfinite(table.values).any(axis=0))
+    held = np.flatnonzero(np.isfinite(table.values).any(axis=0))
     if len(held) < 2:
         raise InputError("Fewer than two size classes hold numbers. Check which columns hold the classes.")
     kept = np.arange(held[0], held[-1] + 1)
@@ -155,7 +148,7 @@ def _mended(table: Table, guesses: Guesses, options: ReadOptions, notes: list[st
         )
     if options.faulty == "zero" and lines:
         notes.append(
-            Doubt(f"Counted {words.counted(int(faulty.sum()), 'cell')} as zero: {words.listing(lines)}.")
+            Doubt(f"Counted {words.counted(int(faulty.sum()), 'cell')} as zero: {faults.summary(lines)}.")
         )
         faulty, lines = np.zeros_like(faulty), []
     overlong = faults.overlong_rows(table)
@@ -180,26 +173,14 @@ def _classes(
         if kind == "passing" and labels[0].kind == "pan":
             amounts, labels = np.column_stack([amounts[:, :2].sum(axis=1), amounts[:, 2:]]), labels[1:]
         rest = cumulative.remainder(table.values, kind)
-        if meaning != "centres" or rest is not None or words.CUMULATIVE.within(table.caption):
+        if meaning != "centres" or rest is not None:
             meaning = "upper" if kind == "passing" else "lower"
         end = labels[-1 if kind == "passing" else 0]
         if rest is not None and end.kind != ("above" if kind == "passing" else "below") and end.kind != "pan":
-            notes.append(
-                Doubt(
-                    "The curves stop short of the whole; the rest was put in an open class beyond "
-                    "the last size."
-                )
-            )
-            if kind == "passing":
-                amounts, labels = (
-                    np.column_stack([amounts, rest]),
-                    [*labels, Label(end.high, end.high, "above")],
-                )
-            else:
-                amounts, labels = (
-                    np.column_stack([rest, amounts]),
-                    [Label(end.low, end.low, "below"), *labels],
-                )
+            notes.append(Doubt("The curves stop short of the whole; the rest was put in an open end class."))
+            amounts = np.insert(amounts, len(labels) if kind == "passing" else 0, rest, axis=1)
+            above, below = Label(end.high, end.high, "above"), Label(end.low, end.low, "below")
+            labels = [*labels, above] if kind == "passing" else [below, *labels]
     guesses.sizes_are = None if ranged else options.sizes_are or meaning
     classes = sizes.classes_of(labels, guesses.sizes_are or "centres")
     if not (np.diff(classes.sizes) > 0).all():

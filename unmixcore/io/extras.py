@@ -7,6 +7,7 @@ import pandas as pd
 
 from unmixcore.aliases import Bools, Floats
 from unmixcore.io import evidence, words
+from unmixcore.io.options import Doubt
 from unmixcore.io.table import Table, rows_named
 
 
@@ -19,9 +20,9 @@ def without_extras(table: Table) -> Table:
         (_other_measures, "errors or other measures of the same sample"),
     ):
         if len(table.values) > 1 and (extra := find(table)).any() and not extra.all():
-            table = table.with_samples(
-                ~extra, f"Left out as {what}: {rows_named(table.grid, table.rows[extra, 0])}."
-            )
+            note = f"Left out as {what}: {rows_named(table.grid, table.rows[extra, 0])}."
+            amid = find is _summaries and not extra[extra.argmax() :].all()  # a sample may be called Max
+            table = table.with_samples(~extra, Doubt(note) if amid else note)
     return _with_particulars(table) if table.grid.turned and len(table.values) == 1 else table
 
 
@@ -48,6 +49,8 @@ def _summaries(table: Table) -> Bools:
     found = np.zeros(len(table.values), dtype=bool)
     for name in table.metadata.columns[:3]:
         cells = table.metadata[name]
+        if len(cells) > 6 and name != table.metadata.columns[0] and cells.nunique() < 0.5 * len(cells):
+            continue  # kinds of record, such as "Average", and not their names
         short = [cell for cell in cells.unique() if cell[:1].isalpha() and not cell[-1].isdigit()]
         marked = cells.isin([cell for cell in short if words.SUMMARY.make_up(cell)]).to_numpy()
         if marked.sum() <= max(8, 0.3 * len(marked)) and marked.mean() < 0.8:

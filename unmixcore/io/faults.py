@@ -36,6 +36,10 @@ def cell_faults(table: Table, faulty: Bools, falling: bool = False) -> list[str]
     return lines
 
 
+def summary(lines: list[str]) -> str:
+    return "; ".join(lines[:5]) + ("; and more" if len(lines) > 5 else "")
+
+
 def sample_place(table: Table, sample: int) -> str:
     rows = table.rows[sample]
     return table.grid.row_name(int(rows[rows >= 0].min()))

@@ -11,11 +11,11 @@ from unmixcore.errors import InputError
 from unmixcore.io.assembly import dataset_of
 from unmixcore.io.cells import to_text
 from unmixcore.io.evidence import leans_geometric
+from unmixcore.io.faults import summary
 from unmixcore.io.grid import Grid, grid_of
 from unmixcore.io.layout import tables_in
 from unmixcore.io.options import Guesses, ReadOptions
 from unmixcore.io.reader import content_of
-from unmixcore.io.words import listing
 from unmixcore.methods.checks import compositions
 
 
@@ -41,7 +41,7 @@ def _read_frame(frame: pd.DataFrame) -> Dataset:
     with np.errstate(all="ignore"):
         content = content_of(tables_in(grid, options), "The table", "data", [], options, guesses)
         if guesses.faults:
-            raise InputError(f"In the table, {listing(guesses.faults)}. Mend or remove those rows.")
+            raise InputError(f"In the table, {summary(guesses.faults)}. Mend or remove those rows.")
         data = dataset_of([content], options, guesses)
     index = frame.index[np.concatenate([part.rows for part in content.parts]) - 1]
     named_by_column = guesses.id is not None and frame.index.equals(pd.RangeIndex(len(frame)))

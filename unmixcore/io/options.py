@@ -1,5 +1,6 @@
 """What the reader can be told, and what it says that it guessed."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field, fields
 from typing import Any, Self
 
@@ -46,6 +47,8 @@ class ReadOptions:
             given[name] = _ALSO.get(str(given[name]), given[name])
             if given[name] not in CHOICES[name]:
                 raise InputError(f"{name} must be one of {', '.join(CHOICES[name])}, not {given[name]!r}.")
+        if not isinstance(given.get("classes", ""), str | Iterable):
+            raise InputError('Give the classes as a range such as "F:AK", or as a list of headers.')
         return cls(**given)
 
 

@@ -32,7 +32,9 @@ def unit_of(labels: list[Label], caption: str) -> tuple[str, str]:
     sizes = sizes[np.isfinite(sizes)]
     for unit in filter(None, map(words.unit_in, caption.split(" | "))):
         if evidence.could_be_phi(sizes) if unit == "phi" else sizes[0] >= 0:
-            return unit, f"Sizes are in {UNIT_NAMES[unit]}, as the file says."
+            note = f"Sizes are in {UNIT_NAMES[unit]}, as the file says."
+            boulders = unit == "mm" and sizes[-1] > 300
+            return unit, Doubt(f"{note} That makes the coarsest {sizes[-1]:g} mm.") if boulders else note
     if evidence.is_numbering(sizes) and not (words.SIZE.within(caption) and evidence.could_be_phi(sizes)):
         return "none", Doubt(
             "The classes are only numbered, so they have no sizes. Set the unit if they are sizes."
