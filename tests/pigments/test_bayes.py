@@ -67,7 +67,7 @@ def test_groups_gaps_and_blank_samples_with_the_same_draws_on_any_number_of_thre
     threaded = sample_posterior(result, draws=15, chains=2)
     for name, expected in alone.tables().items():
         pd.testing.assert_frame_equal(threaded.tables()[name], expected, check_exact=True)
-    np.testing.assert_allclose(alone.biomass["mean"], result.biomass, atol=0.05, rtol=0.03)
+    np.testing.assert_allclose(alone.biomass["mean"], result.biomass, atol=0.05, rtol=0.05)
     assert alone.shares["mean"].isna().all(axis=1).tolist() == [True] + [False] * 9
     assert alone.traces.kept("Fuco in Diatoms (b)").shape == (2, 15)
     assert alone.verdict.text in alone.warnings

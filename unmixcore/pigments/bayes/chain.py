@@ -66,12 +66,11 @@ class Chain:
     def _flipped(self) -> Floats:
         """The offsets with one faint taxon dropped, or brought back. Done twice, it undoes itself."""
         offsets, faint = self.state.offsets, self.model.faint
-        drop = self.model.drops[
-            np.arange(len(offsets)), (self.rng.random(faint.shape) + faint).argmax(axis=1)
-        ]
+        picked = np.arange(len(offsets)), (self.rng.random(faint.shape) + faint).argmax(axis=1)
+        drop = self.model.drops[picked]
         along = np.einsum("ij,ij->i", offsets, drop) / np.einsum("ij,ij->i", drop, drop)
         way = (np.abs(along + 1) < 0.5).astype(float) - (np.abs(along) < 0.5)
-        return offsets + way[:, None] * drop
+        return offsets + (way * faint[picked])[:, None] * drop
 
     def _try_offsets(self, offsets: Floats, correction: Floats | float) -> Bools:
         state = self.state

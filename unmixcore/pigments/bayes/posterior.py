@@ -16,6 +16,7 @@ from unmixcore.errors import InputError
 from unmixcore.numerics.threads import one_blas_thread
 from unmixcore.pigments.bayes.sampler import Block, Sampler
 from unmixcore.pigments.cautions import POOR_MISFIT
+from unmixcore.pigments.inputs import samples_named
 from unmixcore.pigments.result import GroupFit, PigmentResult
 from unmixcore.pigments.settings import check_number
 from unmixcore.pigments.spread import Spread, check_room, empty_answers, shares_of, summarise
@@ -90,6 +91,12 @@ def sample_posterior(
     tables: dict[str, Any] = summarise(
         result, biomass.reshape(answers, *result.biomass.shape), ratios.reshape(answers, ratios.shape[2])
     )
+    fit_total, mean_total = (table.sum(axis=1) for table in (result.biomass, tables["biomass"]["mean"]))
+    if (lost := mean_total < 0.75 * fit_total - 3 * result.inputs.measured_sd.iloc[:, -1].fillna(0)).any():
+        warnings.append(
+            f"In {samples_named(lost.index[lost])} the chains give far less chlorophyll a than the fit does: "
+            "the gamma likelihood has put ill-fitting pigments down to its tail. Do not use those values."
+        )
     return Posterior(
         kind="bayes",
         meaning="What the measurements and the starting ratios leave open, if the stated uncertainties are "
