@@ -215,6 +215,13 @@ def survives(content, **options):
     assert data.depth is None or np.isfinite(data.depth).all()
 
 
+def test_scraps_of_tables():
+    survives(b"4,100,1,2 mm,Total\nphi,Pan,,a,Total\n100,a,Total,Total,0", classes="2:3")
+    scrap = "Pan,a,phi,2 mm,-1,0|-1,Size,a,0,phi,Size|2 mm,Depth,>4,,100,8|"
+    scrap += "Pan,>4,Total,2,Size,Depth|50,100,8,>4,Pan,Depth"
+    survives(scrap.replace("|", "\n").encode(), faulty="zero")
+
+
 @pytest.mark.filterwarnings("error")
 def test_damaged_bytes_give_a_data_set_or_an_input_error():
     random = np.random.default_rng(0)

@@ -183,7 +183,7 @@ def _classes(
             labels = [*labels, above] if kind == "passing" else [below, *labels]
     guesses.sizes_are = None if ranged else options.sizes_are or meaning
     classes = sizes.classes_of(labels, guesses.sizes_are or "centres")
-    if not (np.diff(classes.sizes) > 0).all():
+    if len(classes.sizes) < 2 or not (np.diff(classes.sizes) > 0).all():
         raise InputError(
             f"The size classes overlap or lack a limit: {words.listing(table.headers)}. Name the "
             "class columns."

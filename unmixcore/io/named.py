@@ -33,6 +33,8 @@ def named_header(grid: Grid, only: Ints | None = None) -> NamedHeader | None:
         return None
     block, filled = grid.numbers[row + 1 : row + 201], grid.filled[row + 1 : row + 201]
     holding = np.isfinite(block).sum(axis=1) >= 2
+    if not holding.any():
+        return None
     block, filled = block[holding], filled[holding]
     counts = np.isfinite(block).sum(axis=0)
     numeric = np.flatnonzero((counts > 0) & (counts >= 0.3 * filled.sum(axis=0)) & grid.filled[row]).tolist()
