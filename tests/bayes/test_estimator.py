@@ -106,6 +106,11 @@ def test_a_count_at_its_limit_is_flagged():
     assert any("upper limit" in warning for warning in result.warnings)
 
 
+def test_a_count_that_leaves_large_errors_is_flagged():
+    result = uc.unmix(coarse(6, 8)[0], None, "bayes", max_count=3, **BRIEF)
+    assert any("the count is too low" in warning for warning in result.warnings)
+
+
 def test_exact_mixtures_are_not_flagged():
     result = uc.unmix(ABUNDANCES @ SOURCES, None, "bayes", **BRIEF)
     assert result.count == 3

@@ -60,6 +60,11 @@ def assert_uniform(series):
     assert_mean((np.asarray(series) - 0.5) ** 2, 1 / 12)
 
 
+def assert_every_count_is_as_likely(states):
+    for count in COUNTS:
+        assert_mean([state.count == count for state in states], 1 / len(COUNTS))
+
+
 def assert_prior(model, states):
     """Sources against weighted draws of the uniform prior; fractions against their beta marginal."""
     prior = model.source_prior
@@ -89,8 +94,7 @@ def test_without_the_likelihood_the_chain_returns_the_prior(kind, prior_precisio
         state = jump(state, rng)
         sweep(model, state, rng)
         states.append(state.copy())
-    for count in COUNTS:
-        assert_mean([state.count == count for state in states], 1 / 3)
+    assert_every_count_is_as_likely(states)
     assert_prior(model, states)
 
 
@@ -136,8 +140,7 @@ def test_joint_distribution_across_counts(kind):
         state = jump(state, rng)
         sweep(model, state, rng)
         states.append(state.copy())
-    for count in COUNTS:
-        assert_mean([state.count == count for state in states], 1 / 3)
+    assert_every_count_is_as_likely(states)
     assert_prior(model, states)
 
 

@@ -49,9 +49,8 @@ def given_count():
         "abundances covered (%)",
     ]
     table([*header, "s (CPU); ≤ 10 at k = 4"], rows)
-    print(
-        f"Plain Gibbs on easy_k4: R-hat {timed(known_truth('easy_k4')[0], 4, sampler='gibbs')[0].max_rhat:.2f}\n"
-    )
+    plain = uc.unmix(known_truth("easy_k4")[0], 4, "bayes", sampler="gibbs")
+    print(f"Plain Gibbs on easy_k4: R-hat {plain.max_rhat:.2f}\n")
 
 
 def inferred_count():

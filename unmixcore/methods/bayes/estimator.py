@@ -102,12 +102,13 @@ class BayesianUnmixer(Unmixer):
         self.count_report_ = run.report
 
         sources, fractions = (summary.posterior_mean(self.draws_[name]) for name in (END_MEMBERS, ABUNDANCES))
+        fitted = fractions @ sources
         warnings = [] if self.verdict_.level == "converged" else [self.verdict_.text]
         if run.report is not None:
             warnings += remarks.limit_warnings(run.count, most, self.max_count, present.shape)
-            warnings += remarks.count_warnings(run.report, self.covariance)
+            warnings += remarks.count_warnings(run.report, self.covariance, data, fitted)
         if (self.covariance, self.errors) != ("isotropic", "normal"):
-            warnings += remarks.misfit_warnings(data, fractions @ sources, run.count)
+            warnings += remarks.misfit_warnings(data, fitted, run.count)
         notes = remarks.notes(run, self.draws_["noise"].shape[1], self.draws)
         details = {"max_rhat": self.verdict_.max_rhat, "min_ess": self.verdict_.min_ess}
         solution = Solution(sources, fractions, notes, warnings, details, summary.credible_bands(self.draws_))

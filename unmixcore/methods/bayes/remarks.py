@@ -9,11 +9,12 @@ from unmixcore.methods.bayes.sampler import Run
 from unmixcore.numerics.plane import leading_axes
 
 CONDITIONAL = (
-    "The bands hold only if the model does. Where no sample is close to a pure end member, they are "
-    "narrow and still wrong."
+    "The bands hold only if the model does, so read them as the least uncertainty. Where no sample is "
+    "close to a pure end member, they are narrow and still wrong."
 )
 _STRAY_WEIGHT = 0.05  # of the median sample's
 _SURE = 0.95
+_LARGEST_ERROR = 0.1  # relative; more than one expects of an instrument
 
 
 def notes(run: Run, stored: int, draws: int) -> list[str]:
@@ -50,8 +51,14 @@ def limit_warnings(count: int, most: int, asked: int, shape: tuple[int, ...]) ->
     return [f"The count sits at its upper limit, {most}, so the true one may be higher. {advice}."]
 
 
-def count_warnings(report: CountReport, covariance: str) -> list[str]:
+def count_warnings(report: CountReport, covariance: str, data: Floats, fitted: Floats) -> list[str]:
     probability, said = report.table["probability"], []
+    error = float(np.median(np.linalg.norm(data - fitted, axis=1) / np.linalg.norm(data, axis=1)))
+    if error > _LARGEST_ERROR:
+        said.append(
+            f"At this count, {error:.0%} of a typical sample is put down to error. If your measurements are "
+            "better than that, the count is too low: each end member has to be paid for by many samples."
+        )
     if probability.max() < _SURE:
         rival = probability.drop(report.best).idxmax()
         said.append(
