@@ -38,7 +38,9 @@ def charts(result: PigmentResult) -> None:
             offered, along = composition.arrangements(result), "sample"
             if len(offered) > 1:
                 short = {"latitude": "Lat", "longitude": "Lon", "sample": "Sample", "group": "Group"}
-                along = switch("Along", state.PREFIX + "along", offered, format_func=short.get)
+                along = switch(
+                    "Along", f"{state.PREFIX}along.{state.source()}", offered, format_func=short.get
+                )
         chart(composition.stack(result, shares, along), "pigment_composition")
     if right is not None:
         with right:

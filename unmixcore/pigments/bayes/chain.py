@@ -11,7 +11,9 @@ from unmixcore.pigments.bayes.model import Model, State, dirichlet_terms, log_sh
 
 _RATIO_BLOCK = 5
 _REDRAWS = 3
-_FLIPS = 2
+# Standard errors from zero. Nearer, a walk finds a taxon's second mode. To 14 the mode has real weight;
+# to 45 a wide redraw can still fall into it, and the chain needs a way back.
+_FLIP_RANGES = ((3.5, 14.0), (3.5, 45.0))
 _WALK_ACCEPTANCE = 0.3
 
 
@@ -54,8 +56,9 @@ class Chain:
             uniform = self.rng.random((samples, 2 * count + 1))
             kernels.redraw(self.state.offsets, centre, scale, uniform, trial, correction)
             self._try_offsets(trial, correction)
-        for _ in range(_FLIPS):
-            self._try_offsets(self._flipped(), 0.0)
+        for nearest, farthest in _FLIP_RANGES:
+            lengths = self.model.drop_lengths
+            self._try_offsets(self._flipped((nearest < lengths) & (lengths < farthest)), 0.0)
         walk = self._offset_steps * scale * self.rng.standard_normal((samples, count))
         accepted = self._try_offsets(self.state.offsets + walk, 0.0)
         if self.tuning:
@@ -63,9 +66,9 @@ class Chain:
         if self.learn_alphas and count > 1:
             self._move_alphas()
 
-    def _flipped(self) -> Floats:
+    def _flipped(self, faint: Bools) -> Floats:
         """The offsets with one faint taxon dropped, or brought back. Done twice, it undoes itself."""
-        offsets, faint = self.state.offsets, self.model.faint
+        offsets = self.state.offsets
         picked = np.arange(len(offsets)), (self.rng.random(faint.shape) + faint).argmax(axis=1)
         drop = self.model.drops[picked]
         along = np.einsum("ij,ij->i", offsets, drop) / np.einsum("ij,ij->i", drop, drop)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from unmixcore.aliases import Bools, Floats, Ints
+from unmixcore.aliases import Floats, Ints
 from unmixcore.pigments.bayes import kernels
 from unmixcore.pigments.problem import Problem, Solution
 from unmixcore.pigments.projection import grams
@@ -57,7 +57,8 @@ class Model:
         downhill = (self._weighted - self.problem.weights * (fit.biomass @ fit.ratios)) @ fit.ratios.T
         clearance = np.where(fit.biomass > 0, fit.biomass / errors, downhill * errors)
         self._order = np.argsort(-clearance, axis=1)
-        self.drops, self.faint = _drops(gram, fit.biomass, self._order)
+        self.drops = _drops(gram, fit.biomass, self._order)
+        self.drop_lengths = np.linalg.norm(self.drops, axis=2)
 
     def state(self, position: Floats, offsets: Floats, alphas: Floats) -> State:
         free_values = self.ratio_units * np.logaddexp(0.0, position)
@@ -94,18 +95,18 @@ class Model:
         return float(densities.sum())
 
 
-def _drops(gram: Floats, biomass: Floats, order: Ints) -> tuple[Floats, Bools]:
+def _drops(gram: Floats, biomass: Floats, order: Ints) -> Floats:
     """For each sample and taxon, the fall in the offsets that all but removes it while the others make up.
 
     The gamma likelihood of a faint pigment has a second mode there, where the measurement is put down to
-    a long tail. Also which taxa are faint enough for that mode to matter, yet too far from it for a walk.
+    a long tail.
     """
     samples = np.arange(len(order))[:, None]
     ordered = gram[samples[:, :, None], order[:, :, None], order[:, None, :]]
     directions = np.linalg.inv(np.linalg.cholesky(ordered)).transpose(0, 2, 1)
     errors = np.linalg.norm(directions, axis=2)
     lengths = biomass[samples, order] / errors + 0.5
-    return directions * (lengths / errors)[:, :, None], (lengths > 3.5) & (lengths < 14)
+    return directions * (lengths / errors)[:, :, None]
 
 
 def dirichlet_terms(alphas: Floats, samples: int) -> float:

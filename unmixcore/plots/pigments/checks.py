@@ -113,4 +113,5 @@ def share_intervals(result: PigmentResult, spread: Spread, taxon: str) -> go.Fig
     ]
     some = f" ({len(ranks)} shown)" if len(ranks) < len(mean) else ""
     yaxis = {"title": amount_title(result, True), "rangemode": "tozero"}
-    return figure(traces, 420, xaxis={"title": f"Samples, in order of share{some}"}, yaxis=yaxis)
+    named = {"tickvals": ranks + 1, "ticktext": names} if len(ranks) <= 30 else {}
+    return figure(traces, 420, xaxis={"title": f"Samples, in order of share{some}"} | named, yaxis=yaxis)

@@ -28,13 +28,13 @@ def amount_title(result: PigmentResult, shares: bool) -> str:
 
 
 def log_axis(title: str, values: np.ndarray) -> dict[str, object]:
-    """Powers of ten over a wide range; 1, 2 and 5 in plain figures over a narrow one."""
+    """Powers of ten over a wide range, 1, 2 and 5 over a narrower one, and linear within a decade or so."""
     positive = values[values > 0]
     decades = np.log10(positive.max() / positive.min()) if len(positive) else 0
     if decades > 3.5:
         return {"title": title, "type": "log", "exponentformat": "power", "dtick": int(1 + decades // 8)}
     ticks = [step * 10.0**power for power in range(-20, 13) for step in (1, 2, 5)]
     inside = [tick for tick in ticks if len(positive) and positive.min() <= tick <= positive.max()]
-    if len(inside) < 2:
-        return {"title": title, "type": "log"}
+    if len(inside) < 3:
+        return {"title": title}
     return {"title": title, "type": "log", "tickvals": ticks, "ticktext": [f"{tick:g}" for tick in ticks]}

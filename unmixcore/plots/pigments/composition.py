@@ -15,9 +15,10 @@ _HEIGHT = 430
 
 
 def arrangements(result: PigmentResult) -> list[str]:
-    """What `stack` can lay the samples out along."""
+    """What `stack` can lay the samples out along, the most telling first."""
     places = [kind for kind in ("latitude", "longitude") if _varies(result.samples.place(kind))]
-    return [*places, "sample", *(["group"] if result.grouped else [])]
+    offered = ["sample", *places] if len(result.biomass) <= _MOST_PLACES else [*places, "sample"]
+    return [*offered, *(["group"] if result.grouped else [])]
 
 
 def has_depths(result: PigmentResult) -> bool:
