@@ -11,9 +11,9 @@ from unmixcore.pigments.bayes.model import Model, State, dirichlet_terms, log_sh
 
 _RATIO_BLOCK = 5
 _REDRAWS = 3
-# Standard errors from zero. Nearer, a walk finds a taxon's second mode. To 14 the mode has real weight;
-# to 45 a wide redraw can still fall into it, and the chain needs a way back.
-_FLIP_RANGES = ((3.5, 14.0), (3.5, 45.0))
+# Standard errors from zero. Nearer, a walk finds a taxon's second mode; farther, no redraw falls into it.
+_NEAREST_FLIP, _FAINT, _FARTHEST_FLIP = 3.5, 14.0, 45.0
+_PROMISING_FLIP = -5.0  # a log acceptance ratio
 _WALK_ACCEPTANCE = 0.3
 
 
@@ -42,6 +42,11 @@ class Chain:
         self.tuning = True
         self._offset_steps = np.full((len(state.offsets), 1), 0.6)
         self._ratio_step = 0.7
+        lengths = np.linalg.norm(model.drops, axis=2)
+        reachable = ((lengths > _NEAREST_FLIP) & (lengths < _FARTHEST_FLIP)).astype(float)
+        # One flip a sweep for each: any taxon in reach, a faint one, and one that tuning finds promising.
+        self._flip_weights = [reachable, reachable * (lengths < _FAINT), reachable.copy()]
+        self._promising = np.zeros(lengths.shape, dtype=bool)
 
     def sweep(self, proposal: Proposal) -> None:
         self.move_samples(proposal)
@@ -56,29 +61,38 @@ class Chain:
             uniform = self.rng.random((samples, 2 * count + 1))
             kernels.redraw(self.state.offsets, centre, scale, uniform, trial, correction)
             self._try_offsets(trial, correction)
-        for nearest, farthest in _FLIP_RANGES:
-            lengths = self.model.drop_lengths
-            self._try_offsets(self._flipped((nearest < lengths) & (lengths < farthest)), 0.0)
+        for weights in self._flip_weights:
+            self._flip(weights)
         walk = self._offset_steps * scale * self.rng.standard_normal((samples, count))
-        accepted = self._try_offsets(self.state.offsets + walk, 0.0)
+        _, accepted = self._try_offsets(self.state.offsets + walk, 0.0)
         if self.tuning:
             self._offset_steps *= np.exp(0.1 * (accepted[:, None] - _WALK_ACCEPTANCE))
         if self.learn_alphas and count > 1:
             self._move_alphas()
 
-    def _flipped(self, faint: Bools) -> Floats:
-        """The offsets with one faint taxon dropped, or brought back. Done twice, it undoes itself."""
+    def _flip(self, weights: Floats) -> None:
+        """Drop one taxon of each sample, picked by weight, or bring it back. The move undoes itself."""
         offsets = self.state.offsets
-        picked = np.arange(len(offsets)), (self.rng.random(faint.shape) + faint).argmax(axis=1)
+        picked = (
+            np.arange(len(offsets)),
+            (weights / self.rng.standard_exponential(weights.shape)).argmax(axis=1),
+        )
         drop = self.model.drops[picked]
         along = np.einsum("ij,ij->i", offsets, drop) / np.einsum("ij,ij->i", drop, drop)
-        way = (np.abs(along + 1) < 0.5).astype(float) - (np.abs(along) < 0.5)
-        return offsets + (way * faint[picked])[:, None] * drop
+        way = ((np.abs(along + 1) < 0.5).astype(float) - (np.abs(along) < 0.5)) * (weights[picked] > 0)
+        gains, _ = self._try_offsets(offsets + way[:, None] * drop, 0.0)
+        if self.tuning:
+            self._promising[picked] |= (way > 0) | ((way < 0) & (gains > _PROMISING_FLIP))
 
-    def _try_offsets(self, offsets: Floats, correction: Floats | float) -> Bools:
+    def end_tuning(self) -> None:
+        self.tuning = False
+        self._flip_weights[-1][self._promising] *= 20
+
+    def _try_offsets(self, offsets: Floats, correction: Floats | float) -> tuple[Floats, Bools]:
         state = self.state
         biomass, densities = self.model.samples(offsets, state.alphas, state.factors, state.ratios)
-        accepted = -self.rng.standard_exponential(len(offsets)) < densities - state.densities + correction
+        gains = densities - state.densities + correction
+        accepted = -self.rng.standard_exponential(len(offsets)) < gains
         accepted &= np.isfinite(densities)
         self.state = replace(
             state,
@@ -86,7 +100,7 @@ class Chain:
             biomass=np.where(accepted[:, None], biomass, state.biomass),
             densities=np.where(accepted, densities, state.densities),
         )
-        return accepted
+        return gains, accepted
 
     def _move_alphas(self) -> None:
         """Random walks on the log of each parameter, and of all at once."""

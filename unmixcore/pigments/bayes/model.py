@@ -58,7 +58,6 @@ class Model:
         clearance = np.where(fit.biomass > 0, fit.biomass / errors, downhill * errors)
         self._order = np.argsort(-clearance, axis=1)
         self.drops = _drops(gram, fit.biomass, self._order)
-        self.drop_lengths = np.linalg.norm(self.drops, axis=2)
 
     def state(self, position: Floats, offsets: Floats, alphas: Floats) -> State:
         free_values = self.ratio_units * np.logaddexp(0.0, position)

@@ -74,5 +74,6 @@ class Sampler:
         with np.errstate(all="ignore"):
             self._proposal = warm_up.refined(self._proposal, self._chains[0], self._seen, self._pause)
         self.forget()
-        for chain in self._chains:
-            chain.tuning = not last
+        if last:
+            for chain in self._chains:
+                chain.end_tuning()
