@@ -8,7 +8,7 @@ from pathlib import Path
 import streamlit as st
 from streamlit.navigation.page import StreamlitPage
 
-from dashboard import links, sidebar
+from dashboard import links, sidebar, state
 from dashboard.widgets import guarded
 
 
@@ -35,6 +35,7 @@ WITH_OWN_SIDEBAR = ("Pigments", "Learn")
 logo = Path(__file__).with_name("logo.svg")
 st.set_page_config(page_title="Unmix", page_icon=str(logo), layout="wide", initial_sidebar_state="expanded")
 page = st.navigation({group: pages for group, pages in PAGES.items() if pages}, position="top")
+state.begin_run()
 with st.container(), guarded():
     links.follow()
 if page.title not in WITH_OWN_SIDEBAR:

@@ -10,6 +10,7 @@ from typing import Any
 from dashboard import lessons, sediment_parts
 from dashboard.offers import Between, Offer, OneOf, SomeOf, first_of
 from dashboard.pigments import state as pigment_state
+from dashboard.pigments.sections import SECTIONS
 from dashboard.sidebar import MOST_END_MEMBERS
 from dashboard.source import DEFAULT_DEMO
 from dashboard.state import DEFAULT_METHOD, option_key
@@ -67,7 +68,6 @@ def _pages() -> dict[str, Offer]:
 
 def _pigments() -> dict[str, Offer]:
     defaults: dict[str, Any] = pigment_state.DEFAULTS
-    checks = ("Residuals", "Random starts", "Misfit curve", "Bootstrap", "Bayesian")
     offers: dict[str, Offer] = {
         "ratio_sd": Between(0.0, 1.0, defaults["ratio_sd"]),
         "relative_error": Between(0.0, 0.5, defaults["relative_error"]),
@@ -75,7 +75,7 @@ def _pigments() -> dict[str, Offer]:
         "solver": OneOf(list(SOLVERS), defaults["solver"]),
         "seed": _SEED,
         "amount": first_of("Share", "Chl a"),
-        "section": first_of("Ratios", "Matching and notes", *checks),
+        "section": first_of(*SECTIONS),
     }
     return {pigment_state.PREFIX + name: offer for name, offer in offers.items()}
 

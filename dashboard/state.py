@@ -21,6 +21,10 @@ def settings() -> dict[str, Any]:
     return st.session_state.setdefault("settings", {})
 
 
+def begin_run() -> None:
+    st.session_state["run"] = st.session_state.get("run", 0) + 1
+
+
 def remembered(widget: Callable[..., Any], label: str, key: str, default: Any, **more: Any) -> Any:
     """Draw `widget` with its value kept in `settings()[key]`.
 
@@ -37,13 +41,12 @@ def remembered(widget: Callable[..., Any], label: str, key: str, default: Any, *
         value = type(more["min_value"])(min(max(value, more["min_value"]), more["max_value"]))
     settings()[key] = value
     widget_key = f"widget.{key}"
-    # A slider whose ends move is a new widget to the browser, and must be told its value again.
-    ends, drawn = (
-        (more.get("min_value"), more.get("max_value")),
-        st.session_state.setdefault("ends drawn", {}),
-    )
-    moved, drawn[key] = drawn.get(key) != ends, ends
-    if moved or widget_key not in st.session_state or st.session_state[widget_key] != value:
+    # A widget whose ends moved, or that the last run left out, is new to the browser: tell it its value.
+    run, ends = st.session_state.get("run", 0), (more.get("min_value"), more.get("max_value"))
+    drawn = st.session_state.setdefault("drawn", {})
+    is_new = drawn.get(key) not in ((run, ends), (run - 1, ends))
+    drawn[key] = run, ends
+    if is_new or widget_key not in st.session_state or st.session_state[widget_key] != value:
         st.session_state[widget_key] = value
     after = more.pop("on_change", None)
 

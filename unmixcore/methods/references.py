@@ -35,3 +35,7 @@ WHITEN = (
     "Whiten, B., McDonald, B. and Drovandi, C. (2011). Taxonomic analysis of marine phytoplankton. "
     "ANZIAM Journal 52, M119-M146."
 )
+YU = (
+    "Yu, S. (2015). A hierarchical Bayesian model for the unmixing analysis of compositional data "
+    "subject to unit-sum constraints. University of New Orleans Theses and Dissertations 2016."
+)

@@ -209,10 +209,7 @@ _ROWS: tuple[Method, ...] = (
                 choices=("stretch", "gibbs"),
             ),
         ),
-        (
-            "Yu, S. (2015). A hierarchical Bayesian model for the unmixing analysis of compositional data "
-            "subject to unit-sum constraints. University of New Orleans Theses and Dissertations 2016.",
-        ),
+        (references.YU,),
         fast=False,
     ),
 )
