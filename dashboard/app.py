@@ -8,8 +8,7 @@ from pathlib import Path
 import streamlit as st
 from streamlit.navigation.page import StreamlitPage
 
-from dashboard import links, sidebar, state
-from dashboard.widgets import guarded
+from dashboard import starting
 
 
 def _page(name: str, title: str, icon: str) -> StreamlitPage:
@@ -35,6 +34,12 @@ WITH_OWN_SIDEBAR = ("Pigments", "Learn")
 logo = Path(__file__).with_name("logo.svg")
 st.set_page_config(page_title="Unmix", page_icon=str(logo), layout="wide", initial_sidebar_state="expanded")
 page = st.navigation({group: pages for group, pages in PAGES.items() if pages}, position="top")
+starting.greet_while_loading()
+
+# These load the numerical libraries, which takes seconds: the visitor is greeted first.
+from dashboard import links, sidebar, state  # noqa: E402
+from dashboard.widgets import guarded  # noqa: E402
+
 state.begin_run()
 with st.container(), guarded():
     links.follow()

@@ -1,12 +1,12 @@
 """Start Streamlit on the dashboard, with its theme, from any folder."""
 
-import gc
 import socket
 import sys
-import threading
 import tomllib
 from pathlib import Path
 from typing import Any
+
+from dashboard import starting
 
 _PACKAGE = Path(__file__).parent
 _FIRST_PORT = 8501
@@ -38,15 +38,6 @@ def _free_port(host: str, wanted: int | None) -> int:
     return last
 
 
-def _warm_up() -> None:
-    """Import, compile and fit the opening demo while the server starts and the browser loads."""
-    from dashboard import fits
-
-    fits.prepare_opening_page()
-    # What is loaded by now stays for good, so the collector need not walk through it again.
-    gc.freeze()
-
-
 def serve(host: str, port: int | None, open_browser: bool) -> int:
     try:
         port = _free_port(host, port)
@@ -71,10 +62,11 @@ def serve(host: str, port: int | None, open_browser: bool) -> int:
     if everywhere:
         print(f"Others on your network can open http://{socket.gethostname()}:{port}", flush=True)
 
+    starting.begin()
     from streamlit.web import bootstrap
 
     flags = {name.replace(".", "_"): value for name, value in options.items()}
     bootstrap.load_config_options(flags)
-    threading.Thread(target=_warm_up, daemon=True).start()
+    starting.load_in_the_background()
     bootstrap.run(str(_PACKAGE / "app.py"), False, [], flags)
     return 0

@@ -39,8 +39,12 @@ def install(kind, folder):
     return programs
 
 
+def outside_the_checkout():
+    return {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+
+
 def check(programs, folder):
-    outside = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+    outside = outside_the_checkout()
     with live.dashboard([str(programs / "unmix")], outside) as (address, _), live.chromium() as browser:
         page = live.new_page(browser)
         page.goto(address)

@@ -1,6 +1,5 @@
 """The dashboard in Chromium: start-up, slider to repaint, and every page at 20,000 samples."""
 
-import os
 import statistics
 import sys
 import tempfile
@@ -10,13 +9,14 @@ from pathlib import Path
 from playwright.sync_api import expect
 
 from dashboard.widgets import UNEXPECTED
-from tests import live
+from tests import installed, live
 from tests.benchmarks.figures import table
 from unmixcore.io.tables import csv_bytes
 from unmixcore.synthetic import random_mixture
 
 # Resolves once each chart has redrawn with the traces wanted, and the browser has painted them.
-_REPAINTED = """wanted => new Promise(done => {
+_REPAINTED = """wanted => new Promise((done, fail) => {
+    setTimeout(() => fail(`not drawn: ${document.body.innerText}`), 40000);
     const drawn = ([key, count]) =>
         document.querySelector(`.st-key-${key} .js-plotly-plot`)?._fullData?.length === count;
     const look = () => Object.entries(wanted).every(drawn)
@@ -26,16 +26,27 @@ _REPAINTED = """wanted => new Promise(done => {
 _WALK = (5, 6, 5, 4, 3, 2, 3, 4)
 
 
-def start_seconds(browser, cache):
-    """From the command to the demo's curves, with compiled code kept in `cache`."""
-    page = live.new_page(browser)
-    started = time.perf_counter()
-    with live.dashboard(env=os.environ | {"NUMBA_CACHE_DIR": cache}) as (address, _):
-        page.goto(address)
-        live.wait_for_traces(page, "end_members", 4)
-        taken = time.perf_counter() - started
-    page.context.close()
-    return taken
+def start_seconds(browser, command, port, chart, env=None):
+    """From the command to the first chart: once with a new browser, and three times with its cache warm."""
+    context, times = live.new_page(browser).context, []
+    for _ in range(4):
+        page, started = context.new_page(), time.perf_counter()
+        with live.serving(command, port, env) as (address, _):
+            page.goto(address)
+            page.evaluate(_REPAINTED, {chart: 4})
+            times.append(time.perf_counter() - started)
+        page.close()
+    context.close()
+    return f"{times[0]:.1f}", f"{statistics.median(times[1:]):.1f}"
+
+
+def start_rows(browser):
+    port = live.free_port()
+    yield "bare page", *start_seconds(browser, bare_command(port), port, "chart0")
+    with tempfile.TemporaryDirectory() as folder:
+        unmix = installed.install("wheel", Path(folder)) / "unmix"
+        command, env = [unmix, "--no-browser", "--port", str(port)], installed.outside_the_checkout()
+        yield "Unmix, from a new wheel", *start_seconds(browser, command, port, "end_members", env)
 
 
 def slider_seconds(browser, address, traces_for):
@@ -55,11 +66,10 @@ def slider_seconds(browser, address, traces_for):
     return statistics.median(times), max(times)
 
 
-def bare_server():
-    port, script = live.free_port(), Path(__file__).with_name("_bare_page.py")
+def bare_command(port):
     flags = [f"--server.port={port}", "--server.address=localhost", "--server.headless=true"]
     flags += ["--browser.gatherUsageStats=false", "--server.fileWatcherType=none"]
-    return live.serving([sys.executable, "-m", "streamlit", "run", str(script), *flags], port)
+    return [sys.executable, "-m", "streamlit", "run", str(Path(__file__).with_name("_bare_page.py")), *flags]
 
 
 def large_file_rows(browser, address):
@@ -90,15 +100,10 @@ def large_file_rows(browser, address):
 
 def run():
     with live.chromium() as browser:
-        with tempfile.TemporaryDirectory() as cache:
-            first, *later = (start_seconds(browser, cache) for _ in range(4))
-        rows = [
-            ("very first", f"{first:.1f}", 10),
-            ("later (median of 3)", f"{statistics.median(later):.1f}", 5),
-        ]
-        table(("start, to the demo's result", "seconds", "target"), rows)
+        table(("start to first result", "very first (10 s)", "later (5 s)"), start_rows(browser))
 
-        with bare_server() as (address, _):
+        port = live.free_port()
+        with live.serving(bare_command(port), port) as (address, _):
             bare = slider_seconds(browser, address, lambda k: {f"chart{i}": k for i in range(4)})
         with live.dashboard() as (address, _):
             ours = slider_seconds(

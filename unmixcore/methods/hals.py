@@ -86,8 +86,10 @@ def _search_beta2(
         return float(10 ** ((convexity - _CONVEXITY_AIM) / 1.5))
 
     at_zero = overshoot(error)
-    # The pull that the samples outside can balance grows with their number.
-    following = 4e-5 * len(data) / (len(fit.end_members) - 1) ** 2 * (1 - at_zero)
+    # The pull that the samples outside can balance grows with their number; and where they are few,
+    # each lies further out than an even spread would put it.
+    samples, faces = len(data), len(fit.end_members) - 1
+    following = 4e-5 * samples * (1 + 2 * samples / (samples + 2000)) / faces**2 * (1 - at_zero)
     too_low, too_high = 0.0, np.inf
     for _ in range(20):
         beta2 = following

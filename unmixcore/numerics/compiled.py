@@ -1,4 +1,4 @@
-"""One way to compile an inner loop."""
+"""How inner loops are compiled: on first use, without the GIL, and cached wherever a folder is writable."""
 
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
@@ -16,9 +16,18 @@ _OPTIONS: dict[str, Any] = {
 }
 
 
-def compiled(function: Function) -> Function:
-    """Compile on first use, release the GIL, and cache on disk wherever a folder is writable."""
+def compiled(function: Function, **options: bool) -> Function:
     try:
-        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+        return cast(Function, numba.njit(cache=True, **_OPTIONS, **options)(function))
     except RuntimeError:  # neither the install nor the user's cache folder is writable
-        return cast(Function, numba.njit(**_OPTIONS)(function))
+        return cast(Function, numba.njit(**_OPTIONS, **options)(function))
+
+
+def compiled_lean(function: Function) -> Function:
+    """For a loop that creates no array. With no references to count, it compiles and runs faster."""
+    return compiled(function, _nrt=False)
+
+
+def compiled_part(function: Function) -> Function:
+    """As `compiled_lean`, for a function that only compiled code calls."""
+    return compiled(function, _nrt=False, no_cpython_wrapper=True)

@@ -4,6 +4,9 @@ It has the fixed points of the paper's updates and reaches them in far fewer swe
 The sum-to-one weight is about a hundred times the size of S S', so updating A one column at a time
 creeps; each sample's abundances are solved together instead. And S is extrapolated along its last
 step, falling back on the plain step whenever that step turns back.
+
+Many samples are first swept on their leading principal axes, which fit in the processor's cache;
+a few sweeps of the data themselves finish the fit.
 """
 
 from dataclasses import dataclass
@@ -11,8 +14,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from unmixcore.aliases import Floats, Ints
-from unmixcore.numerics.compiled import compiled
+from unmixcore.numerics.compiled import compiled_lean, compiled_part
 from unmixcore.numerics.least_squares import solve_rows
+from unmixcore.numerics.plane import leading_axes
+from unmixcore.numerics.products import column_products, invert, row_products
+
+_MANY_SAMPLES = 4000
 
 
 @dataclass(frozen=True)
@@ -34,59 +41,26 @@ def descend(
     held: int = 0,
 ) -> Descent:
     """Sweep until a stopping rule is met. The first `held` end members stay as they are."""
-    count = len(end_members)
-    stack = np.array([end_members] * 5, order="C")
-    weights = np.array([abundances] * 3, order="C")
-    sweeps = _sweeps(
-        data,
-        float(np.einsum("ij,ij->", data, data)),
-        stack,
-        weights,
-        float(alpha1),
-        float(beta2),
-        int(max_sweeps),
-        float(tolerance),
-        int(held),
-        False,  # as a literal in the loop, it would compile the solver a second time
-        np.empty((2, count, count)),
-        np.empty((count + 3, count)),
-        np.empty(count, np.intp),
-    )
-    return Descent(stack[0], weights[0], min(sweeps, max_sweeps), sweeps <= max_sweeps)
+    (count, classes), squared = end_members.shape, float(np.einsum("ij,ij->", data, data))
+    stack, weights = np.array([end_members] * 5, order="C"), np.array([abundances] * 3, order="C")
+    scratch = np.empty((2, count, count)), np.empty((count + 3, count)), np.empty(count, np.intp)
+    forms = [(data, np.empty((0, classes)))]
+    rank = 16 * (1 + (count + 6) // 16)
+    if len(data) >= _MANY_SAMPLES and classes > 2 * rank:
+        axes = np.ascontiguousarray(leading_axes(data, rank))
+        forms.insert(0, (data @ axes.T, axes))
+    done = 0
+    for X, axes in forms:
+        allowed = max(int(max_sweeps) - done, 1)
+        settings = float(alpha1), float(beta2), allowed, float(tolerance), int(held)
+        spaces = axes, np.ascontiguousarray(axes.T), np.empty((count, len(axes)))
+        # The solver's switch is passed in: as a literal it would compile the solver a second time.
+        sweeps = _sweeps(X, squared, *spaces, stack, weights, *settings, False, *scratch)
+        done += min(sweeps, allowed)
+    return Descent(stack[0], weights[0], done, sweeps <= allowed)
 
 
-@compiled
-def _row_products(X: Floats, S: Floats, offset: float, out: Floats) -> None:
-    """X S' + offset. Four rows at a time keep the processor busy; np.dot takes seconds to compile."""
-    last = len(X) - 1
-    for i in range(0, len(X), 4):
-        i1, i2, i3 = i + (i < last), i + 2 * (i + 1 < last), i + 3 * (i + 2 < last)
-        for j in range(len(S)):
-            t0 = t1 = t2 = t3 = offset
-            for p in range(X.shape[1]):
-                t0 += X[i, p] * S[j, p]
-                t1 += X[i1, p] * S[j, p]
-                t2 += X[i2, p] * S[j, p]
-                t3 += X[i3, p] * S[j, p]
-            out[i, j], out[i1, j], out[i2, j], out[i3, j] = t0, t1, t2, t3
-
-
-@compiled
-def _column_products(A: Floats, X: Floats, out: Floats) -> None:
-    """A' X, likewise. Past the last row, the weights are zero."""
-    last = len(X) - 1
-    for j in range(A.shape[1]):
-        for p in range(X.shape[1]):
-            out[j, p] = 0.0
-    for i in range(0, len(X), 4):
-        i1, i2, i3 = i + (i < last), i + 2 * (i + 1 < last), i + 3 * (i + 2 < last)
-        for j in range(A.shape[1]):
-            a0, a1, a2, a3 = A[i, j], A[i1, j] * (i1 > i), A[i2, j] * (i2 > i), A[i3, j] * (i3 > i)
-            for p in range(X.shape[1]):
-                out[j, p] += a0 * X[i, p] + a1 * X[i1, p] + a2 * X[i2, p] + a3 * X[i3, p]
-
-
-@compiled
+@compiled_part
 def _update_end_members(S: Floats, AtA: Floats, AtX: Floats, beta2: float, held: int, row: Floats) -> None:
     """Equation 14 for each S_k, scaled to sum to 1. Going there and back keeps extrapolation stable."""
     J, P = S.shape
@@ -117,10 +91,13 @@ def _update_end_members(S: Floats, AtA: Floats, AtX: Floats, beta2: float, held:
                 S[k, p] = row[p] / total
 
 
-@compiled
+@compiled_lean
 def _sweeps(
     X: Floats,
     X_squared: float,
+    axes: Floats,
+    axes_t: Floats,
+    reduced: Floats,
     stack: Floats,
     weights: Floats,
     alpha1: float,
@@ -133,8 +110,9 @@ def _sweeps(
     work: Floats,
     free: Ints,
 ) -> int:
+    """If `axes` has rows, X holds coordinates on them. Gives one more than `max_sweeps` if it did not settle."""
     S, stepped, before, AtX = stack[0], stack[1], stack[2], stack[3]
-    A, A_before, XSt = weights[0], weights[1], weights[2]
+    A, unbounded, XSt = weights[0], weights[1], weights[2]
     SSt, AtA = grams[0], grams[1]
     row = stack[4, 0]
     J, P = S.shape
@@ -142,27 +120,40 @@ def _sweeps(
     objective = misfit = np.inf
     run = 0
     for sweep in range(1, max_sweeps + 1):
-        _row_products(X, S, alpha1, XSt)
-        _row_products(S, S, alpha1, SSt)
+        if len(axes):
+            row_products(S, axes, 0.0, reduced)
+        row_products(X, reduced if len(axes) else S, alpha1, XSt)
+        row_products(S, S, alpha1, SSt)
         spread = 0.0
         for j in range(J):
             spread += SSt[j, j]
             for k in range(J):
                 spread -= SSt[j, k] / J
+        invert(SSt, AtA)
+        row_products(XSt, AtA, 0.0, unbounded)
+        off_sum, change = 0.0, 0.0
         for i in range(N):
+            # Most samples lie inside the simplex, where no bound binds and the plain solution stands.
+            inside, total = True, 0.0
             for j in range(J):
-                A_before[i, j] = A[i, j]
-        solve_rows(SSt, XSt, exact_sum, A, work, free)
-        _column_products(A, A, AtA)
-        _column_products(A, X, AtX)
-        new_misfit, off_sum, change = X_squared, 0.0, 0.0
-        for i in range(N):
+                inside &= unbounded[i, j] >= 0
+                total += unbounded[i, j]
+            if not (inside and total < 2):
+                for j in range(J):
+                    unbounded[i, j] = A[i, j]
+                solve_rows(SSt, XSt[i : i + 1], exact_sum, unbounded[i : i + 1], work, free)
             total = -1.0
             for j in range(J):
-                total += A[i, j]
-                moved = abs(A[i, j] - A_before[i, j])
+                moved = abs(unbounded[i, j] - A[i, j])
                 change = moved if moved > change else change
+                A[i, j] = unbounded[i, j]
+                total += A[i, j]
             off_sum += total * total
+        column_products(A, A, AtA)
+        column_products(A, X, reduced if len(axes) else AtX)
+        if len(axes):
+            row_products(reduced, axes_t, 0.0, AtX)
+        new_misfit = X_squared
         for j in range(J):
             for k in range(J):
                 new_misfit += AtA[j, k] * (SSt[j, k] - alpha1)

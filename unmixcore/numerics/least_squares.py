@@ -4,10 +4,12 @@ The active-set method is that of Lawson and Hanson (1995). With the sum-to-one r
 the fully constrained problem of Heinz and Chang (2001) exactly, not through a penalty.
 """
 
+import math
+
 import numpy as np
 
 from unmixcore.aliases import Floats, Ints
-from unmixcore.numerics.compiled import compiled
+from unmixcore.numerics.compiled import compiled_lean
 
 
 def fcls(data: Floats, end_members: Floats) -> Floats:
@@ -36,7 +38,7 @@ def _solve(data: Floats, basis: Floats, sum_to_one: bool) -> Floats:
     return weights
 
 
-@compiled
+@compiled_lean
 def solve_rows(
     gram: Floats, targets: Floats, sum_to_one: bool, weights: Floats, work: Floats, free: Ints
 ) -> None:
@@ -47,6 +49,7 @@ def solve_rows(
     """
     k = gram.shape[0]
     trial, ones, pivot = k, k + 1, k + 2  # rows of `work` below the Cholesky factor
+    factored = 0  # leading rows of the factor that still hold; most samples share the whole of it
     for row in range(targets.shape[0]):
         size = 0
         scale = 0.0
@@ -54,6 +57,8 @@ def solve_rows(
         for j in range(k):
             scale += abs(targets[row, j])
             if weights[row, j] > 0:
+                if size < factored and free[size] != j:
+                    factored = size
                 free[size] = j
                 size += 1
             if gram[j, j] - 2 * targets[row, j] < gram[nearest, nearest] - 2 * targets[row, nearest]:
@@ -61,12 +66,11 @@ def solve_rows(
         if sum_to_one and size == 0:
             weights[row, nearest] = 1.0
             free[0] = nearest
-            size = 1
+            size, factored = 1, 0
         for _ in range(10 * k + 10):
             # Cholesky factor of the free block, with forward substitution of t and of the ones.
-            for a in range(size):
-                forward, forward_one = targets[row, free[a]], 1.0
-                diagonal = gram[free[a], free[a]]
+            for a in range(factored, size):
+                diagonal, forward = gram[free[a], free[a]], 1.0
                 for b in range(a):
                     entry = gram[free[a], free[b]]
                     for c in range(b):
@@ -74,12 +78,16 @@ def solve_rows(
                     entry *= work[pivot, b]
                     work[a, b] = entry
                     diagonal -= entry * entry
-                    forward -= entry * work[trial, b]
-                    forward_one -= entry * work[ones, b]
+                    forward -= entry * work[ones, b]
                 floor = 1e-14 * gram[free[a], free[a]] + 1e-300  # a repeated row makes the block singular
-                work[pivot, a] = (diagonal if diagonal > floor else floor) ** -0.5
+                work[pivot, a] = 1 / math.sqrt(diagonal if diagonal > floor else floor)
+                work[ones, a] = forward * work[pivot, a]
+            factored = size
+            for a in range(size):
+                forward = targets[row, free[a]]
+                for b in range(a):
+                    forward -= work[a, b] * work[trial, b]
                 work[trial, a] = forward * work[pivot, a]
-                work[ones, a] = forward_one * work[pivot, a]
             multiplier = 0.0
             if sum_to_one:
                 total, norm = -1.0, 0.0
@@ -103,8 +111,10 @@ def solve_rows(
                 weights[row, free[a]] = moved if moved > 0 and a != blocking else 0.0
             if blocking >= 0:
                 size -= 1
-                free[blocking] = free[size]
+                free[blocking], factored = free[size], blocking
                 continue
+            if size == k:
+                break
             steepest, entering = 1e-13 * scale, -1
             for j in range(k):
                 descent = targets[row, j] - multiplier
