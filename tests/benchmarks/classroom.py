@@ -80,9 +80,11 @@ async def sample(visitor, until):
         if visitor.widget("button", "Stop"):
             await asyncio.sleep(0.7)
             await visitor.rerun(fragment=visitor.fragment)
-        else:
-            await visitor.rerun(WidgetState(id=visitor.widget("button", "Run"), trigger_value=True))
+        elif button := visitor.widget("button", "Run"):
+            await visitor.rerun(WidgetState(id=button, trigger_value=True))
             runs += 1
+        else:  # the run ended, and took its fragment with it
+            await visitor.rerun()
     return runs
 
 

@@ -110,7 +110,7 @@ def _sweeps(
     work: Floats,
     free: Ints,
 ) -> int:
-    """If `axes` has rows, X holds coordinates on them. Gives one more than `max_sweeps` if it did not settle."""
+    """If `axes` has rows, X holds coordinates on them. Gives `max_sweeps` + 1 if it did not settle."""
     S, stepped, before, AtX = stack[0], stack[1], stack[2], stack[3]
     A, unbounded, XSt = weights[0], weights[1], weights[2]
     SSt, AtA = grams[0], grams[1]
