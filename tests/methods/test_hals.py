@@ -40,6 +40,13 @@ def test_the_beta2_search_lands_in_the_papers_window():
     assert -7 < searched.convexity_error <= -6
 
 
+def test_many_samples_swept_on_their_axes_give_the_same_answer(monkeypatch):
+    mixture = random_mixture(3, 4001, **LASER)
+    quick = fit(mixture, "hals", beta2=0.5)
+    monkeypatch.setattr("unmixcore.numerics.hals_sweeps._MANY_SAMPLES", 10**9)
+    np.testing.assert_allclose(quick.end_members, fit(mixture, "hals", beta2=0.5).end_members, atol=2e-5)
+
+
 def test_beta2_pulls_the_end_members_together():
     mixture = random_mixture(3)
     spread = [fit(mixture, "hals", beta2=beta2).end_members.var().sum() for beta2 in (0.0, 0.1, 1.0)]

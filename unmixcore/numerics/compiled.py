@@ -16,11 +16,12 @@ _OPTIONS: dict[str, Any] = {
 }
 
 
-def compiled(function: Function, **options: bool) -> Function:
+def compiled(function: Function, **more: bool) -> Function:
+    options = _OPTIONS | more
     try:
-        return cast(Function, numba.njit(cache=True, **_OPTIONS, **options)(function))
+        return cast(Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # neither the install nor the user's cache folder is writable
-        return cast(Function, numba.njit(**_OPTIONS, **options)(function))
+        return cast(Function, numba.njit(**options)(function))
 
 
 def compiled_lean(function: Function) -> Function:

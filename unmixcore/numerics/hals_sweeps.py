@@ -10,6 +10,7 @@ a few sweeps of the data themselves finish the fit.
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -55,7 +56,8 @@ def descend(
         settings = float(alpha1), float(beta2), allowed, float(tolerance), int(held)
         spaces = axes, np.ascontiguousarray(axes.T), np.empty((count, len(axes)))
         # The solver's switch is passed in: as a literal it would compile the solver a second time.
-        sweeps = _sweeps(X, squared, *spaces, stack, weights, *settings, False, *scratch)
+        arguments: tuple[Any, ...] = (X, squared, *spaces, stack, weights, *settings, False, *scratch)
+        sweeps = _sweeps(*arguments)
         done += min(sweeps, allowed)
     return Descent(stack[0], weights[0], done, sweeps <= allowed)
 
