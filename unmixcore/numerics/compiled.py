@@ -17,7 +17,7 @@ _OPTIONS: dict[str, Any] = {
 
 
 def compiled(function: Function, **more: bool) -> Function:
-    options = _OPTIONS | more
+    options: dict[str, Any] = _OPTIONS | more
     try:
         return cast(Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # neither the install nor the user's cache folder is writable
