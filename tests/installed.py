@@ -13,10 +13,12 @@ import tempfile
 import tomllib
 from pathlib import Path
 
+from playwright.sync_api import expect
+
 from tests import live
 
 ROOT = Path(__file__).resolve().parents[1]
-THEME_BLUE = "rgb(0, 114, 178)"
+THEME_SIDEBAR = "rgb(242, 245, 247)"
 
 
 def call(*command, **more):
@@ -49,8 +51,7 @@ def check(programs, folder):
         page = live.new_page(browser)
         page.goto(address)
         live.wait_for_traces(page, "end_members", 4)
-        inks = page.locator("button").evaluate_all("all => all.map(b => getComputedStyle(b).color)")
-        assert THEME_BLUE in inks, "the theme is missing"
+        expect(page.get_by_test_id("stSidebar")).to_have_css("background-color", THEME_SIDEBAR)
     where = "from unmixcore.demos import FOLDER; print(FOLDER)"
     demos = Path(
         call(programs / "python", "-c", where, cwd=folder, env=outside, capture_output=True).stdout.strip()
