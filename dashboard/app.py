@@ -46,7 +46,7 @@ with st.container(), guarded():
 if page.title not in WITH_OWN_SIDEBAR:
     with st.sidebar, guarded():
         sidebar.draw()
-with st.sidebar:
+with sidebar.foot():
     links.offer(page.url_path)
     sidebar.picture_format()
 with guarded():

@@ -1,6 +1,7 @@
 """The sidebar of the grain-size pages: data, algorithm, count and the algorithm's own options."""
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 import unmixcore as uc
 from dashboard import library, robust_emma, source
@@ -68,6 +69,12 @@ def _display_controls(data: uc.Dataset) -> None:
         max_value=2**32 - 1,
         help="The same data, options and seed always give the same result.",
     )
+
+
+def foot() -> DeltaGenerator:
+    """The end of the sidebar. It is filled before the page, which may stop early, and shown last."""
+    st.html("<style>div:has(> .st-key-foot) { order: 1; }</style>")
+    return st.sidebar.container(key="foot")
 
 
 def picture_format() -> None:

@@ -39,7 +39,7 @@ class Extremes:
             return []
         listed = ", ".join(map(str, rows[:8])) + (f" and {len(rows) - 8} more" if len(rows) > 8 else "")
         return [
-            f"Far off the mixing plane, and so not used to shape the end members: sample number {listed}."
+            f"Far off the mixing plane, and so not used to shape the end members: {listed} in sample order."
         ]
 
     @cached_property

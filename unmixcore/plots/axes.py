@@ -115,6 +115,7 @@ def profile(data: Dataset, view: View = DEFAULT_VIEW, most: int = MOST_POINTS) -
         scales.reverse()
     usable = [(values, name) for values, name in scales if values is not None and np.isfinite(values).all()]
     positions, title = usable[0] if usable else (np.arange(1.0, count + 1), "Sample number")
+    title += " (unit not given)" * (title.lower() in ("depth", "age"))
     rows = np.argsort(positions, kind="stable")[evenly(count, most)]
     title = plain(title) + (f"<br>{len(rows):,} of {count:,} samples drawn" if len(rows) < count else "")
     return Profile(rows, positions[rows], title, [plain(name) for name in data.values.index[rows]])
