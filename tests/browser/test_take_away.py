@@ -67,5 +67,5 @@ def test_figures_save_as_png_and_svg_from_the_page_and_the_report(page, tmp_path
     live.go_to(page, "Save and export")
     press(page, "Report").save_as(tmp_path / "report.html")
     page.goto((tmp_path / "report.html").as_uri())
-    expect(page.locator("figure .js-plotly-plot")).to_have_count(10)
+    expect(page.locator("figure .js-plotly-plot")).to_have_count(12)
     assert b"Grain size" in press(page, "SVG").path().read_bytes()

@@ -30,7 +30,14 @@ def run_script(code, folder, monkeypatch):
 
 def test_the_workbook_holds_the_numbers_and_keeps_text_as_text():
     book = openpyxl.load_workbook(io.BytesIO(sheets.workbook_bytes(sheets.grain_tables(RESULT))))
-    assert {"end_members", "abundances_low", "fit_summary", "parameters", "settings"} <= set(book.sheetnames)
+    assert {
+        "end_members",
+        "abundances_low",
+        "abundances_purest",
+        "fit_summary",
+        "parameters",
+        "settings",
+    } <= set(book.sheetnames)
     header, first, *rest = book["abundances"].rows
     assert [cell.value for cell in header] == [
         "sample",

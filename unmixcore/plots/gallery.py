@@ -1,12 +1,14 @@
 """The figures of a result that a manuscript may want, by title. Each is drawn only when called."""
 
 from collections.abc import Callable, Iterable
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import plotly.graph_objects as go
 
 from unmixcore.analysis.grain_statistics import grain_statistics
+from unmixcore.analysis.solution_range import solution_range
+from unmixcore.methods.table import method_named
 from unmixcore.pigments import PigmentResult
 from unmixcore.pigments.curve import MisfitCurve
 from unmixcore.plots import chains, end_members, misfit, robust_emma, sediment, simplex, ternary
@@ -30,6 +32,11 @@ def grain_figures(result: Result, view: View = DEFAULT_VIEW, open_ends: bool = T
         "Residuals": partial(misfit.residual_map, result, view),
         "Mixing plane": partial(simplex.mixing_plane, result),
     }
+
+    if not method_named(result.method).needs_library:
+        ranged = cache(lambda: solution_range(data, result.count).around(result))
+        gallery["Range of end members"] = lambda: end_members.spectra(ranged(), view)
+        gallery["Range of abundances"] = lambda: end_members.abundance_panels(ranged(), view, 520)
 
     def described(draw: Callable[[sediment.Described], go.Figure]) -> go.Figure:
         samples, members = (grain_statistics(part, view.clay_um, open_ends) for part in (data, result))

@@ -10,8 +10,9 @@ import pandas as pd
 import xlsxwriter
 
 import unmixcore as uc
-from unmixcore.analysis.solution_range import all_warnings
+from unmixcore.analysis.solution_range import range_warning
 from unmixcore.io.tables import csv_bytes, result_tables
+from unmixcore.numerics.least_squares import fcls
 from unmixcore.pigments import PigmentResult
 
 Tables = dict[str, pd.DataFrame]
@@ -52,7 +53,18 @@ def grain_tables(result: uc.Result) -> Tables:
         tables["convergence"] = diagnostics.rename_axis("quantity")
     if (report := getattr(result, "count_report", None)) is not None:
         tables["count_posterior"] = report.table
-    remarks = {"warning": all_warnings(result), "note": result.notes, "data": data.notes}
+    warnings = list(result.warnings)
+    if not uc.METHODS[result.method].needs_library:
+        ends = uc.solution_range(data, result.count).in_order_of(result)
+        run["range_angle"] = ends.angle
+        warnings += range_warning(ends.angle)
+        for end, curves in (("tightest", ends.tightest), ("purest", ends.purest)):
+            tables[f"end_members_{end}"] = pd.DataFrame(
+                curves, tables["end_members"].index, data.values.columns
+            )
+            shares = fcls(data.matrix, curves)
+            tables[f"abundances_{end}"] = pd.DataFrame(shares, tables["abundances"].index, result.names)
+    remarks = {"warning": warnings, "note": result.notes, "data": data.notes}
     notes = [(kind, text) for kind, texts in remarks.items() for text in texts]
     return tables | {
         "settings": _settings(run),
