@@ -71,5 +71,5 @@ if __name__ == "__main__":
         programs = install(kind, Path(name))
         check(programs, Path(name))
         if kind == "lowest":
-            call(programs / "python", "-m", "pytest", "-q", cwd=ROOT)
+            call(programs / "python", "-m", "pytest", "-q", "-n", 2, cwd=ROOT)
     print(f"The {kind} install opens the dashboard with its theme and demos, and runs unmix fit.")

@@ -104,7 +104,10 @@ class RobustEmma(Unmixer):
 
 
 def _suggest_limits(modes: Floats, sizes: Floats, anchor_modes: Floats) -> Floats:
-    """Round the weightiest clusters of modes. If there are too few, the modes of the best single run."""
+    """Round clusters of modes: first those that hold a mode of the best single run, then the weightiest.
+
+    By weight alone, a source whose mode wanders between runs would lose its place to a minor peak.
+    """
     count = len(anchor_modes)
     tally = np.bincount(np.searchsorted(sizes, modes), minlength=len(sizes)).astype(float)
     for smoothing in (len(sizes) / 70, len(sizes) / 140, 0.1):
@@ -119,9 +122,11 @@ def _suggest_limits(modes: Floats, sizes: Floats, anchor_modes: Floats) -> Float
             while high < len(sizes) and density[top] / 10 < density[high + 1] >= density[high + 2]:
                 high += 1
             if weight := tally[low - 1 : high].sum():
-                clusters.append((-weight, sizes[low - 1], sizes[high - 1]))
+                ends = sizes[low - 1], sizes[high - 1]
+                anchored = ((ends[0] <= anchor_modes) & (anchor_modes <= ends[1])).any()
+                clusters.append((not anchored, -weight, *ends))
         if len(clusters) >= count:
-            return np.array(sorted(cluster[1:] for cluster in sorted(clusters)[:count]))
+            return np.array(sorted(cluster[2:] for cluster in sorted(clusters)[:count]))
     return np.column_stack([anchor_modes, anchor_modes])
 
 
