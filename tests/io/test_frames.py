@@ -91,7 +91,7 @@ def test_named_and_bare_tables_have_no_sizes():
 
 
 def test_a_gap_in_a_frame_is_named_by_its_labels():
-    frame = pd.DataFrame(PERCENT, NAMES, SIZES)
+    frame = pd.DataFrame(PERCENT, NAMES, SIZES, copy=True)
     frame.iloc[2, 0] = np.nan
     with pytest.raises(uc.InputError, match=r"row 'LK-03', column '1' is missing"):
         as_dataset(frame)
