@@ -1,10 +1,9 @@
 """Time to read large synthetic tables, and how many random forms read back as they were written."""
 
-import time
-
 import numpy as np
 
 import unmixcore as uc
+from tests.benchmarks.figures import seconds, table
 from tests.io.test_round_trip import random_file
 from tests.io.writing import as_text, as_workbook, check, mixtures, names, turned, under
 
@@ -16,13 +15,9 @@ def _rows(count):
     return under(["Sample", "Depth", *SIZES], names(count), np.arange(float(count)), mixtures(SIZES, count))
 
 
-def _seconds(content, shape):
-    times = []
-    for _ in range(3):
-        started = time.process_time()
-        assert uc.read(content).values.shape == shape
-        times.append(time.process_time() - started)
-    return min(times)
+def _seconds(content, count):
+    assert uc.read(content).values.shape == (count, len(SIZES))
+    return seconds(lambda: uc.read(content), 5)
 
 
 def _reads_back(seed):
@@ -44,14 +39,9 @@ def run() -> None:
         ("xlsx", as_workbook({"Data": rows}), 10_000, ""),
         ("CSV, samples in rows", f"{header}\n{body * 10}".encode(), 100_000, "ten times the first"),
     ]
-    print("| Form | Samples x classes | MB | CPU time (s) | Target |\n| --- | --- | --- | --- | --- |")
-    for form, content, count, target in cases:
-        seconds = _seconds(content, (count, 100))
-        print(
-            f"| {form} | {count:,} x 100 | {len(content) / 1e6:.0f} | {seconds:.2f} | {target} |", flush=True
-        )
-    right = sum(map(_reads_back, range(FORMS)))
-    print(
-        f"\n| Random tables in random forms | Read back | Target |\n| --- | --- | --- |\n| {FORMS} | "
-        f"{right} | all |"
+    timed = (
+        (form, f"{count:,} x 100", f"{len(content) / 1e6:.0f}", f"{_seconds(content, count):.2f}", target)
+        for form, content, count, target in cases
     )
+    table(("form", "samples x classes", "MB", "seconds", "target"), timed)
+    print(f"{sum(map(_reads_back, range(FORMS)))} of {FORMS} random tables in random forms read back.")

@@ -33,7 +33,7 @@ PERCENT = mixtures(SIZES)
             },
         ),
         (".,", {"1,250": 1.25, "1.250": 1.25}),
-        (".", dict.fromkeys(["", "1_2", "inf", "1e999", "1.2.3", "<0.1", "2020-01-02"], np.nan)),
+        (".", dict.fromkeys(["", "1_2", "inf", "1e999", "9" * 400, "1.2.3", "<0.1", "2020-01-02"], np.nan)),
     ],
 )
 def test_numbers(decimal, cells):

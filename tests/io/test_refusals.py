@@ -228,3 +228,8 @@ def test_damaged_bytes_give_a_data_set_or_an_input_error():
     for content in fuzz_samples():
         for _ in range(8):
             survives(damaged(content, random), faulty=random.choice(["refuse", "leave_out", "zero"]))
+
+
+def test_an_encoding_that_yields_half_a_character_is_refused():
+    with pytest.raises(uc.InputError, match="is not utf-7 text"):
+        uc.read(as_text(table()).encode() + b"+2AA-", encoding="utf-7")

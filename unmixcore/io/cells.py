@@ -7,6 +7,8 @@ from collections.abc import Iterable
 from functools import lru_cache
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from unmixcore.aliases import Floats
 
@@ -44,7 +46,7 @@ def to_number(cell: object, decimal: str = ".") -> float:
     if not isinstance(cell, str):
         is_real = type(cell) is float or (isinstance(cell, numbers.Real) and not isinstance(cell, bool))
         return float(cell) if is_real and math.isfinite(cell) else math.nan  # type: ignore[arg-type]
-    if "_" in cell:  # Python would take the sample name 1_2 for twelve
+    if cell[:1].isalpha() or "_" in cell:  # Python would take the sample name 1_2 for twelve
         return math.nan
     if decimal == "," and "." in cell:
         return _spelled_otherwise(cell, decimal)
@@ -55,25 +57,18 @@ def to_number(cell: object, decimal: str = ".") -> float:
     return value if value - value == 0 else math.nan
 
 
-def to_numbers(cells: list[str], decimal: str = ".") -> Floats:
-    """`to_number` of each text, several times quicker: `float` runs on until a cell stops it."""
-    joined = "\x00".join(cells)
-    if "_" in joined or (decimal == "," and "." in joined):
-        odd = "_" if decimal != "," else "."
-        plain = ["" if "_" in cell or odd in cell else cell for cell in cells]
-        joined = "\x00".join(plain)
-    else:
-        plain = cells
-    remaining = iter(plain if decimal == "." else joined.replace(",", ".").split("\x00"))
-    values: list[float] = []
-    while len(values) < len(cells):
-        try:
-            values.extend(map(float, remaining))
-        except ValueError:
-            cell = cells[len(values)]
-            values.append(to_number(cell, decimal) if cell else math.nan)
-    found = np.array(values, dtype=np.float64)
+def to_numbers(cells: list[str] | pa.Array, decimal: str = ".") -> Floats:
+    """`to_number` of each text, several times quicker: Arrow converts the plain numbers in bulk."""
+    texts = pc.ascii_trim_whitespace(pa.array(cells, pa.large_string()))
+    plain = pc.match_substring_regex(texts, rf"^-?[0-9]+([{decimal}][0-9]+)?([eE][-+]?[0-9]{{1,3}})?$")
+    digits = texts.filter(plain)
+    if "," in decimal:
+        digits = pc.replace_substring(digits, ",", ".")
+    found, converted = np.full(len(cells), np.nan), np.asarray(plain)
+    found[converted] = digits.cast(pa.float64())
     found[np.isinf(found)] = np.nan
+    others = np.flatnonzero(~converted & (np.asarray(pc.binary_length(texts)) > 0))
+    found[others] = [to_number(cell, decimal) for cell in texts.take(others).to_pylist()]
     return found
 
 

@@ -12,7 +12,7 @@ from unmixcore.io.assembly import dataset_of
 from unmixcore.io.cells import to_text
 from unmixcore.io.evidence import leans_geometric
 from unmixcore.io.faults import summary
-from unmixcore.io.grid import Grid, grid_of
+from unmixcore.io.grid import Grid, filled_cells, grid_of
 from unmixcore.io.layout import tables_in
 from unmixcore.io.options import Guesses, ReadOptions
 from unmixcore.io.reader import content_of
@@ -86,11 +86,9 @@ def _grid_of(frame: pd.DataFrame, index: pd.Index) -> Grid:
         else:
             numbers[:, at] = grid_of([cells[:, at].tolist()]).numbers[0]
     numbers[np.isinf(numbers)] = np.nan
-    filled = np.isfinite(numbers)
-    filled[~filled] = [to_text(cell) != "" for cell in cells[~filled].tolist()]
     return _FrameGrid(
         np.vstack([head.cells, cells]),
         np.vstack([head.numbers, numbers]),
-        np.vstack([head.filled, filled]),
+        np.vstack([head.filled, filled_cells(cells, numbers)]),
         index=index,
     )

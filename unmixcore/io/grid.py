@@ -19,6 +19,8 @@ from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from unmixcore.aliases import Bools, Floats
@@ -85,28 +87,32 @@ def grid_of(rows: Sequence[Sequence[Any]], sheet: str | None = None, decimal: st
     sample = (cell for row in rows[:: max(1, len(rows) // 200)] for cell in row[:300])
     decimal = decimal or decimal_marks(cell for cell in sample if isinstance(cell, str))
     shape = (len(rows), max(map(len, rows), default=0))
-    return replace(_fill(rows, shape, object, decimal), sheet=sheet)
+    flat = list(chain.from_iterable(chain(row, repeat("", shape[1] - len(row))) for row in rows))
+    cells = np.fromiter(flat, object, len(flat)).reshape(shape)
+    values = [cell if type(cell) is float else to_number(cell, decimal) for cell in flat]
+    numbers = np.array(values, np.float64).reshape(shape)
+    numbers[np.isinf(numbers)] = np.nan
+    return Grid(cells, numbers, filled_cells(cells, numbers), sheet, decimal)
 
 
-def _fill(rows: Iterable[Sequence[Any]], shape: tuple[int, int], dtype: Any, decimal: str) -> Grid:
-    """Built a batch at a time, so that a large file is never held as Python strings all at once."""
-    height, width = shape
-    cells, numbers = np.empty(height * width, dtype=dtype), np.empty(height * width)
-    filled = np.ones(height * width, dtype=bool)
-    padded, start = (chain(row, repeat("", width - len(row))) for row in rows), 0
-    while batch := list(chain.from_iterable(islice(padded, 1 + 50_000 // max(width, 1)))):
-        part = slice(start, start + len(batch))
-        if dtype is object:
-            cells[part], numbers[part] = (
-                np.fromiter(batch, object),
-                list(map(to_number, batch, repeat(decimal))),
-            )
-        else:
-            cells[part], numbers[part] = batch, to_numbers(batch, decimal)
-        others = np.flatnonzero(np.isnan(numbers[part]))
-        filled[start + others] = [batch[i] != "" and to_text(batch[i]) != "" for i in others.tolist()]
-        start = part.stop
-    return Grid(cells.reshape(shape), numbers.reshape(shape), filled.reshape(shape), decimal=decimal)
+def filled_cells(cells: NDArray[Any], numbers: Floats) -> Bools:
+    """Where a cell holds a number, or text that is more than padding."""
+    filled = ~np.isnan(numbers)
+    filled[~filled] = [cell != "" and to_text(cell) != "" for cell in cells[~filled].tolist()]
+    return filled
+
+
+def _grid_of_lines(lines: Iterable[str], shape: tuple[int, int], decimal: str) -> Grid:
+    """From lines parted by `text.GAP`, in batches: a large file is never held as Python strings at once."""
+    cells, numbers = np.empty(shape, np.dtypes.StringDType()), np.empty(shape)
+    filled, start, width = np.empty(shape, bool), 0, shape[1]
+    padded = (line + text.GAP * (width - 1 - line.count(text.GAP)) for line in lines)
+    while batch := list(islice(padded, 1 + 50_000 // width)):
+        texts = pc.split_pattern(pa.array(batch, pa.large_string()), text.GAP).flatten()
+        part, strings = slice(start, start + len(batch)), np.asarray(texts).reshape(-1, width)
+        cells[part], numbers[part] = strings, to_numbers(texts, decimal).reshape(-1, width)
+        filled[part], start = filled_cells(strings, numbers[part]), part.stop
+    return Grid(cells, numbers, filled, decimal=decimal)
 
 
 class Book:
@@ -162,16 +168,12 @@ class Book:
         marks = {".": "decimal points", ",": "decimal commas"}.get(decimal, "decimal points and commas")
         parted = text.SEPARATORS.get(separator, repr(separator))
         notes = [f"Read as {encoding} text, separated by {parted}, with {marks}."]
-        rows: Iterator[list[str]] = text.split(lines, separator)
-        if separator == " ":
-            rows = (text.rejoin_words(line, row, usual) for line, row in zip(lines, rows, strict=True))
+        rows = text.with_gaps(lines, separator, usual)
         head = list(islice(rows, 30))
-        if _lacks_corner(head):
-            head[0] = ["", *head[0]]
+        if _lacks_corner([row.split(text.GAP) for row in head]):
+            head[0] = text.GAP + head[0]
             notes.append("The first row is one cell short, so the first column is taken for row names.")
-        grid = _fill(
-            chain(head, rows), (len(lines), max(*widths, usual) + 1), np.dtypes.StringDType(), decimal
-        )
+        grid = _grid_of_lines(chain(head, rows), (len(lines), max(*widths, usual) + 1), decimal)
         used = slice(0, int(np.flatnonzero(grid.filled.any(0)).max(initial=0)) + 1)
         return Grid(
             grid.cells[:, used], grid.numbers[:, used], grid.filled[:, used], None, decimal, (*notes,)

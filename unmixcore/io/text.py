@@ -11,6 +11,7 @@ from unmixcore.errors import InputError
 from unmixcore.io.cells import to_number
 
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "vertical bars", ",": "commas", " ": "spaces"}
+GAP = "\x00"  # parts cells once they are found; `lines_of` leaves none in the text
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32"), (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"),
@@ -28,6 +29,8 @@ def decode(content: bytes, name: str, encoding: str | None = None) -> tuple[str,
     guessed, encoding = encoding is None, encoding or _encoding_of(content)
     try:
         text = content.decode(encoding, "replace" if guessed and encoding.startswith("utf-8") else "strict")
+        if not guessed:
+            text.encode()  # some codecs let half a character through
     except LookupError as error:
         raise InputError(f"{encoding!r} is not a known text encoding. Try utf-8 or cp1252.") from error
     except UnicodeError as error:
@@ -122,6 +125,17 @@ def split(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
     return (_split_line(line, separator) for line in lines)
 
 
+def with_gaps(lines: Iterable[str], separator: str, width: int) -> Iterator[str]:
+    """Each line with GAP between its cells. `width` is the usual number of cells."""
+    for line in lines:
+        if separator == " ":
+            yield GAP.join(_rejoin_words(line, _split_line(line, separator), width))
+        elif '"' in line or "(" in line or "[" in line:
+            yield GAP.join(_split_line(line, separator))
+        else:
+            yield line.replace(separator, GAP)
+
+
 def records(lines: list[str], separator: str) -> list[str]:
     """The lines, with those joined that a line break inside a quoted cell has parted.
 
@@ -150,7 +164,7 @@ def usual_width(lines: list[str], separator: str) -> int:
     return max(cells, key=lambda width: (cells[width], -width))
 
 
-def rejoin_words(line: str, row: list[str], width: int) -> list[str]:
+def _rejoin_words(line: str, row: list[str], width: int) -> list[str]:
     """In text parted by spaces, put a label such as "Depth (cm)" back into one cell."""
     surplus = len(row) - width
     if surplus <= 0 or not isnan(to_number(row[0], ".,")):
