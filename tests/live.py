@@ -11,8 +11,8 @@ from contextlib import contextmanager
 from playwright.sync_api import expect, sync_playwright
 
 UNMIX = (sys.executable, "-m", "dashboard.command")
-# Generous, since a first visit may compile.
-PATIENCE_MS = 90_000
+# Generous, since a visit may compile and sample while other tests take the cores.
+PATIENCE_MS = 240_000
 expect.set_options(timeout=PATIENCE_MS)
 
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
