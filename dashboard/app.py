@@ -8,7 +8,7 @@ from pathlib import Path
 import streamlit as st
 from streamlit.navigation.page import StreamlitPage
 
-from dashboard import starting
+from dashboard import priority, starting
 
 
 def _page(name: str, title: str, icon: str) -> StreamlitPage:
@@ -40,14 +40,15 @@ starting.greet_while_loading()
 from dashboard import links, sidebar, state  # noqa: E402
 from dashboard.widgets import guarded  # noqa: E402
 
-state.begin_run()
-with st.container(), guarded():
-    links.follow()
-if page.title not in WITH_OWN_SIDEBAR:
-    with st.sidebar, guarded():
-        sidebar.draw()
-with sidebar.foot():
-    links.offer(page.url_path)
-    sidebar.picture_format()
-with guarded():
-    page.run()
+with priority.drawing_a_page():
+    state.begin_run()
+    with st.container(), guarded():
+        links.follow()
+    if page.title not in WITH_OWN_SIDEBAR:
+        with st.sidebar, guarded():
+            sidebar.draw()
+    with sidebar.foot():
+        links.offer(page.url_path)
+        sidebar.picture_format()
+    with guarded():
+        page.run()

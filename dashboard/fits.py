@@ -2,15 +2,15 @@
 
 import threading
 from collections.abc import Callable, Hashable
+from contextlib import nullcontext
 from dataclasses import replace
 from typing import Any, TypeVar
 
 import streamlit as st
 
 import unmixcore as uc
-from dashboard import jobs, source, state
+from dashboard import jobs, priority, source, state
 from dashboard.cache import SHARED
-from dashboard.job_queue import yield_to_pages
 from dashboard.state import Choice
 from unmixcore.aliases import Progress
 from unmixcore.analysis.solution_range import SolutionRange
@@ -19,6 +19,8 @@ from unmixcore.demos import DEMOS, load_demo
 Value = TypeVar("Value")
 
 _MOST_KEPT = 3
+_SMALL_CELLS = 200_000
+_TURN_PATIENCE = 3.0
 _prefetching = threading.Lock()
 
 
@@ -56,7 +58,11 @@ def _fit(data: uc.Dataset, choice: Choice) -> uc.Result:
 
 
 def fast(data: uc.Dataset, choice: Choice) -> uc.Result:
-    return cached(key_of(data, choice), lambda: _fit(data, choice), "Unmixing")
+    def compute() -> uc.Result:
+        with priority.in_turn(_TURN_PATIENCE) if data.matrix.size <= _SMALL_CELLS else nullcontext():
+            return _fit(data, choice)
+
+    return cached(key_of(data, choice), compute, "Unmixing")
 
 
 def prepare_opening_page() -> None:
@@ -148,15 +154,17 @@ def named(result: uc.Result) -> uc.Result:
 def prefetch_neighbours(result: uc.Result) -> None:
     """Fit one end member more and one fewer while the visitor looks, unless the server is busy."""
     data, choice = result.data, state.choice()
-    if not uc.METHODS[choice.method].fast or data.matrix.size > 200_000:
+    if not uc.METHODS[choice.method].fast or data.matrix.size > _SMALL_CELLS:
         return
     neighbours = [replace(choice, count=count) for count in (choice.count + 1, choice.count - 1) if count > 0]
     wanted = [neighbour for neighbour in neighbours if key_of(data, neighbour) not in SHARED]
 
     def work() -> None:
         try:
-            yield_to_pages()
+            priority.lower_this_thread()
             for neighbour in wanted:
+                if not priority.wait_for_pages(0):
+                    break
                 SHARED.get(key_of(data, neighbour), lambda n=neighbour: _fit(data, n))  # type: ignore[misc]
         except uc.InputError:
             pass  # shown if the visitor asks for that count

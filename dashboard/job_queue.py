@@ -1,22 +1,18 @@
 """A bounded queue of long work for the whole server. It knows nothing of Streamlit."""
 
-import os
-import sys
 import threading
 import time
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from typing import Any
 
+from dashboard import priority
 from unmixcore import InputError
 from unmixcore.aliases import Progress
 from unmixcore.errors import Cancelled
 
-
-def yield_to_pages() -> None:
-    """Lower this thread's priority, and that of threads it starts, where the system allows it."""
-    if sys.platform == "linux":
-        os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), 19)
+# A job waits for pages at most this many times as long as it has just worked, so it never starves.
+_WAIT_PER_WORK = 3
 
 
 @dataclass(eq=False)
@@ -75,7 +71,7 @@ class JobQueue:
             return self._waiting.index(job) + 1 if job in self._waiting else 0
 
     def _serve(self) -> None:
-        yield_to_pages()
+        priority.lower_this_thread()
         while True:
             with self._lock:
                 if not self._waiting:
@@ -86,8 +82,13 @@ class JobQueue:
             self._run(job)
 
     def _run(self, job: Job) -> None:
+        resumed = time.monotonic()
+
         def report(share: float) -> None:
+            nonlocal resumed
             job.progress = min(max(float(share), 0.0), 1.0)
+            priority.wait_for_pages(_WAIT_PER_WORK * (time.monotonic() - resumed))
+            resumed = time.monotonic()
             if job.visitor_present():
                 job.last_seen = time.monotonic()
             if job.stopping or time.monotonic() - job.last_seen > self._patience:

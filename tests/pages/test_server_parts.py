@@ -7,6 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 
+from dashboard import priority
 from dashboard.cache import Cache
 from dashboard.job_queue import Job, JobQueue
 from unmixcore import InputError
@@ -78,3 +79,27 @@ def test_a_job_ends_when_its_visitor_has_left():
     present.clear()
     wait_until(lambda: not job.active)
     assert job.state == "stopped"
+
+
+def test_a_job_goes_on_while_a_page_never_ends():
+    job = Job("a", lambda progress: [progress(step / 5) for step in range(5)], lambda: True)
+    with priority.drawing_a_page():
+        assert not priority.wait_for_pages(0)
+        JobQueue(workers=1, most_waiting=1, patience=60).submit(job)
+        wait_until(lambda: not job.active)
+    assert job.state == "done"
+    assert priority.wait_for_pages(0)
+
+
+def test_fits_take_turns_but_a_stuck_one_holds_up_nobody():
+    order = []
+
+    def fit(name, patience):
+        with priority.in_turn(patience):
+            order.append(name)
+
+    with ThreadPoolExecutor(2) as pool, priority.in_turn(60):
+        pool.submit(fit, "patient", 60)
+        pool.submit(fit, "impatient", 0.05).result()
+        order.append("first")
+    assert order == ["impatient", "first", "patient"]

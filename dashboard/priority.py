@@ -1,0 +1,47 @@
+"""Who goes first. All visitors' pages, fits and jobs share one interpreter lock."""
+
+import os
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+_changed = threading.Condition()
+_pages_being_drawn = 0
+_turn = threading.Lock()
+
+
+@contextmanager
+def drawing_a_page() -> Iterator[None]:
+    global _pages_being_drawn
+    with _changed:
+        _pages_being_drawn += 1
+    try:
+        yield
+    finally:
+        with _changed:
+            _pages_being_drawn -= 1
+            _changed.notify_all()
+
+
+def wait_for_pages(seconds: float) -> bool:
+    """Wait at most this long until no page is being drawn, and say whether that came about."""
+    with _changed:
+        return _changed.wait_for(lambda: not _pages_being_drawn, seconds)
+
+
+@contextmanager
+def in_turn(patience: float) -> Iterator[None]:
+    """Short fits end sooner one by one than side by side. After `patience` seconds, go ahead anyway."""
+    mine = _turn.acquire(timeout=patience)
+    try:
+        yield
+    finally:
+        if mine:
+            _turn.release()
+
+
+def lower_this_thread() -> None:
+    """Lower this thread's priority, and that of threads it starts, where the system allows it."""
+    if sys.platform == "linux":
+        os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), 19)
