@@ -7,6 +7,8 @@ import pytest
 import unmixcore as uc
 from tests.shared_files import KNOWN_TRUTH, SHARED, figure_3, known_truth, needs_shared
 from unmixcore.analysis.matching import mean_angle
+from unmixcore.methods.emma import Emma
+from unmixcore.numerics.closure import close
 
 pytestmark = needs_shared
 REAL = SHARED / "real_files"
@@ -73,3 +75,13 @@ def test_a_library_from_analysize_is_rebinned_and_used():
     result = uc.unmix(data, 3, "known", library=REAL / "analysize_define_end_member_example.dat")
     assert sorted(result.names) == ["EM 1", "EM 2", "EM 3"]
     assert result.end_members.shape == (3, 80)
+
+
+@pytest.mark.parametrize(("count", "listed"), [(3, 0.614), (4, 0.710), (5, 0.826)])
+def test_emmageo_r2_on_tagua_tagua_is_that_of_its_unscaled_loadings(count, listed):
+    data = uc.read(SHARED / "real_files" / "tagua_tagua.csv")
+    emma = Emma(count, convention="emmageo").fit(data)
+    space, found = emma.eigenspace_, emma.loadings_
+    unscaled = found.scale[:, None] * found.normalised * space.span + space.low
+    model = close(emma.abundances_ @ unscaled[emma.order_])
+    assert np.corrcoef(model.ravel(), data.matrix.ravel())[0, 1] ** 2 == pytest.approx(listed, abs=1e-3)

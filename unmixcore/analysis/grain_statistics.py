@@ -14,6 +14,7 @@ from unmixcore.analysis.textures import CLAY_UM, GRAVEL_UM, SAND_UM
 from unmixcore.dataset import Dataset
 from unmixcore.errors import InputError
 from unmixcore.io.frames import as_dataset
+from unmixcore.io.medians import misread_limits
 from unmixcore.result import Result
 
 Columns = dict[str, np.ndarray]
@@ -40,7 +41,8 @@ def grain_statistics(source: Any, clay_um: float = CLAY_UM, open_ends: bool = Tr
     table = source.end_members if isinstance(source, Result) else data.values
     curves = SizeCurves.on_classes_of(data, table.to_numpy(dtype=float), open_ends)
     columns: Columns = {}
-    cautions: Cautions = {}
+    misread = misread_limits(data)
+    cautions: Cautions = {misread: np.ones(len(table), dtype=bool)} if misread else {}
     for more_columns, more_cautions in (
         _percentiles(curves),
         _modes(curves),

@@ -1,7 +1,7 @@
 """From the curves of one or more files to one data set."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -12,6 +12,7 @@ from unmixcore.io import limits, samples, words
 from unmixcore.io.combine import on_common_classes
 from unmixcore.io.curves import Curves
 from unmixcore.io.faults import summary
+from unmixcore.io.medians import misread_limits
 from unmixcore.io.options import KEYWORD_HINT, Doubt, Guesses, ReadOptions
 from unmixcore.io.table import unique
 
@@ -75,9 +76,8 @@ def dataset_of(files: list[Content], options: ReadOptions, guesses: Guesses) -> 
     index = pd.Index(unique(names), name="sample")
     used = {guesses.depth, guesses.age, guesses.id if list(index) == names else None}
     beside = samples.typed(metadata[[name for name in metadata.columns if name not in used]], decimal)
-    guesses.doubts = [str(note) for note in notes if isinstance(note, Doubt)]
     columns = parts[0][1].names if classes is None else classes.sizes
-    return Dataset(
+    data = Dataset(
         values=pd.DataFrame(values[kept], index=index[kept], columns=columns),
         sizes_um=classes.sizes if classes else None,
         edges_um=classes.edges if classes else None,
@@ -86,9 +86,12 @@ def dataset_of(files: list[Content], options: ReadOptions, guesses: Guesses) -> 
         age=age.values[kept] if age else None,
         age_label=age.label if age else "Age",
         metadata=beside.set_axis(index)[kept],
-        notes=[str(note) for note in notes],
         name=files[0].stem if len(files) == 1 else f"{files[0].stem} and {len(files) - 1} more",
     )
+    if options.sizes_are is None and (misread := misread_limits(data)):
+        notes.append(Doubt(f"{misread}. Say that they are limits before you report a grain size."))
+    guesses.doubts = [str(note) for note in notes if isinstance(note, Doubt)]
+    return replace(data, notes=[str(note) for note in notes])
 
 
 def _joined(frames: list[pd.DataFrame], decimal: str) -> pd.DataFrame:

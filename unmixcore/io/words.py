@@ -58,6 +58,7 @@ STATISTIC = Words(
     r"d\s?[xvn]?\s?(0\s)?\d+ mean median mode sorting skew\w* kurt\w* span std\w* sd variance uniformity"
     r" mz mittelwert sortierung schiefe moyenne specific\ssurface\sarea obscuration residual"
 )
+MEDIAN = Words(r"median\w* d\s?[xv]?\s?(50|0\s5)")
 TEXTURE = Words(r"clay silt sand gravel mud ton schluff kies argile limon sable")
 TOTAL = Words(r"totals? totale sums? summe somme suma gesamt\w*")
 SUMMARY = Words(
