@@ -36,7 +36,7 @@ def run() -> None:
         ("CSV, samples in rows", as_text(rows).encode(), 10_000, "under 1 s"),
         ("CSV, samples in columns", as_text(turned(rows)).encode(), 10_000, "under 1 s"),
         ("UTF-16, semicolons, decimal commas", as_text(rows, ";", ",").encode("utf-16"), 10_000, "under 1 s"),
-        ("xlsx", as_workbook({"Data": rows}), 10_000, ""),
+        ("xlsx", as_workbook({"Data": rows}), 10_000, "under 1 s"),
         ("CSV, samples in rows", f"{header}\n{body * 10}".encode(), 100_000, "ten times the first"),
     ]
     timed = (
