@@ -5,9 +5,10 @@ import streamlit as st
 import unmixcore as uc
 from dashboard import fits, source, state
 from dashboard import sediment_parts as parts
-from dashboard.widgets import csv_button, literal, switch
+from dashboard.widgets import csv_button, literal, show_warnings, switch
 from unmixcore.analysis.grain_statistics import beside_the_samples
 from unmixcore.analysis.textures import CLAY_UM
+from unmixcore.io.medians import misread_limits
 from unmixcore.io.tables import file_stem
 from unmixcore.plots.sediment import Described
 
@@ -19,7 +20,8 @@ if data.sizes_um is None:
         "their unit on the Data page."
     )
     st.stop()
-
+if misread := misread_limits(data):
+    show_warnings([f"{misread}. Set “Each size is” on the Data page."])
 
 result, why_not = fits.current_if_any()  # the samples are described even if they cannot be unmixed
 with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):

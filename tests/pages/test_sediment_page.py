@@ -46,3 +46,10 @@ def test_samples_are_described_while_a_slow_method_waits():
     app = open_app("sediment", method="bayes", **{"sediment.part": "Statistics"})
     assert [len(table.value) for table in app.dataframe] == [200]
     assert not app.session_state["jobs"]
+
+
+def test_limits_taken_as_centres_are_warned_of():
+    # Half of the sample is finer than 16 µm only if 16 is the upper limit of its class.
+    text = "sample,D50,2,4,8,16,32,64,128\nonly,{},0,5,15,30,30,15,5\n"
+    assert "upper limits" in with_file(text.format(16)).main.warning[0].value
+    assert not with_file(text.format(22.6)).main.warning
