@@ -1,12 +1,14 @@
 """An instrument's own medians show whether the sizes that it lists are centres or limits."""
 
+import math
+
 import numpy as np
-import pandas as pd
 
 from unmixcore.aliases import Floats
 from unmixcore.dataset import Dataset
-from unmixcore.io import words
-from unmixcore.io.labels import MICROMETRES
+from unmixcore.io import sizes, words
+from unmixcore.io.cells import to_text
+from unmixcore.io.labels import MICROMETRES, Label, parse_label
 from unmixcore.rebinning import class_edges
 
 _MOST_SAMPLES = 200
@@ -22,19 +24,19 @@ def misread_limits(data: Dataset) -> str | None:
     if not columns:
         return None
     some = slice(None, None, 1 + len(data.matrix) // _MOST_SAMPLES)
-    logs, edges = np.log(data.sizes_um), np.log(class_edges(data.sizes_um))
+    listed = [Label(size, size) for size in data.sizes_um]
     running = np.cumsum(np.pad(data.matrix[some], ((0, 0), (1, 0))), axis=1)
 
-    def log_medians(limits: Floats) -> Floats:
+    def log_medians(sizes_are: str) -> Floats:
+        classes = sizes.classes_of(listed, sizes_are)
+        limits = np.log(class_edges(classes.sizes, classes.edges))
         return np.array([np.interp(0.5, row, limits) for row in running])
 
-    ours = log_medians(edges)
-    shifts = {
-        "upper": log_medians(np.insert(logs, 0, 2 * logs[0] - logs[1])) - ours,
-        "lower": log_medians(np.append(logs, 2 * logs[-1] - logs[-2])) - ours,
-    }
+    ours = log_medians("centres")
+    shifts = {limit: log_medians(limit) - ours for limit in ("upper", "lower")}
     for column in columns:
-        reported = _log_micrometres(data.metadata[column].iloc[some], str(column))
+        unit = words.unit_in(str(column))
+        reported = np.array([_log_micrometres(cell, unit) for cell in data.metadata[column].iloc[some]])
         known = np.isfinite(reported)
         for limit, shift in shifts.items():
             agree = np.abs(reported - ours - shift) < _AGREEMENT * np.abs(shift)
@@ -47,12 +49,12 @@ def misread_limits(data: Dataset) -> str | None:
     return None
 
 
-def _log_micrometres(cells: pd.Series, header: str) -> Floats:
+def _log_micrometres(cell: object, column_unit: str | None) -> float:
     """Instruments write the unit into the cell, as in "49.3(µm)". Without one, a median is in µm."""
-    number = cells.astype(str).str.extract(r"^\s*(-?\d+(?:[.,]\d+)?)", expand=False)
-    values = pd.to_numeric(number.str.replace(",", "."), errors="coerce").to_numpy(float, na_value=np.nan)
-    unit = words.unit_in(header) or words.unit_in(str(cells.iloc[0]).lstrip("-0123456789., "))
-    with np.errstate(all="ignore"):
-        if unit == "phi":
-            return np.log(1000) - np.log(2) * values
-        return np.log(values * MICROMETRES[unit or "um"])
+    label = parse_label(to_text(cell))
+    if label is None or label.kind != "size":
+        return math.nan
+    unit = column_unit or label.unit or "um"
+    if unit == "phi":
+        return math.log(1000) - math.log(2) * label.low
+    return math.log(label.low) + math.log(MICROMETRES[unit]) if label.low > 0 else math.nan
