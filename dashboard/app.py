@@ -8,7 +8,7 @@ from pathlib import Path
 import streamlit as st
 from streamlit.navigation.page import StreamlitPage
 
-from dashboard import priority, starting
+from dashboard.serving import priority, starting
 
 
 def _page(name: str, title: str, icon: str) -> StreamlitPage:
@@ -37,8 +37,10 @@ page = st.navigation({group: pages for group, pages in PAGES.items() if pages}, 
 starting.greet_while_loading()
 
 # These load the numerical libraries, which takes seconds: the visitor is greeted first.
-from dashboard import links, sidebar, state  # noqa: E402
-from dashboard.widgets import guarded  # noqa: E402
+from dashboard.components.widgets import guarded  # noqa: E402
+from dashboard.grain import sidebar  # noqa: E402
+from dashboard.saving import links  # noqa: E402
+from dashboard.session import state  # noqa: E402
 
 with priority.drawing_a_page():
     state.begin_run()

@@ -33,6 +33,12 @@ def _run_subcommand(name: str, words: Sequence[str]) -> int:
     return 0
 
 
+def _prepare_opening_page() -> None:
+    from dashboard.grain import fits
+
+    fits.prepare_opening_page()
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
     if isinstance(sys.stdout, io.TextIOWrapper):
@@ -51,9 +57,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
     arguments = parser.parse_args(words)
 
-    from dashboard.server import serve
+    from dashboard.serving.server import serve
 
-    return serve(arguments.host, arguments.port, not arguments.no_browser)
+    return serve(arguments.host, arguments.port, not arguments.no_browser, _prepare_opening_page)
 
 
 if __name__ == "__main__":

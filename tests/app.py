@@ -4,7 +4,7 @@ from pathlib import Path
 
 from streamlit.testing.v1 import AppTest
 
-from dashboard.widgets import UNEXPECTED
+from dashboard.components.widgets import UNEXPECTED
 
 APP = Path(__file__).parents[1] / "dashboard" / "app.py"
 

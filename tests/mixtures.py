@@ -1,7 +1,7 @@
 """Shorthands for tests on synthetic mixtures."""
 
 import unmixcore as uc
-from unmixcore.analysis.matching import mean_angle
+from unmixcore.measures.matching import mean_angle
 
 LASER = {"white_noise": 0.0, "laser_noise": 0.03}
 

@@ -6,9 +6,9 @@ import pytest
 
 import unmixcore as uc
 from dashboard.command import main
-from dashboard.server import configuration
+from dashboard.serving.server import configuration
 from unmixcore.demos import FOLDER
-from unmixcore.io.tables import csv_bytes, file_stem
+from unmixcore.export.tables import csv_bytes, file_stem
 
 SOILS = str(FOLDER / "soils.csv")
 

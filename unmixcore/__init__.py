@@ -2,22 +2,25 @@
 
 from unmixcore.analysis.comparison import compare
 from unmixcore.analysis.count import suggest_count
-from unmixcore.analysis.emma_runs import best_weight_limit
-from unmixcore.analysis.grain_statistics import grain_statistics
 from unmixcore.analysis.resampling import bootstrap
 from unmixcore.analysis.solution_range import solution_range
 from unmixcore.dataset import Dataset
 from unmixcore.errors import InputError
+from unmixcore.export.project import Project, open_project, save_project
 from unmixcore.fitting import unmix
-from unmixcore.io.library import read_library
-from unmixcore.io.project import Project, open_project, save_project
 from unmixcore.io.reader import read
+from unmixcore.methods.support.emma_runs import best_weight_limit
 from unmixcore.methods.table import METHODS
+from unmixcore.moved import keep_old_paths
 from unmixcore.pigments import unmix_pigments
-from unmixcore.rebinning import rebin
 from unmixcore.result import Result
+from unmixcore.sediment.library import read_library
+from unmixcore.sediment.rebinning import rebin
+from unmixcore.sediment.statistics import grain_statistics
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
+
+keep_old_paths()
 
 __all__ = [
     "METHODS",

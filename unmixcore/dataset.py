@@ -30,6 +30,14 @@ class Dataset:
     age: Floats | None = None
     age_label: str = "Age"
     edges_um: Floats | None = None
+    core_column: str | None = None
+
+    @property
+    def core(self) -> pd.Series | None:
+        """The core or site of each sample, from the column of `metadata` that `core_column` names."""
+        if self.core_column is None or self.core_column not in self.metadata:
+            return None
+        return self.metadata[self.core_column].fillna("").astype(str)
 
     @cached_property
     def matrix(self) -> Floats:
@@ -43,7 +51,9 @@ class Dataset:
         for array in (self.sizes_um, self.depth, self.age, self.edges_um):
             digest.update(b"|" if array is None else b"+" + np.asarray(array, dtype=np.float64).tobytes())
         labels = (list(self.values.index), list(self.values.columns), self.depth_label, self.age_label)
-        digest.update(repr((labels, self.name, self.notes, self.metadata.to_csv())).encode())
+        digest.update(
+            repr((labels, self.name, self.notes, self.core_column, self.metadata.to_csv())).encode()
+        )
         return digest.hexdigest()
 
     def __repr__(self) -> str:

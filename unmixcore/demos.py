@@ -10,7 +10,7 @@ import pandas as pd
 from unmixcore import synthetic
 from unmixcore.dataset import Dataset
 from unmixcore.errors import InputError
-from unmixcore.io.tables import csv_bytes
+from unmixcore.export.tables import csv_bytes
 
 _PACKAGE = Path(__file__).parent
 # Inside the package once installed; beside it in a checkout.

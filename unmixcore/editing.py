@@ -11,9 +11,9 @@ import pandas as pd
 from unmixcore.aliases import Bools, Floats
 from unmixcore.dataset import Dataset
 from unmixcore.errors import InputError
-from unmixcore.io.cells import to_text
-from unmixcore.io.table import unique
-from unmixcore.io.words import counted, listing
+from unmixcore.io.cells.numbers import to_text
+from unmixcore.io.layout.raw_table import unique
+from unmixcore.io.vocabulary import counted, listing
 
 REPLICATE_RULES = ("same name", "name without its last number", "same depth")
 _COPY = re.compile(r" \(\d+\)$")  # how the reader tells repeated names apart

@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from unmixcore.aliases import Floats
-from unmixcore.analysis import goodness
 from unmixcore.dataset import Dataset
 from unmixcore.errors import InputError
+from unmixcore.measures import goodness
 
 
 def default_names(count: int) -> list[str]:
@@ -19,14 +19,27 @@ def default_names(count: int) -> list[str]:
 
 
 @dataclass(frozen=True, eq=False)
+class Draws:
+    """Equally plausible answers: draws x end members x classes, and draws x samples x end members."""
+
+    end_members: Floats
+    abundances: Floats
+
+
+@dataclass(frozen=True, eq=False)
 class Bands:
-    """Lower and upper limits, shaped like a result's end members and abundances."""
+    """Lower and upper limits, shaped like a result's end members and abundances.
+
+    Those from `intervals` have a `level`, and keep the `draws` that they were taken from.
+    """
 
     label: str
     end_members_low: Floats
     end_members_high: Floats
     abundances_low: Floats
     abundances_high: Floats
+    level: float | None = None
+    draws: Draws | None = None
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

@@ -3,10 +3,11 @@
 import streamlit as st
 
 import unmixcore as uc
-from dashboard import fits, source, state
+from dashboard.components.widgets import literal, side_by_side
+from dashboard.grain import fits, source
+from dashboard.grain.sidebar import count_control, option_control
 from dashboard.lessons.parts import Control, question
-from dashboard.sidebar import count_control, option_control
-from dashboard.widgets import literal, side_by_side
+from dashboard.session import state
 from unmixcore.lessons.emma_steps import EmmaSteps, emma_steps
 from unmixcore.plots.lessons.emma_steps import step_figures
 

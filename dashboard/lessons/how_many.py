@@ -3,10 +3,11 @@
 import streamlit as st
 
 import unmixcore as uc
-from dashboard import fits, state
-from dashboard.cache import SHARED
+from dashboard.components.widgets import literal, side_by_side
+from dashboard.grain import fits
 from dashboard.lessons.parts import Control, figures, question
-from dashboard.widgets import literal, side_by_side
+from dashboard.serving.cache import SHARED
+from dashboard.session import state
 from unmixcore.lessons.hidden import LEVELS, hidden_mixture
 from unmixcore.plots import count, end_members, misfit
 from unmixcore.plots.lessons import against_truth

@@ -5,10 +5,11 @@ from dataclasses import asdict, fields
 import streamlit as st
 
 import unmixcore as uc
-from dashboard import fits, source, state
-from dashboard.cache import SHARED
+from dashboard.components.widgets import side_by_side
+from dashboard.grain import fits, source
 from dashboard.lessons.parts import Control, figures, question
-from dashboard.widgets import side_by_side
+from dashboard.serving.cache import SHARED
+from dashboard.session import state
 from unmixcore.lessons.mixing import MOST_MIXING, Recipe, without_and_with_mixing
 from unmixcore.plots.lessons import against_truth
 from unmixcore.synthetic import Mixture

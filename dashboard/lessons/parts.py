@@ -6,8 +6,8 @@ from typing import Any
 
 import streamlit as st
 
-from dashboard.state import remembered, settings
-from dashboard.widgets import guarded
+from dashboard.components.widgets import guarded
+from dashboard.session.state import remembered, settings
 
 
 @dataclass(frozen=True)

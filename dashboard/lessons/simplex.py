@@ -2,9 +2,10 @@
 
 import streamlit as st
 
-from dashboard import fits, state
+from dashboard.components.widgets import side_by_side
+from dashboard.grain import fits
 from dashboard.lessons.parts import Control, figures, question
-from dashboard.widgets import side_by_side
+from dashboard.session import state
 from unmixcore.lessons.descents import STARTS, SWEEPS, Descents, descents
 from unmixcore.plots.lessons import against_truth
 

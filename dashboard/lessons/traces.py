@@ -2,13 +2,13 @@
 
 import streamlit as st
 
-from dashboard import jobs
-from dashboard.cache import SHARED
+from dashboard.components import jobs
+from dashboard.components.widgets import chart, literal
 from dashboard.lessons.parts import Control, question
-from dashboard.widgets import chart, literal
+from dashboard.serving.cache import SHARED
 from unmixcore.aliases import Progress
-from unmixcore.analysis.convergence import RHAT_LIMIT
 from unmixcore.lessons.two_runs import CHAINS, PEAK, QUANTITIES, Run, two_runs
+from unmixcore.measures.convergence import RHAT_LIMIT
 from unmixcore.methods.bayes.recording import LOG_POSTERIOR
 from unmixcore.plots.chains import trace_panels
 

@@ -2,12 +2,12 @@
 
 import streamlit as st
 
+from dashboard.components.widgets import chart, literal, show_warnings, switch
 from dashboard.pigments import fits, state
 from dashboard.pigments.controls import pick, setting
-from dashboard.widgets import chart, literal, show_warnings, switch
 from unmixcore import pigments
 from unmixcore.pigments import PigmentResult
-from unmixcore.pigments.refits import BOOTSTRAPS
+from unmixcore.pigments.checks.refits import BOOTSTRAPS
 from unmixcore.pigments.spread import Spread
 from unmixcore.plots.pigments import checks, ratios
 

@@ -6,7 +6,7 @@ from typing import Any
 import streamlit as st
 
 from dashboard.pigments import state
-from dashboard.state import remembered
+from dashboard.session.state import remembered
 
 
 def setting(widget: Callable[..., Any], label: str, name: str, default: Any, **more: Any) -> Any:
@@ -21,7 +21,7 @@ def pick(label: str, name: str, options: list[Any], **more: Any) -> Any:
 
 def chosen(widget: Callable[..., Any], label: str, name: str, options: list[Any], **more: Any) -> None:
     """A choice that belongs to the files in use. The first option is the default."""
-    key, value = f"pigments {name}", state.desk().choices.get(name)
+    key, value = f"pigments {name}", state.inputs().choices.get(name)
     shown = more.pop("format_func")
     # Streamlit takes None for "nothing chosen", so the widget deals in positions.
     st.session_state[key] = options.index(value) if value in options else 0

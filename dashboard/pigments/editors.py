@@ -4,20 +4,20 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
+from dashboard.components.widgets import csv_button, literal
 from dashboard.pigments import fits, state
 from dashboard.pigments.controls import chosen
-from dashboard.widgets import csv_button, literal
-from unmixcore.pigments import names
+from unmixcore.io.pigments import names
+from unmixcore.io.pigments.ratios import RatioTable
+from unmixcore.io.pigments.samples import PigmentSamples
 from unmixcore.pigments.matching import match_pigments
 from unmixcore.pigments.prior import divinyl_column
-from unmixcore.pigments.reading.ratios import RatioTable
-from unmixcore.pigments.reading.samples import PigmentSamples
 
 _NO_COLUMN = "(leave out)"
 
 
 def _edits() -> dict[str, dict[str, float]]:
-    return state.desk().choices.setdefault("edits", {})
+    return state.inputs().choices.setdefault("edits", {})
 
 
 def ratio_editor(samples: PigmentSamples) -> None:
@@ -55,7 +55,7 @@ def ratio_editor(samples: PigmentSamples) -> None:
 
 def _additions(samples: PigmentSamples, table: RatioTable) -> None:
     taken = {names.identity(name) for name in table.values} | set(names.CHL_A_KINDS)
-    used = match_pigments(samples, table, state.desk().choices.get("matching")).values()
+    used = match_pigments(samples, table, state.inputs().choices.get("matching")).values()
     spare = [name for name in samples.values if names.identity(name) not in taken and name not in used]
 
     def add() -> None:
@@ -73,7 +73,7 @@ def _additions(samples: PigmentSamples, table: RatioTable) -> None:
 
 def _undo_edits() -> None:
     """What was added goes too, and with it every choice that names it."""
-    values, choices = fits.ratios().values, state.desk().choices
+    values, choices = fits.ratios().values, state.inputs().choices
     state.choose(
         edits={},
         without_taxa=[name for name in choices.get("without_taxa", []) if name in values.index],
@@ -84,7 +84,7 @@ def _undo_edits() -> None:
 
 
 def matching_editor(samples: PigmentSamples) -> None:
-    overruled = state.desk().choices.get("matching", {})
+    overruled = state.inputs().choices.get("matching", {})
     matching = match_pigments(samples, fits.edited_ratios(), overruled)
     pigments, key = list(matching), f"pigments matching editor {state.source()} {state.generation()}"
 

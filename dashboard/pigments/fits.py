@@ -9,14 +9,14 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
-from dashboard import jobs
-from dashboard.cache import SHARED
+from dashboard.components import jobs
 from dashboard.pigments import state
-from unmixcore import InputError, pigments
+from dashboard.serving.cache import SHARED
+from unmixcore import InputError, pigment_demo, pigments
 from unmixcore.aliases import Progress
-from unmixcore.pigments import PigmentResult, demo
-from unmixcore.pigments.reading.ratios import RatioTable
-from unmixcore.pigments.reading.samples import PigmentSamples
+from unmixcore.io.pigments.ratios import RatioTable
+from unmixcore.io.pigments.samples import PigmentSamples
+from unmixcore.pigments import PigmentResult
 
 Value = TypeVar("Value")
 
@@ -28,7 +28,7 @@ def opened(upload: state.Upload) -> io.BytesIO:
 
 
 def _read(role: str) -> Any:
-    upload = state.desk().files[role]
+    upload = state.inputs().files[role]
     read = pigments.read_samples if role.startswith("sample") else pigments.read_ratios
     options: dict[str, Any] = upload.options | {"uncertainties": role.endswith("_sd")}
     key = ("pigments", role, upload.name, upload.digest, json.dumps(options, sort_keys=True))
@@ -37,36 +37,38 @@ def _read(role: str) -> Any:
 
 def samples() -> PigmentSamples | None:
     """None until the visitor's own samples arrive."""
-    if "samples" in state.desk().files:
+    if "samples" in state.inputs().files:
         return _read("samples")
     if state.source() != "Demo":
         return None
-    return SHARED.get("pigment demo", lambda: replace(pigments.read_samples(demo.FILE), name=demo.LABEL))
+    return SHARED.get(
+        "pigment demo", lambda: replace(pigments.read_samples(pigment_demo.FILE), name=pigment_demo.LABEL)
+    )
 
 
 def ratios() -> RatioTable:
     """As read, before any edit."""
-    return _read("ratios") if "ratios" in state.desk().files else pigments.read_ratios(None)
+    return _read("ratios") if "ratios" in state.inputs().files else pigments.read_ratios(None)
 
 
 def edited_ratios() -> RatioTable:
-    return ratios().edited(state.desk().choices.get("edits", {}))
+    return ratios().edited(state.inputs().choices.get("edits", {}))
 
 
 def _plain_arguments() -> dict[str, Any]:
-    chosen = {name: value for name, value in state.desk().choices.items() if value not in (None, [], {})}
+    chosen = {name: value for name, value in state.inputs().choices.items() if value not in (None, [], {})}
     return {name: state.setting(name) for name in state.DEFAULTS} | chosen
 
 
 def arguments() -> dict[str, Any]:
     """The keywords of `unmix_pigments` as the page has them."""
-    own_tables = {role: _read(role) for role in ("sample_sd", "ratio_sd") if role in state.desk().files}
+    own_tables = {role: _read(role) for role in ("sample_sd", "ratio_sd") if role in state.inputs().files}
     return json.loads(json.dumps(_plain_arguments())) | own_tables  # a copy, which a job may keep
 
 
 def key(*more: Any) -> str:
     """A digest of all that the fit depends on, and of `more`. It is the same after saving and reopening."""
-    files = {role: (own.name, own.digest, own.options) for role, own in state.desk().files.items()}
+    files = {role: (own.name, own.digest, own.options) for role, own in state.inputs().files.items()}
     described = json.dumps([state.source(), files, _plain_arguments(), more], sort_keys=True)
     return hashlib.blake2b(described.encode(), digest_size=16).hexdigest()
 

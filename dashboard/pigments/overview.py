@@ -6,9 +6,9 @@ import zipfile
 import pandas as pd
 import streamlit as st
 
+from dashboard.components.widgets import chart, csv_button, heading_row, literal, show_warnings, switch
 from dashboard.pigments import fits, state
-from dashboard.widgets import chart, csv_button, heading_row, literal, show_warnings, switch
-from unmixcore.io.tables import csv_bytes, file_stem
+from unmixcore.export.tables import csv_bytes, file_stem
 from unmixcore.pigments import PigmentResult
 from unmixcore.plots.pigments import composition
 

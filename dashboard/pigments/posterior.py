@@ -4,12 +4,12 @@ from typing import Any
 
 import streamlit as st
 
-from dashboard import chains
+from dashboard.components import chains
+from dashboard.components.widgets import show_warnings, switch
 from dashboard.pigments import checks, fits, state
 from dashboard.pigments.controls import setting
-from dashboard.widgets import show_warnings, switch
 from unmixcore import pigments
-from unmixcore.analysis.traces import LiveTraces
+from unmixcore.measures.traces import LiveTraces
 from unmixcore.pigments import PigmentResult
 from unmixcore.pigments.bayes.posterior import LOG_LIKELIHOOD, SHARE_PRIORS, trace_names
 

@@ -2,10 +2,10 @@
 
 import streamlit as st
 
+from dashboard.components.widgets import chart, literal, switch
 from dashboard.pigments import checks, editors, fits, posterior, state
-from dashboard.widgets import chart, literal, switch
+from unmixcore.io.pigments.samples import PigmentSamples
 from unmixcore.pigments import PigmentResult
-from unmixcore.pigments.reading.samples import PigmentSamples
 from unmixcore.plots.pigments import ratios
 
 CHECKS = {

@@ -7,13 +7,13 @@ from typing import Any
 
 import streamlit as st
 
+from dashboard.components.widgets import literal, switch
 from dashboard.pigments import fits, state
 from dashboard.pigments.controls import chosen, setting
-from dashboard.widgets import literal, switch
 from unmixcore import InputError
-from unmixcore.io.grid import open_book
-from unmixcore.pigments.reading.ratios import RatioTable
-from unmixcore.pigments.reading.samples import PigmentSamples
+from unmixcore.io.cells.grid import open_book
+from unmixcore.io.pigments.ratios import RatioTable
+from unmixcore.io.pigments.samples import PigmentSamples
 from unmixcore.pigments.settings import SOLVERS
 
 _RATIO_SDS = (
@@ -48,7 +48,7 @@ _READ_OPTIONS = {
 
 def _file(role: str, label: str, help: str) -> None:
     """An uploader; or once there is a file, its name, how it is read, and a way to remove it."""
-    upload, key = state.desk().files.get(role), f"pigments {role} {state.generation()}"
+    upload, key = state.inputs().files.get(role), f"pigments {role} {state.generation()}"
 
     def receive() -> None:
         if (file := st.session_state[key]) is not None:
@@ -100,7 +100,7 @@ def _uncertainties() -> None:
         _RATIO_SDS,
         _percent,
         help="Their standard deviation, as a share of each. At 0 they are held. See the misfit curve.",
-        disabled="ratio_sd" in state.desk().files,
+        disabled="ratio_sd" in state.inputs().files,
     )
     formula = "A measurement's standard deviation is this error times its value, plus the detection limit."
     _slider("Measurement error", "relative_error", _RELATIVE_ERRORS, _percent, help=formula)
@@ -114,7 +114,7 @@ def _uncertainties() -> None:
 
 
 def _switches(label: str, name: str, offered: list[str]) -> None:
-    key, without = f"pigments {name}", state.desk().choices.get(name, [])
+    key, without = f"pigments {name}", state.inputs().choices.get(name, [])
     st.session_state[key] = [item for item in offered if item not in without]
 
     def keep() -> None:
@@ -138,7 +138,7 @@ def _groups(samples: PigmentSamples) -> None:
     if "depth" not in samples.places:
         return
     key = "pigments depth limits"
-    st.session_state[key] = "; ".join(f"{limit:g}" for limit in state.desk().choices.get("depth_bands", []))
+    st.session_state[key] = "; ".join(f"{limit:g}" for limit in state.inputs().choices.get("depth_bands", []))
 
     def keep() -> None:
         words = re.findall(r"[^\s;,]+", st.session_state[key].replace("m", " "))

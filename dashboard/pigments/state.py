@@ -1,7 +1,7 @@
 """All that the Pigments page knows of one visitor, as plain data that can be saved and put back.
 
-The demo and the visitor's own files each have a `Desk`. The sliders are in `dashboard.state.settings()`,
-under keys that start with `PREFIX`.
+The demo and the visitor's own files each have a `PigmentInputs`. The sliders are in
+`session.state.settings()`, under keys that start with `PREFIX`.
 """
 
 import hashlib
@@ -11,8 +11,8 @@ from typing import Any
 
 import streamlit as st
 
-from dashboard import jobs
-from dashboard.state import settings
+from dashboard.components import jobs
+from dashboard.session.state import settings
 
 PREFIX = "pigments."
 SOURCES = ("Demo", "Upload")
@@ -30,7 +30,7 @@ class Upload:
 
 
 @dataclass(frozen=True)
-class Desk:
+class PigmentInputs:
     """`files` are by role: "samples", "ratios", "sample_sd" and "ratio_sd". `choices` are the keywords of
     `unmix_pigments` that only make sense for those files: matching, edits, switches and groups.
     """
@@ -55,7 +55,9 @@ _STALE = {
 
 
 def _kept() -> dict[str, Any]:
-    return st.session_state.setdefault("pigments", {"desks": {name: Desk() for name in SOURCES}, "runs": {}})
+    return st.session_state.setdefault(
+        "pigments", {"desks": {name: PigmentInputs() for name in SOURCES}, "runs": {}}
+    )
 
 
 def setting(name: str) -> Any:
@@ -66,24 +68,24 @@ def source() -> str:
     return setting("source") or SOURCES[0]
 
 
-def desk() -> Desk:
+def inputs() -> PigmentInputs:
     return _kept()["desks"][source()]
 
 
 def choose(**choices: Any) -> None:
-    desk().choices.update(choices)
+    inputs().choices.update(choices)
 
 
 def set_file(role: str, name: str, content: bytes, options: dict[str, str] | None = None) -> None:
     digest = hashlib.blake2b(content, digest_size=16).hexdigest()
     remove_file(role)
-    desk().files[role] = Upload(name, content, digest, options or {})
+    inputs().files[role] = Upload(name, content, digest, options or {})
 
 
 def remove_file(role: str) -> None:
-    desk().files.pop(role, None)
+    inputs().files.pop(role, None)
     for name in _STALE.get(role, ()):
-        desk().choices.pop(name, None)
+        inputs().choices.pop(name, None)
     renew_widgets()
 
 

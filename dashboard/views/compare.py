@@ -5,8 +5,9 @@ from dataclasses import replace
 import streamlit as st
 
 import unmixcore as uc
-from dashboard import fits, source, state
-from dashboard.widgets import literal, side_by_side
+from dashboard.components.widgets import literal, side_by_side
+from dashboard.grain import fits, source
+from dashboard.session import state
 from unmixcore.analysis.comparison import TRUTH
 from unmixcore.plots import comparison as plots
 
@@ -27,7 +28,7 @@ results = []
 for method in methods:
     label, wanted = uc.METHODS[method].label, replace(choice, method=method, options=state.options_of(method))
     try:
-        result = fits.fast(data, wanted) if uc.METHODS[method].fast else fits.shelved(data, wanted)
+        result = fits.fast(data, wanted) if uc.METHODS[method].fast else fits.kept_for(data, wanted)
     except uc.InputError as error:
         st.warning(literal(f"{label} is left out. {error}"))
         continue

@@ -2,11 +2,12 @@
 
 import streamlit as st
 
-from dashboard import data_edits, data_guesses, source, state
-from dashboard.cache import SHARED
-from dashboard.widgets import chart, heading_row, literal, show_warnings
+from dashboard.components.widgets import chart, heading_row, literal, show_warnings
+from dashboard.grain import data_edits, data_guesses, source
+from dashboard.serving.cache import SHARED
+from dashboard.session import state
 from unmixcore.editing import far_samples
-from unmixcore.io.words import counted, listing
+from unmixcore.io.vocabulary import counted, listing
 from unmixcore.plots import data as plots
 
 data, view, count = source.current(), state.view(), state.choice().count

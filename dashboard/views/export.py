@@ -3,12 +3,14 @@
 import streamlit as st
 
 import unmixcore as uc
-from dashboard import fits, projects, source, state, take_away
+from dashboard.components.widgets import download, guarded, literal, show_error, switch
+from dashboard.grain import fits, source
 from dashboard.pigments import fits as pigment_fits
 from dashboard.pigments.state import PREFIX
-from dashboard.widgets import download, guarded, literal, show_error, switch
-from unmixcore.io.project import MOST_MEGABYTES, project_bytes
-from unmixcore.io.tables import file_stem
+from dashboard.saving import downloads, projects
+from dashboard.session import state
+from unmixcore.export.project import MOST_MEGABYTES, project_bytes
+from unmixcore.export.tables import file_stem
 
 
 def open_upload(key: str) -> None:
@@ -33,9 +35,9 @@ with st.container(), guarded():
     if for_pigments or any(key.startswith(PREFIX) for key in state.settings()):  # that page has been used
         taxa = pigment_fits.current_if_any()
     if for_pigments and taxa is not None:
-        take_away.pigments(taxa)
+        downloads.pigments(taxa)
     elif not for_pigments and result is not None:
-        take_away.grain(result, state.view(), project_file)
+        downloads.grain(result, state.view(), project_file)
     else:
         st.info("The Pigments page has no result yet." if for_pigments else literal(why_not))
 

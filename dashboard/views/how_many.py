@@ -3,8 +3,10 @@
 import streamlit as st
 
 import unmixcore as uc
-from dashboard import fits, jobs, mcmc_result, source, state
-from dashboard.widgets import chart, literal, side_by_side, switch
+from dashboard.components import jobs
+from dashboard.components.widgets import chart, literal, side_by_side, switch
+from dashboard.grain import fits, mcmc_result, source
+from dashboard.session import state
 from unmixcore.analysis.resampling import stability
 from unmixcore.plots import count as plots
 

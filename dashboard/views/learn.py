@@ -3,7 +3,7 @@
 import streamlit as st
 
 from dashboard.lessons import KEY, LESSONS
-from dashboard.state import remembered
+from dashboard.session.state import remembered
 
 titles = {number: f"{number}. {lesson.TITLE}" for number, lesson in LESSONS.items()}
 with st.sidebar:

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from dashboard import mcmc_result, mcmc_run, source
+from dashboard.grain import mcmc_result, mcmc_run, source
 
 data = source.current()
 st.title("MCMC", anchor=False)

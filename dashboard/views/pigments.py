@@ -2,8 +2,8 @@
 
 import streamlit as st
 
+from dashboard.components.widgets import guarded, literal
 from dashboard.pigments import fits, overview, sections, sidebar
-from dashboard.widgets import guarded, literal
 
 with st.sidebar:
     sidebar.files()

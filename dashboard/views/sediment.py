@@ -3,14 +3,15 @@
 import streamlit as st
 
 import unmixcore as uc
-from dashboard import fits, source, state
-from dashboard import sediment_parts as parts
-from dashboard.widgets import csv_button, literal, show_warnings, switch
-from unmixcore.analysis.grain_statistics import beside_the_samples
-from unmixcore.analysis.textures import CLAY_UM
-from unmixcore.io.medians import misread_limits
-from unmixcore.io.tables import file_stem
+from dashboard.components.widgets import csv_button, literal, show_warnings, switch
+from dashboard.grain import fits, source
+from dashboard.grain import sediment_parts as parts
+from dashboard.session import state
+from unmixcore.export.tables import file_stem
+from unmixcore.io.classes.medians import misread_limits
 from unmixcore.plots.sediment import Described
+from unmixcore.sediment.statistics import beside_the_samples
+from unmixcore.sediment.textures import CLAY_UM
 
 data = source.current()
 st.title("Sediment", anchor=False)

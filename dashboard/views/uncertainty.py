@@ -3,8 +3,10 @@
 import streamlit as st
 
 import unmixcore as uc
-from dashboard import fits, jobs, robust_emma, source, state
-from dashboard.widgets import literal, show_warnings, side_by_side, switch
+from dashboard.components import jobs
+from dashboard.components.widgets import literal, show_warnings, side_by_side, switch
+from dashboard.grain import fits, robust_emma, source
+from dashboard.session import state
 from unmixcore.analysis.solution_range import range_warning
 from unmixcore.plots import end_members
 
@@ -44,7 +46,7 @@ elif part == "Bootstrap":
         repeats = state.remembered(
             st.select_slider, "Refits", "refits", 100, options=(50, 100, 200, 500), width=300
         )
-        results = fits.shelf()
+        results = fits.kept_results()
         banded = jobs.on_request(
             "bootstrap",
             "The bootstrap",

@@ -3,8 +3,9 @@
 import streamlit as st
 
 import unmixcore as uc
-from dashboard import fit_details, fits, source, state
-from dashboard.widgets import chart, heading_row, literal, switch
+from dashboard.components.widgets import chart, heading_row, literal, switch
+from dashboard.grain import fit_details, fits, source
+from dashboard.session import state
 from unmixcore.plots import end_members
 
 data, view = source.current(), state.view()
@@ -32,4 +33,4 @@ if result.bands is not None:
 
 fit_details.closer_look(result, view)
 fit_details.downloads(result)
-fits.prefetch_neighbours(result)
+fits.prefetch_adjacent_counts(result)

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import unmixcore as uc
-from unmixcore.analysis.goodness import convexity_error
+from unmixcore.measures.goodness import convexity_error
 from unmixcore.synthetic import random_mixture
 
 RESULT = uc.unmix(random_mixture(4, 40).data, 3)

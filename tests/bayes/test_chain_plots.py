@@ -3,7 +3,7 @@ import pandas as pd
 import plotly.graph_objects as go
 import pytest
 
-from unmixcore.analysis.traces import Traces
+from unmixcore.measures.traces import Traces
 from unmixcore.plots.chains import autocorrelation_panels, probability_bars, trace_panels
 
 WALK = np.random.default_rng(0).normal(size=(2, 60))

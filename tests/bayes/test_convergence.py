@@ -3,8 +3,8 @@ import pytest
 from arviz_stats.base import array_stats
 from scipy.signal import lfilter
 
-from unmixcore.analysis.convergence import autocorrelation, diagnose, ess, judge, rhat
-from unmixcore.analysis.traces import LiveTraces
+from unmixcore.measures.convergence import autocorrelation, diagnose, ess, judge, rhat
+from unmixcore.measures.traces import LiveTraces
 
 
 def autoregressive(memory, shape, seed=0):

@@ -7,9 +7,9 @@ from sklearn.base import clone
 
 import unmixcore as uc
 from tests.bayes.thesis import thesis_experiment
-from unmixcore.analysis.matching import mean_angle
-from unmixcore.analysis.traces import LiveTraces
 from unmixcore.errors import Cancelled
+from unmixcore.measures.matching import mean_angle
+from unmixcore.measures.traces import LiveTraces
 from unmixcore.methods.bayes import sampler
 from unmixcore.methods.bayes.estimator import BayesianUnmixer
 from unmixcore.synthetic import random_mixture

@@ -6,14 +6,14 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from unmixcore.analysis.convergence import ess
+from unmixcore.measures.convergence import ess
+from unmixcore.methods.bayes.count.pilot import run_pilot
+from unmixcore.methods.bayes.end_member_prior import SourcePrior
 from unmixcore.methods.bayes.model import Model, State
 from unmixcore.methods.bayes.moves.birth_death import birth_or_death
 from unmixcore.methods.bayes.moves.pilot_jump import PilotJump
 from unmixcore.methods.bayes.noise import Diagonal, Isotropic, Unstructured
-from unmixcore.methods.bayes.pilot import run_pilot
 from unmixcore.methods.bayes.smooth_noise import Smooth
-from unmixcore.methods.bayes.source_prior import SourcePrior
 from unmixcore.methods.bayes.sweep import sweep
 from unmixcore.methods.bayes.tasks import run_together
 

@@ -9,7 +9,7 @@ import unmixcore as uc
 from tests.benchmarks.figures import table
 from tests.mixtures import LASER, error, fit
 from tests.shared_files import KNOWN_TRUTH, SHARED, figure_3, known_truth
-from unmixcore.analysis.matching import mean_angle
+from unmixcore.measures.matching import mean_angle
 from unmixcore.synthetic import SHAPES, random_mixture
 
 METHODS = ("auto", "hals", "purest", "parametric", "emma", "robust_emma", "vca", "nmf")

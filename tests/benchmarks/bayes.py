@@ -9,7 +9,7 @@ from tests.bayes.thesis import thesis_experiment
 from tests.benchmarks.figures import table
 from tests.shared_files import KNOWN_TRUTH, SHARED, known_truth
 from unmixcore import synthetic
-from unmixcore.analysis.matching import match, mean_angle
+from unmixcore.measures.matching import match, mean_angle
 
 COUNT_ONLY = {"draws": 20, "burn_in": 10, "chains": 2}
 

@@ -15,7 +15,7 @@ from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 from streamlit.proto.WidgetStates_pb2 import WidgetState
 from websockets.asyncio.client import connect
 
-from dashboard.widgets import UNEXPECTED
+from dashboard.components.widgets import UNEXPECTED
 from tests import live
 from tests.benchmarks.figures import table
 

@@ -8,10 +8,10 @@ from pathlib import Path
 
 from playwright.sync_api import expect
 
-from dashboard.widgets import UNEXPECTED
+from dashboard.components.widgets import UNEXPECTED
 from tests import installed, live
 from tests.benchmarks.figures import table
-from unmixcore.io.tables import csv_bytes
+from unmixcore.export.tables import csv_bytes
 from unmixcore.synthetic import random_mixture
 
 # Resolves once each chart has redrawn with the traces wanted, and the browser has painted them.

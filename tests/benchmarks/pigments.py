@@ -8,7 +8,7 @@ import pandas as pd
 from tests.shared_files import SHARED
 from unmixcore import pigments
 from unmixcore.numerics.threads import one_blas_thread
-from unmixcore.pigments import multiplicative
+from unmixcore.pigments.whiten import multiplicative
 
 FOLDER = SHARED / "reference" / "pigments_known_truth"
 MINIMUM = 4047.154

@@ -2,7 +2,7 @@
 
 import pytest
 
-from dashboard.widgets import UNEXPECTED
+from dashboard.components.widgets import UNEXPECTED
 from tests import live
 
 

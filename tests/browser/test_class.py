@@ -6,8 +6,8 @@ import pytest
 from playwright.sync_api import expect
 
 from tests import live
-from unmixcore.analysis.matching import mean_angle
 from unmixcore.lessons.mixing import Recipe
+from unmixcore.measures.matching import mean_angle
 
 pytestmark = pytest.mark.browser
 

@@ -3,8 +3,8 @@ import pandas as pd
 from playwright.sync_api import expect
 
 from tests import live
-from unmixcore.analysis.matching import mean_angle
-from unmixcore.io.tables import csv_bytes
+from unmixcore.export.tables import csv_bytes
+from unmixcore.measures.matching import mean_angle
 from unmixcore.synthetic import random_mixture
 
 MIXTURE = random_mixture(3, 60, seed=8)

@@ -6,8 +6,7 @@ from dataclasses import replace
 import pandas as pd
 
 import unmixcore as uc
-from unmixcore import pigments
-from unmixcore.pigments import demo
+from unmixcore import pigment_demo, pigments
 from unmixcore.synthetic import random_mixture
 
 
@@ -34,7 +33,7 @@ def build():
         uc.unmix(data, 2, "known", library=uc.read_library(values.iloc[:2])),
         uc.bootstrap(uc.unmix(data, 2, "parametric"), 10).renamed(["mud", "sand"]),
     ]
-    taxa = uc.unmix_pigments(pd.read_csv(demo.FILE).head(10))
+    taxa = uc.unmix_pigments(pd.read_csv(pigment_demo.FILE).head(10))
     runs = {
         "starts": pigments.random_starts(taxa, 2),
         "parametric": pigments.bootstrap(taxa, repeats=10),

@@ -9,11 +9,12 @@ import pandas as pd
 import pytest
 
 import unmixcore as uc
+from unmixcore import pigment_demo
 from unmixcore.demos import FOLDER
 from unmixcore.editing import apply_edits
-from unmixcore.io.export import paragraph, script, sheets
-from unmixcore.io.export.report import report_html
-from unmixcore.pigments import builtin_ratios, demo
+from unmixcore.export import paragraph, script, workbook
+from unmixcore.export.report import report_html
+from unmixcore.pigments import builtin_ratios
 from unmixcore.plots import gallery
 
 FORMAT_1 = Path(__file__).with_name("format_1.unmix")
@@ -29,7 +30,7 @@ def run_script(code, folder, monkeypatch):
 
 
 def test_the_workbook_holds_the_numbers_and_keeps_text_as_text():
-    book = openpyxl.load_workbook(io.BytesIO(sheets.workbook_bytes(sheets.grain_tables(RESULT))))
+    book = openpyxl.load_workbook(io.BytesIO(workbook.workbook_bytes(workbook.grain_tables(RESULT))))
     assert {
         "end_members",
         "abundances_low",
@@ -59,12 +60,12 @@ def test_the_workbook_holds_the_numbers_and_keeps_text_as_text():
 @pytest.mark.parametrize("which", range(5))
 def test_the_csv_files_are_the_workbooks_sheets(which):
     tables = (
-        sheets.grain_tables(PROJECT.results[which])
+        workbook.grain_tables(PROJECT.results[which])
         if which < 4
-        else sheets.pigment_tables(PROJECT.pigments, RUNS)
+        else workbook.pigment_tables(PROJECT.pigments, RUNS)
     )
-    book = pd.read_excel(io.BytesIO(sheets.workbook_bytes(tables)), None, engine="calamine")
-    archive = zipfile.ZipFile(io.BytesIO(sheets.csv_archive(tables)))
+    book = pd.read_excel(io.BytesIO(workbook.workbook_bytes(tables)), None, engine="calamine")
+    archive = zipfile.ZipFile(io.BytesIO(workbook.csv_archive(tables)))
     assert [f"{name}.csv" for name in book] == archive.namelist()
     for name, sheet in book.items():
         numbers = (
@@ -113,7 +114,7 @@ def test_a_script_reads_and_edits_the_users_file_as_the_page_did(tmp_path, monke
 def test_a_pigment_script_makes_the_fit_again(tmp_path, monkeypatch):
     (0.9 * builtin_ratios()).assign(**{"Chl a": 1.0}).to_csv(tmp_path / "ratios.csv")
     options = {"ratio_sd": 0.1, "without_taxa": ["Cryptophytes"], "edits": {"Diatoms A": {"Fuco": 0.7}}}
-    result = uc.unmix_pigments(demo.FILE, tmp_path / "ratios.csv", **options)
+    result = uc.unmix_pigments(pigment_demo.FILE, tmp_path / "ratios.csv", **options)
     again = run_script(script.pigment_script(result, {"ratios": ("ratios.csv", {})}), tmp_path, monkeypatch)
     pd.testing.assert_frame_equal(again.biomass, result.biomass)
 
@@ -127,7 +128,7 @@ def test_a_report_holds_each_figure_and_no_users_markup():
     figures = {title: draw() for each in galleries for title, draw in each.items()}
     methods = paragraph.grain_paragraph(result)
     html = report_html(
-        "<i>core", methods, ["<i>careful"], figures, sheets.grain_tables(result), "<i>"
+        "<i>core", methods, ["<i>careful"], figures, workbook.grain_tables(result), "<i>"
     ).decode()
     ours = html[: html.index("<h2>Script") + 100]
     assert ours.count("<figure") == ours.count("</script>") == len(figures)

@@ -10,8 +10,8 @@ import pytest
 
 import unmixcore as uc
 from tests.export.sample_project import build
-from unmixcore.io.project import FORMAT, project_bytes
-from unmixcore.io.saved_values import RECORDS
+from unmixcore.export.project import FORMAT, project_bytes
+from unmixcore.export.saved_values import RECORDS
 
 # Saved by the first release. It must open, whole, for ever: never write it again.
 FORMAT_1 = Path(__file__).with_name("format_1.unmix")

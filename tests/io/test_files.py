@@ -11,8 +11,8 @@ import pytest
 import unmixcore as uc
 from tests.io.writing import check, noted
 from tests.shared_files import KNOWN_TRUTH, SHARED, known_truth, needs_shared
+from unmixcore.export.template import template_csv
 from unmixcore.io.reader import read_with_guesses
-from unmixcore.io.template import template_csv
 
 LAYOUTS, REAL = Path(__file__).parents[1] / "layouts", SHARED / "real_files"
 EXPECTED = json.loads((LAYOUTS / "expected.json").read_text())

@@ -7,7 +7,7 @@ from scipy.stats import norm
 
 import unmixcore as uc
 from tests.io.writing import as_text, centres, check, mixtures, names, noted, under
-from unmixcore.io.cells import decimal_marks, to_number, to_numbers
+from unmixcore.io.cells.numbers import decimal_marks, to_number, to_numbers
 from unmixcore.io.frames import as_dataset
 
 SIZES, NAMES, DEPTH = np.geomspace(1, 1000, 16), names(12), 3.0 * np.arange(12)

@@ -8,13 +8,13 @@ import plotly.graph_objects as go
 import pytest
 
 import unmixcore as uc
-from unmixcore.analysis.matching import mean_angle
 from unmixcore.demos import load_demo
 from unmixcore.io.frames import as_dataset
 from unmixcore.lessons.descents import STARTS, descents
 from unmixcore.lessons.emma_steps import emma_steps
 from unmixcore.lessons.hidden import hidden_mixture
 from unmixcore.lessons.mixing import Recipe, without_and_with_mixing
+from unmixcore.measures.matching import mean_angle
 from unmixcore.plots.lessons import against_truth
 from unmixcore.plots.lessons.emma_steps import step_figures
 

@@ -6,7 +6,7 @@ import pytest
 
 import unmixcore as uc
 from tests.shared_files import KNOWN_TRUTH, SHARED, figure_3, known_truth, needs_shared
-from unmixcore.analysis.matching import mean_angle
+from unmixcore.measures.matching import mean_angle
 from unmixcore.methods.emma import Emma
 from unmixcore.numerics.closure import close
 

@@ -80,7 +80,7 @@ def test_the_recipe_makes_the_data_again(tmp_path):
     def script(content):
         import streamlit as st
 
-        from dashboard import source
+        from dashboard.grain import source
 
         source.read_files([("core.csv", content)], {"unit": "mm"})
         source.set_edits([{"edit": "leave_out", "samples": ["LK-02"]}])

@@ -28,14 +28,15 @@ def reopen_and_save(path):
     import streamlit as st
 
     import unmixcore as uc
-    from dashboard import fits, mcmc_result, projects, source
-    from unmixcore.io.project import project_bytes
+    from dashboard.grain import fits, mcmc_result, source
+    from dashboard.saving import projects
+    from unmixcore.export.project import project_bytes
 
     projects.restore(uc.open_project(path))
     saved = project_bytes(projects.gather(fits.current(), None, ""))
     st.session_state.clear()
     projects.restore(uc.open_project(saved))
-    st.session_state["seen"] = fits.current(), mcmc_result.latest(source.current()), len(fits.shelf())
+    st.session_state["seen"] = fits.current(), mcmc_result.latest(source.current()), len(fits.kept_results())
 
 
 def test_a_session_with_an_mcmc_run_survives_two_openings():

@@ -68,7 +68,7 @@ def test_moved_limits_follow_to_other_pages_but_not_to_another_count():
     app = open_app("uncertainty", demo="soils", count=3, method="robust_emma", uncertainty="Robust EMMA")
     sizes = load_demo("soils").sizes_um
     app.select_slider[0].set_range(float(sizes[0]), float(sizes[60])).run()
-    limits = app.session_state["extras"]["robust_emma"]["limits"]
+    limits = app.session_state["unlisted options"]["robust_emma"]["limits"]
     assert limits[0] == [sizes[0], sizes[60]]
     expected = uc.unmix(load_demo("soils"), 3, "robust_emma", limits=limits)
     assert metrics(sound(app.switch_page("views/unmix.py").run()))["R²"] == f"{expected.r2:.4f}"

@@ -3,12 +3,12 @@ import time
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from dashboard.cache import SHARED
 from dashboard.lessons import traces
+from dashboard.serving.cache import SHARED
 from tests.app import APP, sound
-from unmixcore.analysis.convergence import RHAT_LIMIT
 from unmixcore.lessons.hidden import hidden_mixture
 from unmixcore.lessons.two_runs import PEAK
+from unmixcore.measures.convergence import RHAT_LIMIT
 
 
 def land_on_learn(**settings):

@@ -3,9 +3,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as some
 from streamlit.testing.v1 import AppTest
 
-from dashboard.link_settings import offers
-from dashboard.link_text import MIXTURE, Link, read, write
-from dashboard.offers import Between, OneOf
+from dashboard.saving.link_settings import allowed_values
+from dashboard.saving.link_text import MIXTURE, Link, read, write
+from dashboard.session.allowed_values import Between, OneOf
 from tests.app import APP, open_app, sound
 from unmixcore.lessons.mixing import Recipe
 
@@ -18,15 +18,15 @@ def follow(page="unmix", **query):
 
 
 def test_every_offered_value_comes_back_with_its_type():
-    for key, offer in offers().items():
-        if isinstance(offer, Between):
-            values = [offer.low, offer.high]
+    for key, rule in allowed_values().items():
+        if isinstance(rule, Between):
+            values = [rule.low, rule.high]
         else:
-            values = offer.options if isinstance(offer, OneOf) else [[], list(offer.options[:2])]
+            values = rule.options if isinstance(rule, OneOf) else [[], list(rule.options[:2])]
         for value in values:
             query, refused = write(Link({key: value}))
             link, ignored = read(query)
-            back = link.settings.get(key, offer.default)
+            back = link.settings.get(key, rule.default)
             assert (back, type(back), refused, ignored) == (value, type(value), [], [])
 
 
@@ -64,7 +64,11 @@ def test_a_bad_part_is_ignored_and_the_rest_is_kept(key, text):
 
 
 @settings(max_examples=200, derandomize=True, deadline=None)
-@given(some.dictionaries(some.sampled_from([*offers(), MIXTURE]), some.text("0123456789.,e-on", max_size=6)))
+@given(
+    some.dictionaries(
+        some.sampled_from([*allowed_values(), MIXTURE]), some.text("0123456789.,e-on", max_size=6)
+    )
+)
 def test_any_text_is_either_used_or_reported(query):
     link, ignored = read(query)
     assert len(link.settings) + (link.recipe is not None) + len(ignored) == len(query)
@@ -100,7 +104,7 @@ def test_a_link_starts_no_long_work(page, query):
     app = follow(page, **query)
     assert not any("ignored" in warning.value for warning in app.warning)
     assert "jobs" not in app.session_state or not app.session_state["jobs"]
-    assert "shelf" not in app.session_state or not app.session_state["shelf"]
+    assert "kept results" not in app.session_state or not app.session_state["kept results"]
 
 
 @pytest.mark.parametrize(
@@ -119,15 +123,15 @@ def test_the_table_offers_what_the_controls_do(page, shown):
     compared = 0
     for widget in (*app.selectbox, *app.slider, *app.select_slider, *app.get("button_group"), *app.radio):
         key = (widget.key or "").removeprefix("widget.")
-        if (offer := offers().get(key)) is None or key in ("method", "count"):
+        if (rule := allowed_values().get(key)) is None or key in ("method", "count"):
             continue
         compared += 1
         if key not in shown:
-            assert app.session_state["settings"][key] == offer.default
-        if isinstance(offer, OneOf):
-            assert len(widget.options) == len(offer.options), key
-            if not set(widget.options).isdisjoint(offer.options):
-                assert list(widget.options) == list(offer.options)
+            assert app.session_state["settings"][key] == rule.default
+        if isinstance(rule, OneOf):
+            assert len(widget.options) == len(rule.options), key
+            if not set(widget.options).isdisjoint(rule.options):
+                assert list(widget.options) == list(rule.options)
         elif widget.type == "slider":
-            assert (widget.min, widget.max) == (offer.low, offer.high)
+            assert (widget.min, widget.max) == (rule.low, rule.high)
     assert compared

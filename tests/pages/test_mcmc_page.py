@@ -21,7 +21,7 @@ def charts(app):
 
 def test_an_inferred_run_is_shown_and_feeds_the_other_pages():
     app = run(open_app("mcmc", **BRIEF, **{"bayes.max_count": 4}))
-    (result,) = app.session_state["shelf"]
+    (result,) = app.session_state["kept results"]
     assert list(result.count_posterior.index) == [1, 2, 3, 4]
     assert app.metric[1].value == f"{result.max_rhat:.3f}"
     assert charts(app) == 4
@@ -40,7 +40,7 @@ def test_a_given_count_is_the_sidebars_and_the_two_sets_of_sliders_agree():
     app.slider(key="widget.bayes.draws").set_value(60).run()
     assert app.slider(key="widget.mcmc.draws").value == 60
     run(app)
-    assert app.session_state["shelf"][0].draws["abundances"].shape == (3, 60, 25, 2)
+    assert app.session_state["kept results"][0].draws["abundances"].shape == (3, 60, 25, 2)
     assert app.button(key="mcmc.use").disabled
 
 
@@ -49,4 +49,4 @@ def test_stop():
     app.button(key="start.mcmc").click().run()
     next(button for button in app.button if button.label == "Stop").click().run()
     assert "stopped" in finish(app).info[0].value
-    assert app.session_state["shelf"] == []
+    assert app.session_state["kept results"] == []

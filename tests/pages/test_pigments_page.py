@@ -6,9 +6,9 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 import unmixcore as uc
-from dashboard.pigments.state import Desk, Upload
+from dashboard.pigments.state import PigmentInputs, Upload
 from tests.app import open_app, sound
-from unmixcore.pigments import demo
+from unmixcore import pigment_demo
 
 SAMPLES = b"id,Allo,Zea,Chl a\n*a*,0.22,1.0,3\nb,0.44,0.5,3\n"
 PRESENCE = b"taxon,Allo,Zea,Tchla\nCryptophytes,1,0,1\nSyn,0,1,1\n"
@@ -19,13 +19,13 @@ def objective(app):
 
 
 def expected(**options):
-    return f"{uc.unmix_pigments(demo.FILE, **options).objective:,.2f}"
+    return f"{uc.unmix_pigments(pigment_demo.FILE, **options).objective:,.2f}"
 
 
 def with_files(**contents):
     app = open_app("pigments", **{"pigments.source": "Upload"})
     files = {role: Upload(f"{role}.csv", content, content.hex()) for role, content in contents.items()}
-    app.session_state["pigments"]["desks"]["Upload"] = Desk(files)
+    app.session_state["pigments"]["desks"]["Upload"] = PigmentInputs(files)
     return sound(app.run())
 
 

@@ -3,7 +3,7 @@ import io
 import pytest
 
 import unmixcore as uc
-from dashboard.sediment_parts import PARTS
+from dashboard.grain.sediment_parts import PARTS
 from tests.app import open_app, sound
 
 FILES = {

@@ -7,9 +7,9 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 
-from dashboard import priority
-from dashboard.cache import Cache
-from dashboard.job_queue import Job, JobQueue
+from dashboard.serving import priority
+from dashboard.serving.cache import Cache
+from dashboard.serving.job_queue import Job, JobQueue
 from unmixcore import InputError
 
 

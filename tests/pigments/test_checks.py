@@ -7,8 +7,9 @@ from scipy import stats
 
 import unmixcore as uc
 from tests.pigments.mixtures import mixture, shifted, table
+from unmixcore import pigment_demo
 from unmixcore.errors import Cancelled
-from unmixcore.pigments import bootstrap, demo, misfit_curve, random_starts, residual_checks, sample_posterior
+from unmixcore.pigments import bootstrap, misfit_curve, random_starts, residual_checks, sample_posterior
 
 TWO = table(["Fuco", "Peri", "Chl a"], Diatoms=[0.8, 0, 1], Dinos=[0, 0.7, 1])
 
@@ -60,21 +61,21 @@ def test_the_curve_falls_and_bends_where_the_ratios_come_free():
 
 
 def test_residual_checks_find_the_demo_s_change_with_depth_and_bands_remove_it():
-    result = uc.unmix_pigments(demo.FILE)
+    result = uc.unmix_pigments(pigment_demo.FILE)
     found = residual_checks(result).loc["Chl b"]
     expected = stats.spearmanr(result.samples.place("depth"), result.weighted_residuals["Chl b"])
     assert found["depth trend"] == pytest.approx(expected.statistic)
     assert found["depth trend p"] == pytest.approx(expected.pvalue)
     assert found["depth trend p"] < 0.01
-    banded = uc.unmix_pigments(demo.FILE, depth_bands=[50])
+    banded = uc.unmix_pigments(pigment_demo.FILE, depth_bands=[50])
     assert residual_checks(banded).loc["Chl b", "depth trend p"] > 0.05
 
 
 def test_the_demo_files_are_what_the_generator_writes_and_the_fit_finds_their_truth():
-    for name, content in demo.demo_files().items():
-        stored = (demo.FILE.parent / name).read_bytes()
+    for name, content in pigment_demo.demo_files().items():
+        stored = (pigment_demo.FILE.parent / name).read_bytes()
         assert stored.splitlines() == content.splitlines()
-    result, truth = uc.unmix_pigments(demo.FILE), demo.transect().biomass
+    result, truth = uc.unmix_pigments(pigment_demo.FILE), pigment_demo.transect().biomass
     assert result.warnings == []
     assert (result.shares - truth.div(truth.sum(axis=1), axis=0)).abs().mean().max() < 0.05
 

@@ -6,7 +6,8 @@ import pytest
 
 import unmixcore as uc
 from tests.pigments.mixtures import mixture, table
-from unmixcore.pigments import bootstrap, demo, misfit_curve, random_starts
+from unmixcore import pigment_demo
+from unmixcore.pigments import bootstrap, misfit_curve, random_starts
 from unmixcore.plots.pigments import checks, composition, ratios
 
 
@@ -18,7 +19,7 @@ def valid(figure):
 
 @pytest.fixture(scope="module")
 def result():
-    return uc.unmix_pigments(demo.FILE, group_by="Zone")
+    return uc.unmix_pigments(pigment_demo.FILE, group_by="Zone")
 
 
 @pytest.mark.parametrize("along", ["latitude", "longitude", "sample", "group"])

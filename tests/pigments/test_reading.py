@@ -9,9 +9,9 @@ import pytest
 import unmixcore as uc
 from tests.pigments.mixtures import mixture, said
 from tests.shared_files import SHARED, needs_shared
+from unmixcore.io.pigments.names import pigment_of
 from unmixcore.pigments import builtin_ratios, read_ratios, read_samples
 from unmixcore.pigments.matching import match_pigments
-from unmixcore.pigments.names import pigment_of
 
 SEABASS = """/begin_header
 /investigators=A,B

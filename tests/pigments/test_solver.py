@@ -9,8 +9,9 @@ import unmixcore as uc
 from tests.pigments.mixtures import mixture, said, shifted, table
 from tests.shared_files import SHARED, needs_shared
 from unmixcore.errors import Cancelled
-from unmixcore.pigments import builtin_ratios, multiplicative, random_starts
-from unmixcore.pigments.projection import best_biomass, derivatives
+from unmixcore.pigments import builtin_ratios, random_starts
+from unmixcore.pigments.whiten import multiplicative
+from unmixcore.pigments.whiten.projection import best_biomass, derivatives
 
 TWO = table(["Fuco", "Peri", "Chl c2", "Chl a"], Diatoms=[0.8, 0, 0.2, 1], Dinos=[0, 0.7, 0.3, 1])
 

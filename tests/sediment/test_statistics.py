@@ -8,7 +8,7 @@ from scipy.stats import norm, skewnorm
 
 import unmixcore as uc
 from tests.shared_files import SHARED, needs_shared
-from unmixcore.analysis.grain_statistics import beside_the_samples, note_counts
+from unmixcore.sediment.statistics import beside_the_samples, note_counts
 from unmixcore.synthetic import random_mixture
 
 EVEN = np.linspace(15, -4, 191)

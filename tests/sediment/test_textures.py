@@ -4,9 +4,9 @@ import plotly.graph_objects as go
 import pytest
 
 import unmixcore as uc
-from unmixcore.analysis import textures
 from unmixcore.plots import sediment, ternary
 from unmixcore.plots.axes import View
+from unmixcore.sediment import textures
 from unmixcore.synthetic import random_mixture
 
 

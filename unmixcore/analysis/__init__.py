@@ -1,1 +1,1 @@
-"""Statistics of fits and of grain-size curves."""
+"""Work that takes many fits: the count, uncertainty and comparison."""

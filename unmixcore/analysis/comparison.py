@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from unmixcore.aliases import Floats
-from unmixcore.analysis.matching import match, mean_angle
 from unmixcore.dataset import Dataset
 from unmixcore.errors import InputError
+from unmixcore.measures.matching import match, mean_angle
 from unmixcore.methods.table import method_named
 from unmixcore.result import Result
 

@@ -8,14 +8,14 @@ import pandas as pd
 
 from unmixcore.aliases import Bools, Floats, Progress
 from unmixcore.analysis.held_out import held_out_errors
-from unmixcore.analysis.subsets import thinned
 from unmixcore.errors import InputError
 from unmixcore.fitting import unmix
 from unmixcore.io.frames import as_dataset
-from unmixcore.methods.checks import check_count, check_whole, largest_count
+from unmixcore.methods.support.checks import check_count, check_whole, largest_count
 from unmixcore.numerics.plane import fit_plane
 from unmixcore.numerics.threads import one_blas_thread
 from unmixcore.result import Result
+from unmixcore.subsets import thinned
 
 _SHARP_GAP = 3.0  # successive singular values of noise, even smooth noise, seldom differ by 2
 _FAIR_GAP = 2.0

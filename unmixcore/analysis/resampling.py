@@ -8,11 +8,11 @@ import pandas as pd
 from joblib import Parallel, delayed
 
 from unmixcore.aliases import Floats, Progress
-from unmixcore.analysis.matching import match
-from unmixcore.analysis.subsets import curves_at
 from unmixcore.errors import InputError
+from unmixcore.measures.matching import match
 from unmixcore.methods.table import method_named
 from unmixcore.result import Bands, Result
+from unmixcore.subsets import curves_at
 
 # Threads, since the inner loops release the GIL and a new process would have to load them.
 _WORKERS = 2

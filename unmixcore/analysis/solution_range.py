@@ -6,17 +6,17 @@ from typing import Any
 import numpy as np
 
 from unmixcore.aliases import Floats
-from unmixcore.analysis.goodness import row_angles
-from unmixcore.analysis.matching import match
-from unmixcore.analysis.subsets import evenly_spaced
 from unmixcore.io.frames import as_dataset
+from unmixcore.measures.goodness import row_angles
+from unmixcore.measures.matching import match
 from unmixcore.methods.base import fine_to_coarse
-from unmixcore.methods.checks import check_count
-from unmixcore.methods.extremes import Extremes
+from unmixcore.methods.support.checks import check_count
+from unmixcore.methods.support.extremes import Extremes
 from unmixcore.methods.table import method_named
 from unmixcore.numerics.least_squares import fcls
 from unmixcore.numerics.threads import one_blas_thread
 from unmixcore.result import Bands, Result
+from unmixcore.subsets import evenly_spaced
 
 WIDE_DEGREES = 5.0
 

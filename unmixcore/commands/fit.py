@@ -9,9 +9,9 @@ import pandas as pd
 
 import unmixcore as uc
 from unmixcore.analysis.solution_range import all_warnings
-from unmixcore.io.export.sheets import grain_tables
+from unmixcore.export.tables import csv_bytes
+from unmixcore.export.workbook import grain_tables
 from unmixcore.io.options import CHOICES, ReadOptions
-from unmixcore.io.tables import csv_bytes
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

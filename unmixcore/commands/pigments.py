@@ -7,7 +7,7 @@ from typing import Any
 from unmixcore import InputError, pigments
 from unmixcore.commands.fit import given, write_tables
 from unmixcore.pigments.bayes.posterior import SHARE_PRIORS
-from unmixcore.pigments.refits import BOOTSTRAPS
+from unmixcore.pigments.checks.refits import BOOTSTRAPS
 from unmixcore.pigments.settings import SOLVERS
 
 

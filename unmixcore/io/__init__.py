@@ -1,1 +1,1 @@
-"""Files in and out."""
+"""Reading files, of grain sizes and of pigments."""

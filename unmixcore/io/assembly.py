@@ -8,13 +8,13 @@ import pandas as pd
 
 from unmixcore.dataset import Dataset
 from unmixcore.errors import InputError
-from unmixcore.io import limits, samples, words
-from unmixcore.io.combine import on_common_classes
-from unmixcore.io.curves import Curves
-from unmixcore.io.faults import summary
-from unmixcore.io.medians import misread_limits
+from unmixcore.io import limits, sample_columns, vocabulary
+from unmixcore.io.classes.combine import on_common_classes
+from unmixcore.io.classes.curves import Curves
+from unmixcore.io.classes.faults import summary
+from unmixcore.io.classes.medians import misread_limits
+from unmixcore.io.layout.raw_table import unique
 from unmixcore.io.options import KEYWORD_HINT, Doubt, Guesses, ReadOptions
-from unmixcore.io.table import unique
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +56,8 @@ def dataset_of(files: list[Content], options: ReadOptions, guesses: Guesses) -> 
         metadata[unique([*metadata.columns, "File"])[-1]] = [files[at].name for at in origin.tolist()]
     guesses.columns = list(metadata.columns)
     depth, age = (
-        samples.axis_of(metadata, role, getattr(options, role), decimal, notes) for role in ("depth", "age")
+        sample_columns.axis_of(metadata, role, getattr(options, role), decimal, notes)
+        for role in ("depth", "age")
     )
     guesses.depth, guesses.age = depth.source if depth else None, age.source if age else None
     names = _names(metadata, files, origin, depth or age, options, guesses, decimal, notes)
@@ -70,12 +71,14 @@ def dataset_of(files: list[Content], options: ReadOptions, guesses: Guesses) -> 
                 guesses.faults += lines
                 kept &= ~gaps
                 refuse_faults(lines, options, bool(kept.any()))
-                notes.append(Doubt(f"Left out for want of a {role}: {words.listing(np.array(names)[gaps])}."))
+                notes.append(
+                    Doubt(f"Left out for want of a {role}: {vocabulary.listing(np.array(names)[gaps])}.")
+                )
     if depth is None and age is None:
         notes.append("No column is named as depth or age, so samples are shown in their order.")
     index = pd.Index(unique(names), name="sample")
     used = {guesses.depth, guesses.age, guesses.id if list(index) == names else None}
-    beside = samples.typed(metadata[[name for name in metadata.columns if name not in used]], decimal)
+    beside = sample_columns.typed(metadata[[name for name in metadata.columns if name not in used]], decimal)
     columns = parts[0][1].names if classes is None else classes.sizes
     data = Dataset(
         values=pd.DataFrame(values[kept], index=index[kept], columns=columns),
@@ -97,7 +100,7 @@ def dataset_of(files: list[Content], options: ReadOptions, guesses: Guesses) -> 
 def _joined(frames: list[pd.DataFrame], decimal: str) -> pd.DataFrame:
     """One under another. Columns of sample names become one, however each is headed."""
     if len({tuple(frame.columns) for frame in frames}) > 1:
-        ids = [samples.id_column(frame, decimal) for frame in frames]
+        ids = [sample_columns.id_column(frame, decimal) for frame in frames]
         common = next(filter(None, ids), None)
         frames = [
             frame if own is None or common in frame.columns else frame.rename(columns={own: common})
@@ -114,19 +117,19 @@ def _notes_of(files: list[Content]) -> list[str]:
             about[note][file.name] = None
     everyone = len({file.name for file in files})
     return [
-        note if len(names) == everyone else type(note)(f"{words.listing(names, 3)}: {note}")
+        note if len(names) == everyone else type(note)(f"{vocabulary.listing(names, 3)}: {note}")
         for note, names in about.items()
     ]
 
 
 def _names(
-    metadata: pd.DataFrame, files: list[Content], origin: np.ndarray, axis: samples.Axis | None,
+    metadata: pd.DataFrame, files: list[Content], origin: np.ndarray, axis: sample_columns.Axis | None,
     options: ReadOptions, guesses: Guesses, decimal: str, notes: list[str],
 ) -> list[str]:  # fmt: skip
     if isinstance(options.id, str):
-        guesses.id = samples.column_named(metadata, options.id, "sample names")
+        guesses.id = sample_columns.column_named(metadata, options.id, "sample names")
     elif options.id is not False:
-        guesses.id = samples.id_column(metadata.iloc[:, :-1] if len(files) > 1 else metadata, decimal)
+        guesses.id = sample_columns.id_column(metadata.iloc[:, :-1] if len(files) > 1 else metadata, decimal)
     alone = np.bincount(origin)[origin] == 1
     if guesses.id is not None:
         names, how = metadata[guesses.id].tolist(), f"named by {guesses.id!r}"
@@ -141,10 +144,13 @@ def _names(
     averages = [name for name in names if "verage" in name]
     if 0 < len(averages) < len(names):
         notes.append(
-            Doubt(f"These look like averages of other samples, and were kept: {words.listing(averages)}.")
+            Doubt(
+                f"These look like averages of other samples, and were kept: {vocabulary.listing(averages)}."
+            )
         )
     if repeats := len(names) - len(set(names)):
         notes.append(
-            f"Numbered {words.counted(repeats, 'repeated name')}, as in 'A (2)'. Replicates can be averaged."
+            f"Numbered {vocabulary.counted(repeats, 'repeated name')}, as in 'A (2)'. "
+            "Replicates can be averaged."
         )
     return names

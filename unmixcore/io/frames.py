@@ -6,17 +6,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from unmixcore.compositions import compositions
 from unmixcore.dataset import Dataset
 from unmixcore.errors import InputError
 from unmixcore.io.assembly import dataset_of
-from unmixcore.io.cells import to_text
-from unmixcore.io.evidence import leans_geometric
-from unmixcore.io.faults import summary
-from unmixcore.io.grid import Grid, filled_cells, grid_of
-from unmixcore.io.layout import tables_in
+from unmixcore.io.cells.grid import Grid, filled_cells, grid_of
+from unmixcore.io.cells.numbers import to_text
+from unmixcore.io.classes.faults import summary
+from unmixcore.io.layout.evidence import leans_geometric
+from unmixcore.io.layout.search import tables_in
 from unmixcore.io.options import Guesses, ReadOptions
 from unmixcore.io.reader import content_of
-from unmixcore.methods.checks import compositions
 
 
 def as_dataset(table: Any) -> Dataset:

@@ -9,13 +9,13 @@ import numpy as np
 
 from unmixcore.dataset import Dataset
 from unmixcore.errors import InputError
-from unmixcore.io import words
+from unmixcore.io import vocabulary
 from unmixcore.io.assembly import Content, dataset_of, refuse_faults
-from unmixcore.io.curves import curves_of
-from unmixcore.io.grid import Book, Grid, Source, open_book
-from unmixcore.io.layout import tables_in
+from unmixcore.io.cells.grid import Book, Grid, Source, open_book
+from unmixcore.io.classes.curves import curves_of
+from unmixcore.io.layout.raw_table import Table
+from unmixcore.io.layout.search import tables_in
 from unmixcore.io.options import Doubt, Guesses, ReadError, ReadOptions
-from unmixcore.io.table import Table
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +67,7 @@ def _content_of(source: Source, options: ReadOptions, guesses: Guesses, among_ot
         grid, tables = _first_with_data(book, options, own)
         notes = list(grid.notes)
         if len(book.sheet_names) > 1:
-            others = words.listing(name for name in book.sheet_names if name != grid.sheet)
+            others = vocabulary.listing(name for name in book.sheet_names if name != grid.sheet)
             notes.append(f"Read the sheet {grid.sheet!r}, and not {others}.")
         stem = Path(book.name).stem if book.named else "data"
         return content_of(tables, book.name, stem, notes, options, own)

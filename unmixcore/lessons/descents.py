@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from unmixcore.aliases import Floats
-from unmixcore.analysis.matching import match, mean_angle
+from unmixcore.measures.matching import match, mean_angle
 from unmixcore.methods.hals import HalsNmf
 from unmixcore.numerics.closure import close
 from unmixcore.numerics.hals_sweeps import descend

@@ -6,9 +6,9 @@ from typing import cast
 import numpy as np
 
 from unmixcore.aliases import Progress
-from unmixcore.analysis.convergence import Verdict, rhat
-from unmixcore.analysis.traces import Traces
 from unmixcore.fitting import unmix
+from unmixcore.measures.convergence import Verdict, rhat
+from unmixcore.measures.traces import Traces
 from unmixcore.methods.bayes.recording import ABUNDANCES, END_MEMBERS, LOG_POSTERIOR, NOISE
 from unmixcore.methods.bayes.result import BayesResult
 from unmixcore.synthetic import mix, peak, random_abundances

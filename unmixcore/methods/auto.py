@@ -3,11 +3,11 @@
 import numpy as np
 
 from unmixcore.aliases import Floats
-from unmixcore.analysis.subsets import evenly_spaced
 from unmixcore.methods.base import Solution, Unmixer
-from unmixcore.methods.extremes import Extremes
 from unmixcore.methods.parametric import FamilyFit, even_sizes, fit_family, simplest_adequate
+from unmixcore.methods.support.extremes import Extremes
 from unmixcore.numerics.peaks import FAMILIES
+from unmixcore.subsets import evenly_spaced
 
 # Set on synthetic mixtures of eight peak shapes, where the mean error changes little around them.
 _ADEQUATE_DEGREES = 0.2  # excess misfit up to which a family describes the sources

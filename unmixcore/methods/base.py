@@ -10,9 +10,10 @@ from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils.validation import check_is_fitted
 
 from unmixcore.aliases import Floats, Ints
+from unmixcore.compositions import compositions, sizes_of
 from unmixcore.dataset import Dataset
 from unmixcore.errors import InputError
-from unmixcore.methods.checks import check_count, compositions, sizes_of
+from unmixcore.methods.support.checks import check_count
 from unmixcore.numerics.least_squares import fcls
 from unmixcore.numerics.threads import one_blas_thread
 from unmixcore.result import Bands, Result, default_names

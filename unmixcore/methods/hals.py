@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from unmixcore.aliases import Floats
-from unmixcore.analysis.goodness import convexity_error
+from unmixcore.measures.goodness import convexity_error
 from unmixcore.methods.base import Solution, Unmixer
 from unmixcore.numerics.closure import close
 from unmixcore.numerics.hals_sweeps import Descent, descend

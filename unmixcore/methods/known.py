@@ -8,17 +8,18 @@ import numpy as np
 import pandas as pd
 
 from unmixcore.aliases import Floats
-from unmixcore.analysis.goodness import largest_mutual_r2
-from unmixcore.analysis.matching import match
-from unmixcore.analysis.subsets import evenly_spaced
+from unmixcore.compositions import compositions
 from unmixcore.errors import InputError
 from unmixcore.io.frames import as_dataset
-from unmixcore.io.library import read_library
+from unmixcore.measures.goodness import largest_mutual_r2
+from unmixcore.measures.matching import match
 from unmixcore.methods.base import Solution, Unmixer
-from unmixcore.methods.checks import check_count, check_whole, compositions
 from unmixcore.methods.hals import HalsNmf, min_volume_start
+from unmixcore.methods.support.checks import check_count, check_whole
 from unmixcore.numerics.least_squares import fcls
 from unmixcore.numerics.plane import fit_plane
+from unmixcore.sediment.library import read_library
+from unmixcore.subsets import evenly_spaced
 
 # A curve that is no source still soaks up some smooth noise. To be kept it must cut ln(misfit) by this.
 _LEAST_GAIN = 0.25

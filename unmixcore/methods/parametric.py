@@ -6,14 +6,14 @@ import numpy as np
 import pandas as pd
 
 from unmixcore.aliases import Floats
-from unmixcore.analysis.subsets import evenly_spaced
 from unmixcore.errors import InputError
 from unmixcore.methods.base import Solution, Unmixer, fine_to_coarse
-from unmixcore.methods.extremes import Extremes
+from unmixcore.methods.support.extremes import Extremes
 from unmixcore.numerics.max_volume import standard_errors
 from unmixcore.numerics.peak_fit import PeakFit, fit_peaks, start_from
 from unmixcore.numerics.peaks import FAMILIES, Binned
 from unmixcore.result import default_names
+from unmixcore.subsets import evenly_spaced
 
 _POOR_FAMILY_DEGREES = 1.0
 

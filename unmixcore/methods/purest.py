@@ -3,7 +3,7 @@
 from unmixcore.aliases import Floats
 from unmixcore.errors import InputError
 from unmixcore.methods.base import Solution, Unmixer
-from unmixcore.methods.extremes import DEFAULT_ALLOWANCE, Extremes
+from unmixcore.methods.support.extremes import DEFAULT_ALLOWANCE, Extremes
 
 
 class Purest(Unmixer):

@@ -7,11 +7,11 @@ import pandas as pd
 from scipy.ndimage import gaussian_filter1d
 
 from unmixcore.aliases import Floats, Ints
-from unmixcore.analysis.emma_runs import EmmaRuns, run_emma, valid_limit
-from unmixcore.analysis.matching import angle_matrix
 from unmixcore.errors import InputError
+from unmixcore.measures.matching import angle_matrix
 from unmixcore.methods.base import Solution, Unmixer, fine_to_coarse
-from unmixcore.methods.checks import largest_count
+from unmixcore.methods.support.checks import largest_count
+from unmixcore.methods.support.emma_runs import EmmaRuns, run_emma, valid_limit
 from unmixcore.numerics.least_squares import fcls
 from unmixcore.result import Bands, default_names
 

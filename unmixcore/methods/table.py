@@ -1,8 +1,8 @@
 """The methods and their options. Controls, command line and comparison all follow from this table."""
 
 from unmixcore.errors import InputError
-from unmixcore.methods import references
 from unmixcore.methods.options import Method, Option
+from unmixcore.methods.support import references
 from unmixcore.numerics.peaks import FAMILIES
 
 _CONVENTION = Option(

@@ -1,13 +1,13 @@
 """Phytoplankton taxa from pigment concentrations, after Whiten, McDonald and Drovandi (2011)."""
 
+from unmixcore.io.pigments.builtin import builtin_ratios
+from unmixcore.io.pigments.ratios import read_ratios
+from unmixcore.io.pigments.samples import read_samples
 from unmixcore.pigments.bayes.posterior import sample_posterior
-from unmixcore.pigments.builtin import builtin_ratios
-from unmixcore.pigments.curve import misfit_curve
+from unmixcore.pigments.checks.misfit_curve import misfit_curve
+from unmixcore.pigments.checks.refits import bootstrap, random_starts
+from unmixcore.pigments.checks.residuals import residual_checks
 from unmixcore.pigments.fitting import unmix_pigments
-from unmixcore.pigments.reading.ratios import read_ratios
-from unmixcore.pigments.reading.samples import read_samples
-from unmixcore.pigments.refits import bootstrap, random_starts
-from unmixcore.pigments.residuals import residual_checks
 from unmixcore.pigments.result import PigmentResult
 
 __all__ = [

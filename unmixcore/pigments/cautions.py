@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from unmixcore.io.pigments.names import listed
 from unmixcore.pigments.inputs import samples_named
-from unmixcore.pigments.names import listed
 from unmixcore.pigments.result import PigmentResult
 
 POOR_MISFIT = 2.0

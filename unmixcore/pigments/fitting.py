@@ -11,16 +11,17 @@ import pandas as pd
 
 from unmixcore.aliases import Floats, Progress
 from unmixcore.errors import InputError
+from unmixcore.io.pigments.ratios import Edits, read_ratios
+from unmixcore.io.pigments.samples import read_samples
 from unmixcore.numerics.threads import one_blas_thread
-from unmixcore.pigments import multiplicative, newton, separability
 from unmixcore.pigments.cautions import cautions
+from unmixcore.pigments.checks import separability
 from unmixcore.pigments.inputs import Inputs, prepare
-from unmixcore.pigments.problem import Problem, Solution
-from unmixcore.pigments.projection import ratio_covariance
-from unmixcore.pigments.reading.ratios import Edits, read_ratios
-from unmixcore.pigments.reading.samples import read_samples
 from unmixcore.pigments.result import PigmentResult
 from unmixcore.pigments.settings import Settings
+from unmixcore.pigments.whiten import multiplicative, newton
+from unmixcore.pigments.whiten.problem import Problem, Solution
+from unmixcore.pigments.whiten.projection import ratio_covariance
 
 _RIVAL_OBJECTIVE = 1.1
 _RIVAL_SHARE = 0.03

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from unmixcore.errors import InputError
-from unmixcore.io.cells import to_text
-from unmixcore.pigments.names import listed
-from unmixcore.pigments.reading.samples import PigmentSamples
+from unmixcore.io.cells.numbers import to_text
+from unmixcore.io.pigments.names import listed
+from unmixcore.io.pigments.samples import PigmentSamples
 
 ALL = "All samples"
 MOST_GROUPS = 100

@@ -8,16 +8,16 @@ import pandas as pd
 
 from unmixcore.aliases import Bools, Ints
 from unmixcore.errors import InputError
-from unmixcore.pigments import names
+from unmixcore.io.pigments import names
+from unmixcore.io.pigments.names import listed
+from unmixcore.io.pigments.ratios import RatioTable
+from unmixcore.io.pigments.samples import PigmentSamples
 from unmixcore.pigments.groups import group_samples
 from unmixcore.pigments.matching import match_pigments
 from unmixcore.pigments.measurements import concentrations, divinyl_to_add
-from unmixcore.pigments.names import listed
 from unmixcore.pigments.prior import divinyl_only, starting_ratios
-from unmixcore.pigments.problem import Problem
-from unmixcore.pigments.reading.ratios import RatioTable
-from unmixcore.pigments.reading.samples import PigmentSamples
 from unmixcore.pigments.settings import Settings
+from unmixcore.pigments.whiten.problem import Problem
 
 
 @dataclass(frozen=True, eq=False)

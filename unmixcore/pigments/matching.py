@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 
 from unmixcore.errors import InputError
-from unmixcore.pigments import names
-from unmixcore.pigments.names import listed
-from unmixcore.pigments.reading.ratios import RatioTable
-from unmixcore.pigments.reading.samples import PigmentSamples
+from unmixcore.io.pigments import names
+from unmixcore.io.pigments.names import listed
+from unmixcore.io.pigments.ratios import RatioTable
+from unmixcore.io.pigments.samples import PigmentSamples
 
 
 def match_pigments(

@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 
 from unmixcore.errors import InputError
-from unmixcore.pigments import names
-from unmixcore.pigments.names import listed
+from unmixcore.io.pigments import names
+from unmixcore.io.pigments.names import listed
+from unmixcore.io.pigments.ratios import RatioTable
+from unmixcore.io.pigments.samples import PigmentSamples
 from unmixcore.pigments.prior import divinyl_column, divinyl_only
-from unmixcore.pigments.reading.ratios import RatioTable
-from unmixcore.pigments.reading.samples import PigmentSamples
 from unmixcore.pigments.settings import Settings
 
 RELATIVE = "ratio to measured chl a"

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from unmixcore.errors import InputError
-from unmixcore.pigments import names
-from unmixcore.pigments.names import listed
-from unmixcore.pigments.reading.ratios import RatioTable
+from unmixcore.io.pigments import names
+from unmixcore.io.pigments.names import listed
+from unmixcore.io.pigments.ratios import RatioTable
 
 
 def divinyl_column(table: pd.DataFrame) -> str | None:

@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from unmixcore.aliases import Ints
+from unmixcore.io.pigments.ratios import RatioTable
+from unmixcore.io.pigments.samples import PigmentSamples
 from unmixcore.pigments.inputs import Inputs
-from unmixcore.pigments.problem import Problem, Solution
-from unmixcore.pigments.reading.ratios import RatioTable
-from unmixcore.pigments.reading.samples import PigmentSamples
 from unmixcore.pigments.settings import Settings
+from unmixcore.pigments.whiten.problem import Problem, Solution
 
 NOT_DETERMINED = "Not determined"
 
@@ -128,7 +128,7 @@ class PigmentResult:
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """The result's numbers, by the name that their file or sheet takes. Shares are fractions of 1."""
-        from unmixcore.pigments.residuals import residual_checks
+        from unmixcore.pigments.checks.residuals import residual_checks
 
         matching = {
             "sample column": self.inputs.matching,

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field, fields
 from typing import Any
 
 from unmixcore.errors import InputError
-from unmixcore.pigments.reading.ratios import RatioTable
-from unmixcore.pigments.reading.samples import PigmentSamples
+from unmixcore.io.pigments.ratios import RatioTable
+from unmixcore.io.pigments.samples import PigmentSamples
 
 SOLVERS = {"newton": "Newton with the biomass projected out", "multiplicative": "Multiplicative updates"}
 

@@ -9,8 +9,8 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from unmixcore.aliases import Floats
-from unmixcore.analysis.convergence import autocorrelation
-from unmixcore.analysis.traces import Traces
+from unmixcore.measures.convergence import autocorrelation
+from unmixcore.measures.traces import Traces
 from unmixcore.plots.style import (
     FAINT,
     NEUTRAL,

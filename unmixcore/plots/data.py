@@ -7,7 +7,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from unmixcore.dataset import Dataset
-from unmixcore.io.table import unique
+from unmixcore.io.layout.raw_table import unique
 from unmixcore.plots.axes import DEFAULT_VIEW, View, class_axis, class_positions, profile, share_title
 from unmixcore.plots.end_members import curve, over_classes
 from unmixcore.plots.style import SEQUENTIAL, bundle, colour, dots, evenly, figure, plain

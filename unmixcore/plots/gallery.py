@@ -6,16 +6,16 @@ from typing import Any
 
 import plotly.graph_objects as go
 
-from unmixcore.analysis.grain_statistics import grain_statistics
 from unmixcore.analysis.solution_range import solution_range
 from unmixcore.methods.table import method_named
 from unmixcore.pigments import PigmentResult
-from unmixcore.pigments.curve import MisfitCurve
+from unmixcore.pigments.checks.misfit_curve import MisfitCurve
 from unmixcore.plots import chains, end_members, misfit, robust_emma, sediment, simplex, ternary
 from unmixcore.plots import data as data_plots
 from unmixcore.plots.axes import DEFAULT_VIEW, View
 from unmixcore.plots.pigments import checks, composition, ratios
 from unmixcore.result import Result
+from unmixcore.sediment.statistics import grain_statistics
 
 Gallery = dict[str, Callable[[], go.Figure]]
 

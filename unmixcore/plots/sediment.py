@@ -8,7 +8,6 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from unmixcore.aliases import Floats, Ints
-from unmixcore.analysis.size_curves import SizeCurves, to_phi, to_um
 from unmixcore.dataset import Dataset
 from unmixcore.plots.axes import DEFAULT_VIEW, View, class_axis, profile, size_layout
 from unmixcore.plots.style import (
@@ -24,6 +23,7 @@ from unmixcore.plots.style import (
     plain,
 )
 from unmixcore.result import Result
+from unmixcore.sediment.size_curves import SizeCurves, to_phi, to_um
 
 MOST_MARKERS = 5000
 _MOST_CURVES = 200

@@ -7,10 +7,10 @@ import numpy as np
 import plotly.graph_objects as go
 
 from unmixcore.aliases import Floats
-from unmixcore.analysis.subsets import even_positions, evenly_spaced
 from unmixcore.numerics.plane import fit_plane
 from unmixcore.plots.style import DASHES, NEUTRAL, Trace, colour, dots, figure, line, plain
 from unmixcore.result import Result
+from unmixcore.subsets import even_positions, evenly_spaced
 
 
 def _edges(corners: Floats, name: str, dash: str, width: float) -> Trace:

@@ -12,7 +12,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from unmixcore.aliases import Floats, Ints
-from unmixcore.analysis.subsets import even_positions
+from unmixcore.subsets import even_positions
 
 Trace = dict[str, Any]
 

@@ -12,9 +12,9 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from unmixcore.aliases import Floats
-from unmixcore.analysis import textures
 from unmixcore.plots.sediment import Described, markers
 from unmixcore.plots.style import NEUTRAL, Trace, figure, label, line
+from unmixcore.sediment import textures
 
 _TOP = np.sqrt(3) / 2
 # As in Folk's own drawing, the thin rows of little gravel are widened.

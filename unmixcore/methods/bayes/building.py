@@ -3,10 +3,10 @@
 import numpy as np
 
 from unmixcore.aliases import Floats
+from unmixcore.methods.bayes.end_member_prior import SourcePrior
 from unmixcore.methods.bayes.model import Model
 from unmixcore.methods.bayes.noise import Diagonal, Isotropic, NoiseModel, Unstructured
 from unmixcore.methods.bayes.smooth_noise import Smooth
-from unmixcore.methods.bayes.source_prior import SourcePrior
 from unmixcore.numerics.plane import fit_plane
 
 _COVARIANCES: dict[str, type[NoiseModel]] = {

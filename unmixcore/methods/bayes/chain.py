@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from unmixcore.analysis.matching import match
+from unmixcore.measures.matching import match
 from unmixcore.methods.bayes.model import State
 from unmixcore.methods.bayes.moves.birth_death import birth_or_death
 from unmixcore.methods.bayes.moves.pilot_jump import PilotJump

@@ -6,18 +6,18 @@ import numpy as np
 import pandas as pd
 
 from unmixcore.aliases import Floats, Progress
-from unmixcore.analysis.convergence import diagnose, judge
-from unmixcore.analysis.traces import LiveTraces
 from unmixcore.dataset import Dataset
 from unmixcore.errors import InputError
+from unmixcore.measures.convergence import diagnose, judge
+from unmixcore.measures.traces import LiveTraces
 from unmixcore.methods.base import Solution, Unmixer, fine_to_coarse
 from unmixcore.methods.bayes import remarks, summary
 from unmixcore.methods.bayes.building import build_model
 from unmixcore.methods.bayes.recording import ABUNDANCES, END_MEMBERS, Tracer, traced_samples
 from unmixcore.methods.bayes.result import BayesResult
 from unmixcore.methods.bayes.sampler import Run, Sampler
-from unmixcore.methods.checks import check_count, largest_count
 from unmixcore.methods.options import Option
+from unmixcore.methods.support.checks import check_count, largest_count
 from unmixcore.methods.table import METHODS
 
 MAX_COUNT = Option("max_count", "Largest count", "The chains may visit every count up to this.", 8, 2, 15)

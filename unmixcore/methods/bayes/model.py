@@ -14,8 +14,8 @@ import numpy as np
 from scipy.special import gammaln
 
 from unmixcore.aliases import Floats
+from unmixcore.methods.bayes.end_member_prior import SourcePrior
 from unmixcore.methods.bayes.noise import Noise, NoiseModel
-from unmixcore.methods.bayes.source_prior import SourcePrior
 
 
 @dataclass

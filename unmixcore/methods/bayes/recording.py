@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from unmixcore.aliases import Bools, Floats, Ints
-from unmixcore.analysis.traces import LiveTraces
+from unmixcore.measures.traces import LiveTraces
 from unmixcore.methods.bayes.model import State
 
 COUNT, LOG_POSTERIOR, NOISE = "Count", "Log posterior", "Noise (%)"

@@ -3,7 +3,7 @@
 import numpy as np
 
 from unmixcore.aliases import Floats
-from unmixcore.methods.bayes.counting import CountReport
+from unmixcore.methods.bayes.count.posterior import CountReport
 from unmixcore.methods.bayes.recording import MOST_TRACED_SAMPLES
 from unmixcore.methods.bayes.sampler import Run
 from unmixcore.numerics.plane import leading_axes

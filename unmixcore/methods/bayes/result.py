@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import pandas as pd
 
 from unmixcore.aliases import Floats
-from unmixcore.analysis.convergence import Verdict
-from unmixcore.analysis.traces import Traces
-from unmixcore.methods.bayes.counting import CountReport
+from unmixcore.measures.convergence import Verdict
+from unmixcore.measures.traces import Traces
+from unmixcore.methods.bayes.count.posterior import CountReport
 from unmixcore.result import Result
 
 

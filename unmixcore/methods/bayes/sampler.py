@@ -8,10 +8,10 @@ import numpy as np
 from unmixcore.aliases import Progress
 from unmixcore.errors import InputError
 from unmixcore.methods.bayes.chain import Chain
-from unmixcore.methods.bayes.counting import CountReport, report_count
+from unmixcore.methods.bayes.count.pilot import PILOT_SWEEPS, run_pilot
+from unmixcore.methods.bayes.count.posterior import CountReport, report_count
 from unmixcore.methods.bayes.model import Model
 from unmixcore.methods.bayes.moves.pilot_jump import PilotJump
-from unmixcore.methods.bayes.pilot import PILOT_SWEEPS, run_pilot
 from unmixcore.methods.bayes.recording import DRAW_BYTES, Record, Tracer
 from unmixcore.methods.bayes.starts import WARM_UP_SWEEPS, Anchor, find_anchor
 from unmixcore.methods.bayes.tasks import Outcome, Task, run_together

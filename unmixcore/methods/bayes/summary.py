@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from unmixcore.aliases import Bools, Floats, Ints
-from unmixcore.analysis.traces import LiveTraces, Traces
+from unmixcore.measures.traces import LiveTraces, Traces
 from unmixcore.methods.bayes.recording import ABUNDANCES, COUNT, END_MEMBERS
 from unmixcore.methods.bayes.sampler import Run
 from unmixcore.result import Bands
@@ -46,7 +46,8 @@ def credible_bands(draws: dict[str, Floats]) -> Bands:
         blocks = np.array_split(draws[name], 1 + draws[name].shape[2] // 1000, axis=2)
         quantiles = [np.quantile(block, [0.025, 0.975], axis=(0, 1)) for block in blocks]
         limits.extend(np.concatenate(quantiles, axis=1, dtype=np.float64))
-    return Bands(_BAND_LABEL, *limits)
+    end_members_low, end_members_high, abundances_low, abundances_high = limits
+    return Bands(_BAND_LABEL, end_members_low, end_members_high, abundances_low, abundances_high)
 
 
 def finished_traces(live: LiveTraces, order: Ints) -> Traces:

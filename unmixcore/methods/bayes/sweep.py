@@ -4,9 +4,9 @@ import numpy as np
 
 from unmixcore.aliases import Floats
 from unmixcore.methods.bayes.model import Model, State
+from unmixcore.methods.bayes.moves.abundances import update_fractions
+from unmixcore.methods.bayes.moves.end_members import update_sources
 from unmixcore.methods.bayes.moves.errors import update_errors
-from unmixcore.methods.bayes.moves.fractions import update_fractions
-from unmixcore.methods.bayes.moves.sources import update_sources
 from unmixcore.methods.bayes.moves.stretch import stretch
 
 

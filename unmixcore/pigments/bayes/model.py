@@ -7,8 +7,8 @@ import numpy as np
 
 from unmixcore.aliases import Floats, Ints
 from unmixcore.pigments.bayes import kernels
-from unmixcore.pigments.problem import Problem, Solution
-from unmixcore.pigments.projection import grams
+from unmixcore.pigments.whiten.problem import Problem, Solution
+from unmixcore.pigments.whiten.projection import grams
 
 FITTED_POSITION = 5.0
 SMALLEST_ALPHA = 0.2  # below it, most shares would lie many powers of ten under any detection limit

@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 from unmixcore.aliases import Floats, Progress
-from unmixcore.analysis.convergence import Verdict, diagnose, judge
-from unmixcore.analysis.traces import LiveTraces, Traces
 from unmixcore.errors import InputError
+from unmixcore.measures.convergence import Verdict, diagnose, judge
+from unmixcore.measures.traces import LiveTraces, Traces
 from unmixcore.numerics.threads import one_blas_thread
 from unmixcore.pigments.bayes.sampler import Block, Sampler
 from unmixcore.pigments.cautions import POOR_MISFIT

@@ -9,7 +9,7 @@ from unmixcore.aliases import Floats
 from unmixcore.pigments.bayes import warm_up
 from unmixcore.pigments.bayes.chain import Chain
 from unmixcore.pigments.bayes.model import Model
-from unmixcore.pigments.problem import Problem, Solution
+from unmixcore.pigments.whiten.problem import Problem, Solution
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,8 +9,8 @@ from scipy.special import polygamma
 from unmixcore.aliases import Floats
 from unmixcore.pigments.bayes.chain import Chain, Proposal
 from unmixcore.pigments.bayes.model import FITTED_POSITION, SMALLEST_ALPHA, Model, State, log_shares
-from unmixcore.pigments.problem import Solution
-from unmixcore.pigments.projection import ratio_covariance
+from unmixcore.pigments.whiten.problem import Solution
+from unmixcore.pigments.whiten.projection import ratio_covariance
 
 _PILOT_ROUNDS = 22
 _MEASURING_ROUNDS = (0, 3, 7, 14)

@@ -4,9 +4,9 @@ import numpy as np
 import plotly.graph_objects as go
 
 from unmixcore.aliases import Floats
-from unmixcore.pigments.curve import MisfitCurve
-from unmixcore.pigments.refits import Starts
-from unmixcore.pigments.residuals import binned_medians, normal_plot
+from unmixcore.pigments.checks.misfit_curve import MisfitCurve
+from unmixcore.pigments.checks.refits import Starts
+from unmixcore.pigments.checks.residuals import binned_medians, normal_plot
 from unmixcore.pigments.result import PigmentResult
 from unmixcore.pigments.spread import Spread
 from unmixcore.plots.pigments.common import PLACE_TITLES, amount_title, ink, log_axis

@@ -1,0 +1,101 @@
+"""A visitor's long work: it runs in the background, on any page, behind a progress bar with Stop.
+
+Work runs on another thread, so it must not call Streamlit. It calls `progress` often: that is
+where it is stopped.
+"""
+
+from collections.abc import Callable, Hashable
+from typing import Any, TypeVar
+
+import streamlit as st
+from streamlit import runtime
+from streamlit.runtime.scriptrunner import get_script_run_ctx
+
+from dashboard.components.widgets import guarded, literal, show_error
+from dashboard.serving.job_queue import Job, JobQueue
+from unmixcore.aliases import Progress
+
+Value = TypeVar("Value")
+
+# The patience lets a job outlive a short drop in the room's network.
+QUEUE = JobQueue(workers=2, most_waiting=60, patience=15.0)
+
+
+def _mine() -> dict[str, Job]:
+    return st.session_state.setdefault("jobs", {})
+
+
+def _presence() -> Callable[[], bool]:
+    context = get_script_run_ctx()
+    if context is None or not runtime.exists():
+        return lambda: True
+    server, session = runtime.get_instance(), context.session_id
+    return lambda: bool(server.is_active_session(session))
+
+
+def get(name: str) -> Job | None:
+    return _mine().get(name)
+
+
+def start(
+    name: str, label: str, work: Callable[[Progress], Any], key: Hashable = None, live: Any = None
+) -> Job:
+    """Queue `work`. A visitor has one job of each `name`: the one before is stopped."""
+    job = Job(label, work, _presence(), key, live)
+    if (earlier := get(name)) is not None:
+        QUEUE.stop(earlier)
+    QUEUE.submit(job)
+    _mine()[name] = job
+    return job
+
+
+def watch(job: Job, draw: Callable[[], None] | None = None, every: float = 0.7) -> None:
+    """Show progress and Stop, and call `draw`, until the job ends; then rerun the page.
+
+    For a job that has ended, say only why it gave no result.
+    """
+    if job.error is not None:
+        show_error(job.error)
+    elif job.state == "stopped":
+        st.info(f"{literal(job.label)} was stopped.", icon=":material/stop_circle:")
+    if not job.active:
+        return
+
+    @st.fragment(run_every=every)
+    def follow() -> None:
+        if not job.active:
+            st.rerun()
+        place = QUEUE.place(job)
+        text = f"waiting its turn, number {place} in the queue" if place else f"{job.progress:.0%}"
+        if not place and job.progress == 0:
+            text = "starting (the first run after installing also compiles its code)"
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.progress(job.progress, f"{literal(job.label)}: {'stopping' if job.stopping else text}")
+            st.button("Stop", f"stop.{id(job)}", on_click=QUEUE.stop, args=(job,), icon=":material/stop:")
+        if draw is not None:
+            with guarded():
+                draw()
+
+    follow()
+
+
+def on_request(
+    name: str, label: str, work: Callable[[Progress], Value], key: Hashable, button: str
+) -> Value | None:
+    """The value of `work` for `key`. Until there is one, a button that starts it, or its progress."""
+    job = get(name)
+    if job is not None and job.key != key:
+        job = None
+    if job is not None:
+        state = job.state  # read once: the job may end between two looks
+        if state == "done":
+            return job.value
+        watch(job)
+        if state in ("waiting", "running"):
+            if not job.active:
+                st.rerun()
+            return None
+    if st.button(button, f"start.{name}", type="primary", icon=":material/play_arrow:"):
+        start(name, label, work, key)
+        st.rerun()
+    return None

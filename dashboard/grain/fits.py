@@ -1,0 +1,182 @@
+"""The fit that the sidebar asks for: cached if its method is fast, run on request if it is slow."""
+
+import threading
+from collections.abc import Callable, Hashable
+from contextlib import nullcontext
+from dataclasses import replace
+from typing import Any, TypeVar
+
+import streamlit as st
+
+import unmixcore as uc
+from dashboard.components import jobs
+from dashboard.grain import source
+from dashboard.serving import priority
+from dashboard.serving.cache import SHARED
+from dashboard.session import state
+from dashboard.session.state import Choice
+from unmixcore.aliases import Progress
+from unmixcore.analysis.solution_range import SolutionRange
+from unmixcore.demos import DEMOS, load_demo
+
+Value = TypeVar("Value")
+
+_MOST_KEPT = 3
+_SMALL_CELLS = 200_000
+_TURN_PATIENCE = 3.0
+_prefetching = threading.Lock()
+
+
+def key_of(data: uc.Dataset, choice: Choice) -> Hashable:
+    return data.fingerprint, choice.method, choice.count, choice.seed, _spelled(choice.options)
+
+
+def _spelled(options: dict[str, Any]) -> str:
+    return repr(sorted((name, getattr(value, "fingerprint", value)) for name, value in options.items()))
+
+
+def cached(key: Hashable, compute: Callable[[], Value], doing: str) -> Value:
+    """Work of up to a few seconds, shared between visitors. `doing` is shown while it lasts."""
+    # The spinner shows only after half a second. Always making it keeps the charts below in their places.
+    with st.spinner(f"{doing}… (the first run after installing also compiles its code)", show_time=True):
+        return SHARED.get(key, compute)
+
+
+def with_progress(key: Hashable, work: Callable[[Progress], Value], doing: str) -> Value:
+    """As `cached`, for work that reports its progress."""
+    bar = st.empty()
+
+    def report(share: float) -> None:
+        bar.progress(share, f"{doing}…")
+
+    if key not in SHARED:
+        report(0.0)
+    value = SHARED.get(key, lambda: work(report))
+    bar.empty()
+    return value
+
+
+def _fit(data: uc.Dataset, choice: Choice) -> uc.Result:
+    return uc.unmix(data, choice.count, choice.method, choice.seed, **choice.options)
+
+
+def fast(data: uc.Dataset, choice: Choice) -> uc.Result:
+    def compute() -> uc.Result:
+        with priority.in_turn(_TURN_PATIENCE) if data.matrix.size <= _SMALL_CELLS else nullcontext():
+            return _fit(data, choice)
+
+    return cached(key_of(data, choice), compute, "Unmixing")
+
+
+def prepare_opening_page() -> None:
+    data, method = load_demo(source.DEFAULT_DEMO), state.DEFAULT_METHOD
+    choice = Choice(method, DEMOS[source.DEFAULT_DEMO].count, uc.METHODS[method].defaults, 0)
+    SHARED.get(key_of(data, choice), lambda: _fit(data, choice))
+
+
+def solution_range(data: uc.Dataset, count: int) -> SolutionRange:
+    return cached(
+        (data.fingerprint, "range", count), lambda: uc.solution_range(data, count), "Finding the range"
+    )
+
+
+def kept_results() -> list[uc.Result]:
+    """This visitor's slow or reopened results, newest last. Take it before a job starts; see `keep`."""
+    return st.session_state.setdefault("kept results", [])
+
+
+def keep(results: list[uc.Result], result: uc.Result) -> uc.Result:
+    """Put `result` on a `kept_results()`. A job may call this, so that other pages find its result."""
+    # A bootstrap must not push out a long MCMC run, so fast and slow methods are counted apart.
+    alike = [r for r in results if uc.METHODS[r.method].fast == uc.METHODS[result.method].fast]
+    dropped = alike[: max(0, len(alike) + 1 - _MOST_KEPT)]
+    results[:] = [*(r for r in results if r not in dropped), result]
+    return result
+
+
+def kept(data: uc.Dataset, method: str) -> list[uc.Result]:
+    """The kept results of `method` for these data, newest first."""
+    return [
+        r for r in reversed(kept_results()) if r.method == method and r.data.fingerprint == data.fingerprint
+    ]
+
+
+def kept_for(data: uc.Dataset, choice: Choice) -> uc.Result | None:
+    for result in kept(data, choice.method):
+        same_options = _spelled({name: result.options.get(name) for name in choice.options})
+        if same_options == _spelled(choice.options) and (result.count, result.seed) == (
+            choice.count,
+            choice.seed,
+        ):
+            return result
+    return None
+
+
+def _slow(data: uc.Dataset, choice: Choice) -> uc.Result | None:
+    results, label = kept_results(), uc.METHODS[choice.method].label
+
+    def work(progress: Progress) -> uc.Result:
+        return keep(results, _fit(data, replace(choice, options=choice.options | {"progress": progress})))
+
+    st.caption(f"{label} takes some seconds, so it waits for you. You may look at other pages while it runs.")
+    button = f"Run {label} with {choice.count} end members"
+    return jobs.on_request("slow fit", label, work, key_of(data, choice), button)
+
+
+def current() -> uc.Result:
+    """The sidebar's fit, with the visitor's names. The page ends here while a slow one is awaited."""
+    data, choice = source.current(), state.choice()
+    result = kept_for(data, choice)
+    if result is None:
+        result = fast(data, choice) if uc.METHODS[choice.method].fast else _slow(data, choice)
+    if result is None:
+        st.stop()
+    return named(result)
+
+
+def current_if_any() -> tuple[uc.Result | None, str]:
+    """As `current`, for pages that go on without a fit. The text says why there is none."""
+    data, choice = source.current(), state.choice()
+    method, result = uc.METHODS[choice.method], kept_for(data, choice)
+    if result is None and not method.fast:
+        return None, f"The end members appear once {method.label} has been run on the Unmix page."
+    try:
+        return named(result or fast(data, choice)), ""
+    except uc.InputError as error:
+        return None, f"There are no end members. {error}"
+
+
+def names_for(data: uc.Dataset) -> dict[int, list[str]]:
+    """The visitor's names, by count: with other data or another count, they would label other curves."""
+    return st.session_state.setdefault("names", {}).setdefault(data.fingerprint, {})
+
+
+def named(result: uc.Result) -> uc.Result:
+    names = names_for(result.data).get(result.count)
+    return result if names is None or names == result.names else result.renamed(names)
+
+
+def prefetch_adjacent_counts(result: uc.Result) -> None:
+    """Fit one end member more and one fewer while the visitor looks, unless the server is busy."""
+    data, choice = result.data, state.choice()
+    if not uc.METHODS[choice.method].fast or data.matrix.size > _SMALL_CELLS:
+        return
+    neighbours = [replace(choice, count=count) for count in (choice.count + 1, choice.count - 1) if count > 0]
+    wanted = [neighbour for neighbour in neighbours if key_of(data, neighbour) not in SHARED]
+
+    def work() -> None:
+        try:
+            priority.lower_this_thread()
+            for neighbour in wanted:
+                if not priority.wait_for_pages(0):
+                    break
+                SHARED.get(key_of(data, neighbour), lambda n=neighbour: _fit(data, n))  # type: ignore[misc]
+        except uc.InputError:
+            pass  # shown if the visitor asks for that count
+        finally:
+            _prefetching.release()
+
+    if wanted and _prefetching.acquire(blocking=False):
+        timer = threading.Timer(0.4, work)  # after the page has been sent
+        timer.daemon = True
+        timer.start()

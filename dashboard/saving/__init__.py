@@ -1,0 +1,1 @@
+"""What leaves the dashboard and comes back: links, projects and downloads."""

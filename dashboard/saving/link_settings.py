@@ -1,0 +1,94 @@
+"""The settings that a link may carry, with what their controls rule.
+
+Nothing else goes into a link or comes out of one. So it holds no name from a visitor's file, and it
+starts nothing that waits for a button. A test compares this table with the controls on the pages.
+"""
+
+from functools import cache
+from typing import Any
+
+from dashboard import lessons
+from dashboard.grain import sediment_parts
+from dashboard.grain.sidebar import MOST_END_MEMBERS
+from dashboard.grain.source import DEFAULT_DEMO
+from dashboard.pigments import state as pigment_state
+from dashboard.pigments.sections import SECTIONS
+from dashboard.session.allowed_values import Allowed, Between, OneOf, SomeOf, first_of
+from dashboard.session.state import DEFAULT_METHOD, option_key
+from unmixcore import METHODS
+from unmixcore.demos import DEMOS
+from unmixcore.methods.bayes.estimator import MAX_COUNT
+from unmixcore.methods.options import Option
+from unmixcore.pigments.settings import SOLVERS
+from unmixcore.sediment.textures import CLAY_UM
+
+_SEED = Between(0, 2**32 - 1, 0)
+
+
+def _of_option(option: Option) -> Allowed:
+    if option.choices:
+        return OneOf(option.choices, option.default)
+    return Between(option.kind(option.low), option.kind(option.slider_high or option.high), option.default)
+
+
+def _sidebar() -> dict[str, Allowed]:
+    allowed: dict[str, Allowed] = {
+        "demo": OneOf(list(DEMOS), DEFAULT_DEMO),
+        "method": OneOf([name for name, row in METHODS.items() if not row.needs_library], DEFAULT_METHOD),
+        "count": Between(1, MOST_END_MEMBERS, None),  # by default, that of the data
+        "seed": _SEED,
+        "unit": first_of("um", "phi"),
+        "picture": first_of("PNG", "SVG"),
+    }
+    for method, row in METHODS.items():
+        allowed |= {option_key(method, option.name): _of_option(option) for option in row.options}
+    return allowed
+
+
+def _pages() -> dict[str, Allowed]:
+    return {
+        "abundance layout": first_of("Panels", "Stacked"),
+        "closer look": first_of(
+            "One sample", "R² by sample and class", "Residuals", "Mixing plane", "Numbers"
+        ),
+        "uncertainty": first_of("Range of equal fits", "Bootstrap", "Robust EMMA"),
+        "refits": OneOf((50, 100, 200, 500), 100),
+        "compared": SomeOf(list(METHODS), 6, ["auto", "hals", "emma"]),
+        "evidence": first_of("Fit", "Scree and prediction", "Stability", "Bayesian posterior"),
+        "mcmc.infer": first_of(True, False),
+        "mcmc.starts": first_of("Spread out", "All low", "All high"),
+        option_key("bayes", MAX_COUNT.name): _of_option(MAX_COUNT),
+        "clay_um": OneOf(sediment_parts.CLAY_LIMITS, CLAY_UM),
+        "sediment.part": first_of(*sediment_parts.PARTS),
+        "sediment.table": first_of(*sediment_parts.TABLES),
+        "sediment.ends": first_of(*sediment_parts.ENDS),
+        "sediment.colour": first_of(*sediment_parts.COLOURS),
+        "sediment.folk": first_of(*sediment_parts.FOLK_FORMS),
+    }
+
+
+def _pigments() -> dict[str, Allowed]:
+    defaults: dict[str, Any] = pigment_state.DEFAULTS
+    allowed: dict[str, Allowed] = {
+        "ratio_sd": Between(0.0, 1.0, defaults["ratio_sd"]),
+        "relative_error": Between(0.0, 0.5, defaults["relative_error"]),
+        "detection_limit": Between(1e-5, 5.0, defaults["detection_limit"]),
+        "solver": OneOf(list(SOLVERS), defaults["solver"]),
+        "seed": _SEED,
+        "amount": first_of("Share", "Chl a"),
+        "section": first_of(*SECTIONS),
+    }
+    return {pigment_state.PREFIX + name: rule for name, rule in allowed.items()}
+
+
+def _lessons() -> dict[str, Allowed]:
+    controls = [control for lesson in lessons.LESSONS.values() for control in lesson.CONTROLS]
+    allowed: dict[str, Allowed] = {
+        control.key: OneOf(control.options, control.default) for control in controls
+    }
+    return {lessons.KEY: first_of(*lessons.LESSONS)} | allowed
+
+
+@cache
+def allowed_values() -> dict[str, Allowed]:
+    return _sidebar() | _pages() | _pigments() | _lessons()

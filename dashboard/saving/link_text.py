@@ -1,0 +1,68 @@
+"""Between a visitor's view and the query of a link. A link is untrusted text."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import astuple, dataclass
+from typing import Any
+
+from dashboard.grain.source import DEFAULT_DEMO
+from dashboard.lessons.mix import SLIDERS
+from dashboard.saving.link_settings import allowed_values
+from dashboard.session.allowed_values import OneOf, spell
+from unmixcore.demos import DEMOS
+from unmixcore.lessons.mixing import Recipe
+
+MIXTURE = "mixture"
+_LONGEST_NAME = 30
+
+
+@dataclass(frozen=True)
+class Link:
+    """`recipe` is that of a mixture from lesson 1, where those are the data."""
+
+    settings: dict[str, Any]
+    recipe: Recipe | None = None
+
+    @property
+    def usual_count(self) -> int:
+        return self.recipe.sources if self.recipe else DEMOS[self.settings.get("demo", DEFAULT_DEMO)].count
+
+
+def write(link: Link) -> tuple[dict[str, str], list[str]]:
+    """The query, which leaves out defaults, and the settings whose values no link can carry."""
+    query, refused = {}, []
+    for key, rule in allowed_values().items():
+        default = link.usual_count if key == "count" else rule.default
+        if (value := link.settings.get(key, default)) == default or (key == "demo" and link.recipe):
+            continue
+        try:
+            query[key] = spell(rule.parse(spell(value)))
+        except ValueError:
+            refused.append(key)
+    if link.recipe is not None:
+        query[MIXTURE] = spell(list(astuple(link.recipe)))
+    return query, refused
+
+
+def _recipe(text: str) -> Recipe:
+    with suppress(ValueError):
+        parts = zip(SLIDERS, text.split(","), strict=True)
+        return Recipe(*(OneOf(slider.options, None).parse(part) for slider, part in parts))
+    raise ValueError("it is no mixture that lesson 1 can make")
+
+
+def read(query: Mapping[str, str]) -> tuple[Link, list[str]]:
+    """What is sound in `query`, and a line for each part that was ignored. No value is repeated there."""
+    settings, recipe, ignored = {}, None, []
+    for key, text in query.items():
+        try:
+            if key == MIXTURE:
+                recipe = _recipe(text)
+            elif key in allowed_values():
+                settings[key] = allowed_values()[key].parse(text)
+            else:
+                raise ValueError("a link has no such setting")
+        except ValueError as error:
+            name = " ".join(key.split())
+            ignored.append(f"{name[:_LONGEST_NAME]}{'…' * (len(name) > _LONGEST_NAME)} ({error})")
+    return Link(settings, recipe), ignored

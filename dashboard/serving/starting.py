@@ -1,0 +1,56 @@
+"""A quick start: the libraries load and the loops compile while the browser loads Streamlit.
+
+Nothing heavy is imported at the top of this file, since the order of the imports is the point.
+"""
+
+import gc
+import threading
+import time
+from collections.abc import Callable
+
+_loading, _pandas_loaded = threading.Event(), threading.Event()
+
+
+def begin() -> None:
+    gc.disable()  # collecting takes a quarter of the time to import and compile, and finds next to nothing
+    _loading.set()
+
+
+def load_in_the_background(warm_up: Callable[[], None]) -> None:
+    threading.Thread(target=_load, args=(warm_up,), daemon=True).start()
+
+
+def _load(warm_up: Callable[[], None]) -> None:
+    from streamlit import runtime
+
+    try:
+        # The browser has much to fetch, so the server gets the interpreter to itself until it listens.
+        while not runtime.exists() or runtime.get_instance().state == runtime.RuntimeState.INITIAL:
+            time.sleep(0.02)
+        time.sleep(0.1)
+        import pandas  # noqa: F401
+
+        _pandas_loaded.set()
+        warm_up()
+    finally:
+        gc.freeze()  # what is loaded by now stays for good, so the collector need not walk it again
+        gc.enable()
+        _pandas_loaded.set()
+        _loading.clear()
+
+
+def greet_while_loading() -> None:
+    import streamlit as st
+
+    place = st.empty()
+    if not _loading.is_set():
+        return
+    with place.container():
+        st.info("Unmix is starting. The first start after installing also compiles its code.")
+        _pandas_loaded.wait()  # Plotly trips over a pandas that is half imported
+        # An empty chart makes the browser load Plotly now, and not after the wait.
+        hidden = {"visible": False}
+        st.plotly_chart({"data": [{"x": []}], "layout": {"height": 60, "xaxis": hidden, "yaxis": hidden}})
+    while _loading.is_set():
+        time.sleep(0.05)
+    place.empty()

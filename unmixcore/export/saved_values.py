@@ -1,0 +1,159 @@
+"""Results to and from JSON and bare arrays. A file can name no code: only the types below are built."""
+
+import datetime
+import importlib
+from dataclasses import fields, is_dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+# The name in the file, and the class. Changing a name or a class's fields changes the file format.
+RECORDS = {
+    "project": "export.project:Project",
+    "dataset": "dataset:Dataset",
+    "result": "result:Result",
+    "bands": "result:Bands",
+    "draws": "result:Draws",
+    "mixture": "synthetic:Mixture",
+    "emma runs": "methods.support.emma_runs:EmmaRuns",
+    "traces": "measures.traces:Traces",
+    "verdict": "measures.convergence:Verdict",
+    "bayes result": "methods.bayes.result:BayesResult",
+    "count report": "methods.bayes.count.posterior:CountReport",
+    "pigment result": "pigments.result:PigmentResult",
+    "pigment samples": "io.pigments.samples:PigmentSamples",
+    "pigment ratios": "io.pigments.ratios:RatioTable",
+    "pigment settings": "pigments.settings:Settings",
+    "pigment inputs": "pigments.inputs:Inputs",
+    "pigment spread": "pigments.spread:Spread",
+    "pigment starts": "pigments.checks.refits:Starts",
+    "pigment posterior": "pigments.bayes.posterior:Posterior",
+    "misfit curve": "pigments.checks.misfit_curve:MisfitCurve",
+}
+_NAMES = {f"unmixcore.{path}": name for name, path in RECORDS.items()}
+_MOMENTS: dict[str, Any] = {"datetime": datetime.datetime, "date": datetime.date, "time": datetime.time}
+
+
+def _is_bare(dtype: Any) -> bool:
+    return isinstance(dtype, np.dtype) and dtype.kind in "biufmM"
+
+
+class Encoder:
+    """`encode` gives JSON values, in which every object is {"is": kind, ...} and arrays go by number."""
+
+    def __init__(self) -> None:
+        self.arrays: list[np.ndarray] = []
+        self._seen: dict[int, int] = {}
+
+    def encode(self, value: Any) -> Any:
+        if isinstance(value, np.generic):
+            value = value.item()
+        if value is None or isinstance(value, bool | int | float | str):
+            return value
+        if value is pd.NA or value is pd.NaT:
+            return None
+        if isinstance(value, list):
+            return [self.encode(item) for item in value]
+        if isinstance(value, tuple):
+            return {"is": "tuple", "items": self.encode(list(value))}
+        if isinstance(value, dict):
+            return {"is": "dict", "items": [[self.encode(k), self.encode(v)] for k, v in value.items()]}
+        if isinstance(value, bytes):
+            return {"is": "bytes", "array": self.encode(np.frombuffer(value, np.uint8))}
+        if isinstance(value, np.ndarray) and _is_bare(value.dtype):
+            self.arrays.append(value)
+            return {"is": "array", "number": len(self.arrays) - 1}
+        if isinstance(value, pd.DataFrame | pd.Series | pd.Index):
+            return self._labelled(value)
+        for kind, moment in _MOMENTS.items():
+            if isinstance(value, moment):
+                return {"is": kind, "text": value.isoformat()}
+        return self._record(value)
+
+    def _record(self, value: Any) -> dict[str, Any]:
+        name = _NAMES.get(f"{type(value).__module__}:{type(value).__name__}")
+        if name is None or not is_dataclass(value):
+            raise TypeError(f"a {type(value).__name__} cannot be saved")
+        if id(value) in self._seen:  # many results share one data set
+            return {"is": "same", "id": self._seen[id(value)]}
+        number = self._seen[id(value)] = len(self._seen)
+        parts = {field.name: self.encode(getattr(value, field.name)) for field in fields(value)}
+        return {"is": "record", "type": name, "id": number, "fields": parts}
+
+    def _column(self, values: pd.Series | pd.Index) -> dict[str, Any]:
+        if _is_bare(values.dtype):
+            return {"cells": self.encode(values.to_numpy())}
+        return {"cells": self.encode(values.tolist()), "dtype": str(values.dtype)}
+
+    def _labelled(self, value: pd.DataFrame | pd.Series | pd.Index) -> dict[str, Any]:
+        if isinstance(value, pd.Index):
+            levels = [self._column(value.get_level_values(level)) for level in range(value.nlevels)]
+            return {"is": "index", "levels": levels, "names": self.encode(list(value.names))}
+        index = self.encode(value.index)
+        if isinstance(value, pd.Series):
+            return {"is": "series", "index": index, "name": self.encode(value.name), **self._column(value)}
+        table = {"is": "table", "index": index, "columns": self.encode(value.columns)}
+        if value.dtypes.nunique() == 1 and _is_bare(value.dtypes.iloc[0]):
+            return table | {"cells": self.encode(value.to_numpy())}
+        return table | {"by column": [self._column(column) for _, column in value.items()]}
+
+
+class Decoder:
+    """The reverse of `Encoder`. Anything unexpected raises, and the caller words the error."""
+
+    def __init__(self, arrays: list[np.ndarray]) -> None:
+        self._arrays = arrays
+        self._records: dict[int, Any] = {}
+
+    def decode(self, node: Any) -> Any:
+        if isinstance(node, list):
+            return [self.decode(item) for item in node]
+        if not isinstance(node, dict):
+            return node
+        match node["is"]:
+            case "tuple":
+                return tuple(self.decode(node["items"]))
+            case "dict":
+                return dict(self.decode(node["items"]))
+            case "bytes":
+                return self.decode(node["array"]).tobytes()
+            case "array":
+                return self._arrays[node["number"]]
+            case "index":
+                levels, names = (
+                    [pd.Index(self._column(each)) for each in node["levels"]],
+                    self.decode(node["names"]),
+                )
+                return (
+                    levels[0].rename(names[0])
+                    if len(levels) == 1
+                    else pd.MultiIndex.from_arrays(levels, names=names)
+                )
+            case "series":
+                return (
+                    self._column(node).set_axis(self.decode(node["index"])).rename(self.decode(node["name"]))
+                )
+            case "table":
+                return self._table(node)
+            case "same":
+                return self._records[node["id"]]
+            case "record":
+                module, _, name = RECORDS[node["type"]].partition(":")
+                kind = getattr(importlib.import_module(f"unmixcore.{module}"), name)
+                self._records[node["id"]] = kind(**{k: self.decode(v) for k, v in node["fields"].items()})
+                return self._records[node["id"]]
+            case kind:
+                return _MOMENTS[kind].fromisoformat(node["text"])
+
+    def _column(self, node: dict[str, Any]) -> pd.Series:
+        # Each version of pandas has its own type for text, so that is left for it to choose.
+        dtype = node.get("dtype")
+        return pd.Series(self.decode(node["cells"]), dtype=None if dtype == "str" else dtype)
+
+    def _table(self, node: dict[str, Any]) -> pd.DataFrame:
+        index, columns = self.decode(node["index"]), self.decode(node["columns"])
+        if "cells" in node:
+            return pd.DataFrame(self.decode(node["cells"]), index, columns)
+        parts = dict(enumerate(map(self._column, node["by column"])))
+        return pd.DataFrame(parts, pd.RangeIndex(len(index))).set_axis(index).set_axis(columns, axis=1)

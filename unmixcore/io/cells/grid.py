@@ -1,0 +1,232 @@
+"""Any file as sheets of cells. Nothing here knows what the cells mean.
+
+    book = open_book("lab.xlsx")        # a path, bytes, or a binary or text file object
+    for grid in book.grids():           # every sheet that is not empty; or book.grids("Sheet2")
+        grid.numbers[3, 2]              # a float; NaN where the cell is empty or text
+        grid.text(3, 2), grid.row(0), grid.column(0)
+        grid.place(3, 2)                # "row 4, column C", for messages
+
+Title rows, comments and empty rows are kept, so that places match what the user sees.
+"""
+
+import io
+import os
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import chain, islice, repeat
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from unmixcore.aliases import Bools, Floats
+from unmixcore.errors import InputError
+from unmixcore.io import limits
+from unmixcore.io.cells import text
+from unmixcore.io.cells.numbers import decimal_marks, to_number, to_numbers, to_text
+from unmixcore.io.cells.workbook import Workbook, is_workbook
+
+Source = str | os.PathLike[str] | bytes | IO[bytes] | IO[str]
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """One sheet. `cells`, `numbers` and `filled` share a shape; `notes` say how the text was taken."""
+
+    cells: NDArray[Any]
+    numbers: Floats
+    filled: Bools
+    sheet: str | None = None
+    decimal: str = "."
+    notes: tuple[str, ...] = ()
+    turned: bool = False
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.numbers.shape[0], self.numbers.shape[1]
+
+    @cached_property
+    def used_columns(self) -> Bools:
+        return np.asarray(self.filled.any(axis=0))
+
+    def text(self, row: int, column: int) -> str:
+        return to_text(self.cells[row, column])
+
+    def row(self, row: int) -> list[str]:
+        return [to_text(cell) for cell in self.cells[row].tolist()]
+
+    def column(self, column: int) -> list[str]:
+        return [to_text(cell) for cell in self.cells[:, column].tolist()]
+
+    def transposed(self) -> "Grid":
+        """Rows as columns. `place` still names the cell in the file."""
+        return replace(
+            self, cells=self.cells.T, numbers=self.numbers.T, filled=self.filled.T, turned=not self.turned
+        )
+
+    def row_name(self, row: int) -> str:
+        return f"column {column_letters(row)}" if self.turned else f"row {row + 1}"
+
+    def column_name(self, column: int) -> str:
+        return f"row {column + 1}" if self.turned else f"column {column_letters(column)}"
+
+    def place(self, row: int, column: int) -> str:
+        return ", ".join(sorted((self.row_name(row), self.column_name(column)), reverse=True))
+
+
+def column_letters(column: int) -> str:
+    """A spreadsheet's name for a column counted from 0."""
+    return (column_letters(column // 26 - 1) if column >= 26 else "") + chr(65 + column % 26)
+
+
+def grid_of(rows: Sequence[Sequence[Any]], sheet: str | None = None, decimal: str | None = None) -> Grid:
+    """A grid from rows of Python values, such as those of a workbook or a DataFrame."""
+    sample = (cell for row in rows[:: max(1, len(rows) // 200)] for cell in row[:300])
+    decimal = decimal or decimal_marks(cell for cell in sample if isinstance(cell, str))
+    shape = (len(rows), max(map(len, rows), default=0))
+    flat = list(chain.from_iterable(chain(row, repeat("", shape[1] - len(row))) for row in rows))
+    cells = np.fromiter(flat, object, len(flat)).reshape(shape)
+    values = [cell if type(cell) is float else to_number(cell, decimal) for cell in flat]
+    numbers = np.array(values, np.float64).reshape(shape)
+    numbers[np.isinf(numbers)] = np.nan
+    return Grid(cells, numbers, filled_cells(cells, numbers), sheet, decimal)
+
+
+def filled_cells(cells: NDArray[Any], numbers: Floats) -> Bools:
+    """Where a cell holds a number, or text that is more than padding."""
+    filled = ~np.isnan(numbers)
+    filled[~filled] = [cell != "" and to_text(cell) != "" for cell in cells[~filled].tolist()]
+    return filled
+
+
+def _grid_of_lines(lines: Iterable[str], shape: tuple[int, int], decimal: str) -> Grid:
+    """From lines parted by `text.GAP`, in batches: a large file is never held as Python strings at once."""
+    cells, numbers = np.empty(shape, np.dtypes.StringDType()), np.empty(shape)
+    filled, start, width = np.empty(shape, bool), 0, shape[1]
+    padded = (line + text.GAP * (width - 1 - line.count(text.GAP)) for line in lines)
+    while batch := list(islice(padded, 1 + 50_000 // width)):
+        texts = pc.split_pattern(pa.array(batch, pa.large_string()), text.GAP).flatten()
+        part, strings = slice(start, start + len(batch)), np.asarray(texts).reshape(-1, width)
+        cells[part], numbers[part] = strings, to_numbers(texts, decimal).reshape(-1, width)
+        filled[part], start = filled_cells(strings, numbers[part]), part.stop
+    return Grid(cells, numbers, filled, decimal=decimal)
+
+
+class Book:
+    """An opened file. A text file has one grid and no `sheet_names`."""
+
+    def __init__(
+        self, content: bytes, name: str, encoding: str | None, separator: str | None, decimal: str | None
+    ) -> None:
+        self.name = name
+        self.named = name not in ("The file", "The text")
+        self._content, self._encoding, self._separator, self._decimal = content, encoding, separator, decimal
+        self._workbook = Workbook(content, name) if is_workbook(content) else None
+        self.sheet_names = self._workbook.sheet_names if self._workbook else []
+
+    def grids(self, sheet: str | int | None = None) -> Iterator[Grid]:
+        """The sheet with this name or position (from 0), or else each that is not empty. At least one."""
+        if self._workbook is None:
+            grids: Iterable[Grid] = [self._text_grid()]
+        else:
+            book, names = self._workbook, self.sheet_names if sheet is None else [self._sheet_named(sheet)]
+            grids = (grid_of(book.rows(name), name, self._decimal) for name in names)
+        found = False
+        for grid in grids:
+            if grid.filled.any():
+                found = True
+                yield grid
+        if not found:
+            what = self.name if sheet is None else f"The sheet {sheet!r} of {self.name}"
+            raise InputError(f"{what} is empty. Choose one that holds a table of samples.")
+
+    def _sheet_named(self, sheet: str | int) -> str:
+        if isinstance(sheet, int) and 0 <= sheet < len(self.sheet_names):
+            return self.sheet_names[sheet]
+        if sheet not in self.sheet_names:
+            raise InputError(f"{self.name} has no sheet {sheet!r}. It has: {', '.join(self.sheet_names)}.")
+        return str(sheet)
+
+    def _text_grid(self) -> Grid:
+        content, encoding = text.decode(self._content, self.name, self._encoding)
+        lines = text.lines_of(content)
+        separator = self._separator or text.separator_of(lines)
+        if '"' in content:
+            lines = text.records(lines, separator)
+        del content
+        usual = text.usual_width(lines, separator)
+        limits.check_extent(len(lines), usual, len(lines) * usual, self.name)
+        exact = separator == " "  # elsewhere, counting separators is a bound that is good enough
+        widths = [len(line.split()) if exact else line.count(separator) + 1 for line in lines]
+        limits.check_extent(len(lines), max(widths), sum(widths), self.name)
+        sample = chain.from_iterable(row[:-1] or row for row in text.split(text.spread(lines), separator))
+        last = (line[-40:].rpartition(separator)[2] for line in lines[:200] if '"' not in line[-40:])
+        decimal = self._decimal or decimal_marks(chain(sample, last))
+        marks = {".": "decimal points", ",": "decimal commas"}.get(decimal, "decimal points and commas")
+        parted = text.SEPARATORS.get(separator, repr(separator))
+        notes = [f"Read as {encoding} text, separated by {parted}, with {marks}."]
+        rows = text.with_gaps(lines, separator, usual)
+        head = list(islice(rows, 30))
+        if _lacks_corner([row.split(text.GAP) for row in head]):
+            head[0] = text.GAP + head[0]
+            notes.append("The first row is one cell short, so the first column is taken for row names.")
+        grid = _grid_of_lines(chain(head, rows), (len(lines), max(*widths, usual) + 1), decimal)
+        used = slice(0, int(np.flatnonzero(grid.filled.any(0)).max(initial=0)) + 1)
+        return Grid(
+            grid.cells[:, used], grid.numbers[:, used], grid.filled[:, used], None, decimal, (*notes,)
+        )
+
+
+def _lacks_corner(rows: list[list[str]]) -> bool:
+    """R's write.table gives the row names no header cell."""
+    header, *body = rows
+    full = all(len(row) == len(header) + 1 and row[-1].strip() for row in body)
+    return len(header) > 2 and bool(body) and bool(header[0].strip()) and full
+
+
+def open_book(
+    source: Source, *, encoding: str | None = None, separator: str | None = None, decimal: str | None = None
+) -> Book:
+    """Open text (any usual encoding and separator) or a workbook, judged by content and not by name.
+
+    A string is a path; give pasted text as `io.StringIO(text)`. Each keyword overrules a guess.
+    """
+    if decimal not in (None, ".", ","):
+        raise InputError(f"The decimal mark must be '.' or ',', not {decimal!r}.")
+    if separator is not None and (not isinstance(separator, str) or len(separator) != 1):
+        raise InputError(f"The separator must be one character, not {separator!r}.")
+    content, name = _content_of(source)
+    limits.check_bytes(len(content), name)
+    if isinstance(content, str):
+        content, encoding = content.encode("utf-8", "replace"), "utf-8"
+    return Book(content, name, encoding, separator, decimal)
+
+
+def _content_of(source: Source) -> tuple[bytes | str, str]:
+    if isinstance(source, bytes | bytearray):
+        return bytes(source), "The file"
+    if isinstance(source, str | os.PathLike):
+        path = Path(source).expanduser()
+        try:
+            limits.check_bytes(path.stat().st_size, path.name)
+            return path.read_bytes(), path.name
+        except InputError:
+            raise
+        except (OSError, ValueError) as error:
+            cause = getattr(error, "strerror", None) or error
+            raise InputError(f"{str(path)[:200]} could not be opened: {cause}. Check the path.") from error
+    if not hasattr(source, "read"):
+        raise InputError(f"Give a path or an open file, not a {type(source).__name__}.")
+    given = getattr(source, "name", None)
+    unnamed = "The text" if isinstance(source, io.TextIOBase) else "The file"
+    name = Path(given).name if isinstance(given, str) else unnamed
+    if getattr(source, "seekable", bool)():
+        source.seek(0)  # an upload is read again whenever an option changes
+    try:
+        return source.read(limits.MAX_BYTES + 1), name
+    except UnicodeError as error:
+        raise InputError(f"{name} was opened with the wrong encoding. Open it with mode 'rb'.") from error

@@ -1,0 +1,1 @@
+"""What the numbers mean: units, class limits, cumulative curves and faulty cells."""

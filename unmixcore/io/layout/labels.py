@@ -1,0 +1,126 @@
+"""The header of one size class: 63, "63 µm", "X63", "63-125 µm [%]", "<2", "Pan"."""
+
+import math
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from unmixcore.aliases import Floats
+from unmixcore.io import vocabulary
+from unmixcore.io.cells.grid import Grid
+from unmixcore.io.cells.numbers import to_number, to_text
+
+MICROMETRES = {"um": 1.0, "mm": 1e3, "nm": 1e-3, "m": 1e6}
+# Openings in mm of the numbered sieves of ASTM E11.
+_MESH = {
+    4: 4.75, 5: 4.0, 6: 3.35, 7: 2.8, 8: 2.36, 10: 2.0, 12: 1.7, 14: 1.4, 16: 1.18, 18: 1.0, 20: 0.85,
+    25: 0.71, 30: 0.6, 35: 0.5, 40: 0.425, 45: 0.355, 50: 0.3, 60: 0.25, 70: 0.212, 80: 0.18, 100: 0.15,
+    120: 0.125, 140: 0.106, 170: 0.09, 200: 0.075, 230: 0.063, 270: 0.053, 325: 0.045, 400: 0.038,
+}  # fmt: skip
+
+_NUMBER = r"[-+]?(?:\d+(?:[.,]\d+)*|\.\d+)(?:e[-+]?\d+)?"
+_UNIT = r"(?:[\s._]*(um|mm|nm|phi|microns?|micromet(?:er|re)s?|u\b|мкм|мм))?"
+_LABEL = re.compile(
+    rf"([^\d<>]*?)([<>])?=?\s*({_NUMBER}){_UNIT}(?:\s*(?:-+?|to|bis|à|_|\.\.)\s*<?\s*({_NUMBER}){_UNIT})?(.*)"
+)
+_INTERVAL = re.compile(rf"[(\[]({_NUMBER.replace(',', '')}),\s*({_NUMBER.replace(',', '')})[)\]]")
+_TAIL = re.compile(
+    r"(?:[\s._%)\]]|[(\[][^()\[\]]*[)\]]|wt|vol|pct|percent|g\b|sieve|retained|passing)*(,.*)?"
+)
+_SPELLING = str.maketrans(
+    {"µ": "u", "μ": "u", "\ufffd": "u", "φ": "phi", "ϕ": "phi", "ø": "phi", "–": "-", "—": "-", "−": "-"}
+    | {"≤": "<", "≥": ">", "â": ""}
+)
+
+
+class Label(NamedTuple):
+    """`low` and `high` are in the file's unit, and equal unless the label is a range."""
+
+    low: float
+    high: float
+    kind: Literal["size", "range", "below", "above", "pan"] = "size"
+    unit: str | None = None
+    prefix: str = ""
+
+
+_NUDGES = {"size": 0, "range": 0, "pan": 0, "below": -1e-6, "above": 1e-6}
+PAN = Label(math.nan, math.nan, "pan")
+
+
+@lru_cache(maxsize=8192)
+def parse_label(header: str, decimal: str = ".") -> Label | None:
+    text = header.replace("Î¼", "u").lower().translate(_SPELLING).strip()
+    if len(text) > 80:
+        return None
+    if interval := _INTERVAL.fullmatch(text):
+        low, high = sorted((float(interval[1]), float(interval[2])))
+        return Label(low, high, "range") if math.isfinite(high - low) else None
+    match = _LABEL.fullmatch(re.sub(r"^x\.(?=\d)", "x-", text))  # R writes -1.5 as X.1.5
+    if match is None:
+        bare = re.sub(r"[(\[].*|%|_g$|\b(weight|wt|mass)\b", "", text)
+        return PAN if vocabulary.PAN.make_up(bare) else None
+    prefix, sign, first, first_unit, second, second_unit, tail = match.groups()
+    if not _TAIL.fullmatch(tail) or re.fullmatch(r"\d+_\d+", text):  # 3_1 names a sample
+        return None
+    if sign == "<" and prefix.startswith("pan"):
+        prefix = ""
+    # Thousands are seldom grouped in a header, and its decimal mark need not be that of the values.
+    marks = (
+        decimal if re.fullmatch(r"\d{1,2},000", first) or re.fullmatch(r"\d{1,2},000", second or "") else ".,"
+    )
+    low, high = to_number(first, marks), to_number(second or first, marks)
+    units = [_unit_named(unit) for unit in (first_unit, second_unit)]
+    unit = units[1] or units[0] or vocabulary.unit_in(prefix) or vocabulary.unit_in(tail)
+    if units[0] in MICROMETRES and units[1] in MICROMETRES:
+        low *= MICROMETRES[units[0]] / MICROMETRES[units[1]]
+    if math.isnan(low + high) or vocabulary.STATISTIC.within(prefix) or vocabulary.DEPTH.within(prefix):
+        return None
+    if re.fullmatch(r"d[vx]?\W*", prefix) and low in (5, 10, 16, 25, 50, 75, 84, 90, 95):
+        return None  # D50 (µm)
+    prefix = "#" if prefix.strip() in ("#", "no.", "no") else vocabulary.plain(prefix).strip("% ")
+    if second is not None and low != high:
+        return Label(min(low, high), max(low, high), "range", unit, prefix)
+    return Label(low, low, "size" if sign is None else "below" if sign == "<" else "above", unit, prefix)
+
+
+def _unit_named(spelled: str | None) -> str | None:
+    return None if spelled is None else vocabulary.unit_in(spelled) or "um"
+
+
+def labels_in(grid: Grid, row: int) -> dict[int, Label]:
+    """The cells of a row that could head a size class, by column."""
+    numbers, texts = grid.numbers[row], np.flatnonzero(grid.filled[row] & np.isnan(grid.numbers[row]))
+    found = {column: Label(size, size) for column, size in enumerate(numbers.tolist()) if size == size}
+    if len(texts) > 7000:  # far more than a table can have classes: these are names of samples
+        return found
+    prefixed: dict[str, dict[int, Label]] = defaultdict(dict)
+    for column, cell in zip(texts.tolist(), grid.cells[row, texts].tolist(), strict=True):
+        if label := parse_label(to_text(cell), grid.decimal):
+            known = (
+                label.unit or label.prefix in ("", "x", "fraction") or vocabulary.SIZE.within(label.prefix)
+            )
+            (found if known else prefixed[label.prefix])[column] = label
+    for prefix, group in prefixed.items():
+        sizes = [label.low for label in group.values() if label.kind == "size"]
+        if prefix == "#" and all(size in _MESH for size in sizes) and max(sizes, default=0) >= 60:
+            mesh = {column: _MESH[int(label.low)] for column, label in group.items() if label.kind == "size"}
+            found |= {column: Label(size, size, "size", "mm", "sieve") for column, size in mesh.items()}
+        # "GS_0.46" is a size; "Spec 12" and "D50" are not.
+        elif len(sizes) >= 5 and sum(size % 1 != 0 for size in sizes) >= 0.3 * len(sizes):
+            found |= group
+    return dict(sorted(found.items()))
+
+
+def positions(labels: Sequence[Label]) -> Floats:
+    """One number for each label that puts them in order; NaN for a pan."""
+    units = {label.unit for label in labels} & MICROMETRES.keys()
+    scales = MICROMETRES if len(units) > 1 else {}
+    middle = np.array([label.low / 2 + label.high / 2 for label in labels])
+    nudge = np.array([_NUDGES[label.kind] for label in labels])
+    return (middle + nudge * (np.abs(middle) + 1e-6)) * [
+        scales.get(label.unit or "", 1.0) for label in labels
+    ]

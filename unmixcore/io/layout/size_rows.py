@@ -1,0 +1,118 @@
+"""Runs of cells in a row that could be the sizes of a table's classes."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+from unmixcore.aliases import Floats, Ints
+from unmixcore.io.cells.grid import Grid
+from unmixcore.io.layout import evidence
+from unmixcore.io.layout.labels import PAN, Label, positions
+
+ROWS_JUDGED, DEEPEST_HEADER = 60, 6
+
+
+@dataclass(frozen=True, eq=False)
+class Header:
+    grid: Grid
+    row: int
+    columns: Ints
+    labels: list[Label]
+    score: float = 0.0
+
+    @cached_property
+    def sizes(self) -> Floats:
+        return positions(self.labels)
+
+    def part(self, kept: slice) -> "Header":
+        return replace(self, columns=self.columns[kept], labels=self.labels[kept])
+
+
+def runs_in(grid: Grid, row: int, labels: dict[int, Label]) -> Iterator[Header]:
+    columns = np.array([column for column, label in labels.items() if label.kind != "pan"], dtype=np.intp)
+    if len(columns) < 2:
+        return
+    sized = [labels[column] for column in columns.tolist()]
+    steps = np.sign(np.diff(positions(sized)))
+    gaps = np.diff(np.cumsum(grid.used_columns)[columns]) - 1  # columns that are wholly empty part nothing
+    alike = np.array([_follows(*pair) for pair in pairwise(sized)], dtype=bool)
+    spans: dict[tuple[int, int], None] = {}
+    # In order and side by side; in order around a few other columns; side by side in any order.
+    for linked in (
+        *((steps != -way) & (gaps == 0) & alike for way in (1, -1)),
+        *((steps == way) & (gaps <= 2) & alike for way in (1, -1)),
+        (gaps == 0) & alike,
+    ):
+        ends = np.flatnonzero(np.diff(linked, prepend=False, append=False)).reshape(-1, 2)
+        for start, stop in ends[np.argsort(ends[:, 0] - ends[:, 1], kind="stable")[:3]].tolist():
+            spans[start, stop + 1] = None
+    longest = max((stop - start for start, stop in spans), default=0)
+    for start, stop in spans:
+        if stop - start < longest / 8:
+            continue
+        run = _with_pan(Header(grid, row, columns[start:stop], sized[start:stop]), labels)
+        if len(run.labels) >= 3:
+            yield _trimmed(run)
+
+
+def _trimmed(run: Header) -> Header:
+    """A number in the corner, or a sum such as ">63 µm", can fall in line by chance."""
+    values = run.grid.numbers[np.ix_(rows_beneath(run), run.columns)]
+    if len(run.labels) < 4 or not len(values):
+        return run
+    whole = evidence.closure(values)
+    for kept in (slice(1, None), slice(None, -1)):
+        if whole < 2 < evidence.closure(values[:, kept]):
+            return run.part(kept)
+    if run.columns[0] == 0 and run.sizes[0] == 0:
+        counts = np.ptp(np.nansum(values, axis=1)) < 0.1 * np.ptp(values[:, 0])  # it completes the total
+        in_series = evidence.is_even(run.sizes[:3]) and evidence.could_be_phi(run.sizes)
+        return (
+            run
+            if counts or (in_series and not evidence.is_monotonic(values[:, 0]))
+            else run.part(slice(1, None))
+        )
+    return run
+
+
+def _follows(one: Label, other: Label) -> bool:
+    if one.kind == other.kind == "size":
+        return one.prefix == other.prefix
+    if "range" in (one.kind, other.kind) and one.unit == other.unit != "phi":
+        lows, highs = zip(*(_reach(label) for label in (one, other)), strict=True)
+        return max(lows) >= min(highs) - 0.02 * abs(min(highs))  # classes do not overlap
+    return True
+
+
+def _reach(label: Label) -> tuple[float, float]:
+    return -np.inf if label.kind == "below" else label.low, np.inf if label.kind == "above" else label.high
+
+
+def _with_pan(run: Header, labels: dict[int, Label]) -> Header:
+    used = run.grid.used_columns
+    before, after = np.flatnonzero(used[: run.columns[0]]), np.flatnonzero(used[run.columns[-1] + 1 :])
+    if len(after) and _is_pan(labels.get(column := int(after[0] + run.columns[-1] + 1)), run.labels[-1]):
+        return replace(run, columns=np.append(run.columns, column), labels=[*run.labels, PAN])
+    if len(before) and _is_pan(labels.get(column := int(before[-1])), run.labels[0]):
+        return replace(run, columns=np.insert(run.columns, 0, column), labels=[PAN, *run.labels])
+    return run
+
+
+def _is_pan(label: Label | None, neighbour: Label) -> bool:
+    """A pan, or "<4" after 4 phi, which is written for "finer than"."""
+    if label is None:
+        return False
+    return label.kind == "pan" or (label.kind == "below" and neighbour[:3] == (label.low, label.low, "size"))
+
+
+def rows_beneath(header: Header) -> Ints:
+    """Some of the rows under the header that hold samples."""
+    grid, start = header.grid, header.row + 1
+    block = grid.numbers[start : start + ROWS_JUDGED][:, header.columns]
+    full = np.flatnonzero(np.isfinite(block).sum(axis=1) >= max(2, 0.3 * block.shape[1]))
+    sizes = header.sizes
+    repeats = [i for i in full[:DEEPEST_HEADER] if evidence.restates(block[i], sizes)]
+    return start + np.setdiff1d(full, repeats).astype(np.intp)

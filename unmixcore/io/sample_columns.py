@@ -1,0 +1,183 @@
+"""Which of the columns beside the classes name the samples and give their depth and age."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from unmixcore.aliases import Floats
+from unmixcore.errors import InputError
+from unmixcore.io import vocabulary
+from unmixcore.io.cells.numbers import is_missing, to_number
+from unmixcore.io.options import Doubt
+
+_LEVEL = re.compile(r"(-?\d+(?:[.,]\d+)?)\s*(?:(?:-|–|to)\s*(\d+(?:[.,]\d+)?))?\s*(mm|cm|m|ft)?")
+_UNNAMED = re.compile(r"(Column [A-Z]+|Row \d+|Unnamed: \d+)")
+PAIR = " and "
+
+
+@dataclass(frozen=True, eq=False)
+class Axis:
+    """Depth or age. `source` is its column, or the columns of its top and bottom joined by PAIR."""
+
+    values: Floats
+    label: str
+    source: str
+
+
+def column_named(metadata: pd.DataFrame, name: object, role: str) -> str:
+    for column in sorted(metadata.columns, key=lambda column: column != name):
+        if column.casefold() == str(name).strip().casefold():
+            return str(column)
+    offered = vocabulary.listing(metadata.columns, 20) or "none"
+    raise InputError(
+        f"There is no column {name!r} to take the {role} from. Beside the classes are: {offered}."
+    )
+
+
+def id_column(metadata: pd.DataFrame, decimal: str) -> str | None:
+    """The column that names samples best: by its header, and by holding text that differs."""
+    best, best_points = None, 1.0
+    for place, name in enumerate(metadata.columns):
+        cells = metadata[name].iloc[:500].tolist()
+        if sum(map(bool, cells)) < 0.7 * len(cells) or vocabulary.STATISTIC.within(name):
+            continue
+        variety = len(set(cells)) / len(cells)
+        textual = np.mean([np.isnan(to_number(cell, decimal)) for cell in cells[:50]]) > 0.5
+        dated = re.match(r"\d{1,4}[-/.]\d\d?[-/.]\d{2,4}|\d\d?:\d\d", cells[0])
+        measure = all(map(_is_measure, cells[:3])) or vocabulary.AMOUNT.make_up(name)
+        if dated or measure or vocabulary.DEPTH.within(name) or vocabulary.AGE.within(name):
+            continue
+        headed = 2 * vocabulary.SAMPLE.within(name) + 1.5 * vocabulary.NAME.within(name)
+        points = (
+            headed - 3 * vocabulary.NOT_SAMPLE.within(name) - 0.5 * ("file" in name.lower()) + 2 * variety - 1
+        )
+        if len(cells) > 1:
+            leading = place == 0 or _UNNAMED.fullmatch(name) or vocabulary.SIZE.within(name)
+            points += (0.7 if textual else -0.3) + (0.5 if leading else 0)
+            if (
+                not textual
+                and not headed
+                and vocabulary.describes_sample(name)
+                and not vocabulary.NUMBER.within(name)
+            ):
+                continue  # a latitude or a weight differs for each sample too
+        elif vocabulary.SIZE.within(name) and place == metadata.shape[1] - 1 and not headed:
+            points += 0.1 * (
+                cells[0][0].isalpha() and not vocabulary.AMOUNT.within(cells[0])
+            )  # it heads the curve
+        if points > best_points:
+            best, best_points = name, points
+    return best
+
+
+def _is_measure(cell: str) -> bool:
+    return vocabulary.AMOUNT.make_up(cell) or (vocabulary.unit_in(cell) is not None and len(cell.split()) < 2)
+
+
+def axis_of(
+    metadata: pd.DataFrame, role: str, asked: str | bool | None, decimal: str, notes: list[str]
+) -> Axis | None:
+    """The "depth" or the "age". Values that are not numbers are NaN."""
+    if asked is False:
+        return None
+    if isinstance(asked, str):
+        parts = [asked] if asked in metadata.columns else asked.split(PAIR)
+        return _axis(metadata, [column_named(metadata, part, role) for part in parts], role, decimal)
+    for columns in _candidates(metadata, role):
+        axis = _axis(metadata, columns, role, decimal)
+        gaps = np.flatnonzero(np.isnan(axis.values))
+        if not len(gaps):
+            return axis
+        if len(gaps) <= len(axis.values) / 2:
+            notes.append(Doubt(
+                f"{axis.source!r} was not taken as the {role}, since it holds no number for sample "
+                f"{vocabulary.listing(gaps + 1)}. Fill it in, or choose it and leave faulty samples out."
+            ))  # fmt: skip
+    return None
+
+
+def _candidates(metadata: pd.DataFrame, role: str) -> list[list[str]]:
+    kind, other = (
+        (vocabulary.DEPTH, vocabulary.NOT_CORE_DEPTH)
+        if role == "depth"
+        else (vocabulary.AGE, vocabulary.NOT_AGE)
+    )
+    names = [name for name in metadata.columns if kind.within(name) and not other.within(name)]
+    if role == "age":  # a lone "Year" is as often that of the field work
+        names = [name for name in names if vocabulary.plain(name) != "year" or metadata[name].is_unique]
+    else:
+        names += [name for name in metadata.columns if vocabulary.plain(name) == "cm"]
+        lengths = [name for name in metadata.columns if re.fullmatch(r"\w+ (cm|m)", vocabulary.plain(name))]
+        names += [
+            n for n in lengths if n not in names and (vocabulary.TOP.within(n) or vocabulary.BOTTOM.within(n))
+        ]
+    tops, bottoms = (
+        [name for name in names if end.within(name)] for end in (vocabulary.TOP, vocabulary.BOTTOM)
+    )
+    single = sorted(
+        (n for n in names if n not in tops + bottoms), key=lambda name: not vocabulary.MIDDLE.within(name)
+    )
+    found = [[name] for name in single] + [[a, b] for a, b in zip(tops, bottoms, strict=False) if a != b]
+    found += [[name] for name in tops + bottoms]
+    if role == "depth":  # samples named "12 cm"
+        first = metadata.columns[:2] if len(metadata) else []
+        found += [[n] for n in first if (m := _LEVEL.fullmatch(metadata[n].iloc[0])) and m[3] in ("cm", "m")]
+    # One value for all samples, such as the depth of the lake, orders nothing.
+    return sorted(found, key=lambda columns: metadata[columns[0]].nunique() == 1)
+
+
+def _axis(metadata: pd.DataFrame, columns: list[str], role: str, decimal: str) -> Axis:
+    values = np.mean(
+        [[_level(cell, decimal) for cell in metadata[name].tolist()] for name in columns], axis=0
+    )
+    label = columns[0]
+    if (
+        len(columns) > 1
+        or _UNNAMED.fullmatch(label)
+        or vocabulary.SIZE.within(label)
+        or vocabulary.SAMPLE.make_up(label)
+    ):
+        unit = re.search(r"[(\[]([^)\]]+)[)\]]|[_ ](cm|mm|m)$", label)
+        label = role.capitalize() + (f" ({unit[1] or unit[2]})" if unit and len(columns) > 1 else "")
+    stated = [
+        metadata[name].iloc[0]
+        for name in metadata
+        if vocabulary.plain(name) in (f"{role} unit", f"{role} units")
+    ]
+    stated += [match[3]] if (match := _LEVEL.fullmatch(metadata[columns[0]].iloc[0])) else []
+    if (given := next(filter(None, stated), None)) and given not in vocabulary.plain(label).split():
+        label = f"{label} ({given})"
+    return Axis(values, label, PAIR.join(columns))
+
+
+def _level(cell: str, decimal: str) -> float:
+    """A number, "12 cm", or the middle of "10-12"."""
+    value = to_number(cell, decimal)
+    if value == value or not (match := _LEVEL.fullmatch(cell)):
+        return np.nan if value in (-999, -9999) else value
+    return (to_number(match[1], decimal) + to_number(match[2] or match[1], decimal)) / 2
+
+
+def typed(metadata: pd.DataFrame, decimal: str) -> pd.DataFrame:
+    """Columns of numbers as numbers. Codes such as 007 stay text."""
+    columns = {}
+    for name in metadata.columns:
+        codes, cells = pd.factorize(metadata[name])
+        numbers = np.array([to_number(cell, decimal) for cell in cells.tolist()])
+        texts = (
+            cell for cell, number in zip(cells.tolist(), numbers.tolist(), strict=True) if number != number
+        )
+        if (
+            not all(map(is_missing, texts))
+            or np.isnan(numbers).all()
+            or any(re.match(r"0\d", c) for c in cells[:50])
+        ):
+            columns[name] = metadata[name].astype(str)
+        else:
+            whole = bool((np.abs(numbers) < 2**53).all() and (numbers % 1 == 0).all())
+            columns[name] = pd.Series(
+                numbers[codes].astype(np.int64 if whole else np.float64), metadata.index
+            )
+    return pd.DataFrame(columns, index=metadata.index)

@@ -1,0 +1,1 @@
+"""Goodness of fit, matching of end members, and convergence of chains."""

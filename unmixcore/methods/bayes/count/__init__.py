@@ -1,0 +1,1 @@
+"""Inferring the number of end members."""

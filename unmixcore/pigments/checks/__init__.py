@@ -1,0 +1,1 @@
+"""How far a pigment fit can be trusted."""

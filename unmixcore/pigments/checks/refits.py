@@ -1,0 +1,152 @@
+"""Sections 7.1 and 7.3: the fit made again, from random starts or on perturbed data."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from unmixcore.aliases import Floats, Progress
+from unmixcore.errors import InputError
+from unmixcore.numerics.threads import one_blas_thread
+from unmixcore.pigments.cautions import POOR_MISFIT
+from unmixcore.pigments.result import PigmentResult
+from unmixcore.pigments.settings import check_number
+from unmixcore.pigments.spread import Spread, check_room, empty_answers, summarise
+from unmixcore.pigments.whiten import multiplicative, newton
+from unmixcore.pigments.whiten.problem import Problem, Solution
+from unmixcore.pigments.whiten.projection import best_biomass
+
+Refit = Callable[[Problem, Solution, np.random.Generator], Solution]
+BOOTSTRAPS = ("parametric", "nonparametric")
+_SAME_OBJECTIVE = 0.01
+_MEANINGS = {
+    "starts": "How far the answer depends on where the search begins. It says nothing of accuracy.",
+    "parametric": "How far the answer moves with measurement noise. The starting ratios are the same in "
+    "every refit, so their error is left out, and the truth can lie well outside these intervals.",
+    "nonparametric": "How far the answer moves with the choice of samples, through the fitted ratios. Each "
+    "sample's own noise and the starting ratios' error are left out, so the truth often lies outside.",
+}
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Starts(Spread):
+    """`objectives` has the end of each start, and `agreeing` counts those within 0.01 of the lowest."""
+
+    objectives: pd.Series
+    agreeing: int
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return super().tables() | {f"{self.kind}_objectives": self.objectives.to_frame()}
+
+
+def random_starts(
+    result: PigmentResult, starts: int = 10, seed: int = 0, progress: Progress | None = None
+) -> Starts:
+    """One descent each from the paper's random biomass (0.1 to 1.1) and widely scattered ratios."""
+    check_number("starts", starts, 2, 1000, whole=True)
+    fields, objectives = _repeat(result, _from_random_start, starts, seed, progress, np.float64)
+    lowest = min(objectives.min(), result.objective)
+    agreeing = int((objectives < lowest + _SAME_OBJECTIVE).sum())
+    warnings = []
+    if lowest < result.objective - _SAME_OBJECTIVE:
+        warnings.append(
+            f"A random start reached {lowest:.3f}, below the {result.objective:.3f} of the fit shown, "
+            "which is therefore not the lowest. Fit again with another seed, or hold the ratios more tightly."
+        )
+    elif agreeing < starts:
+        warnings.append(
+            f"{starts - agreeing} of {starts} starts ended in a higher minimum than the fit shown."
+        )
+    ends = pd.Series(objectives, pd.RangeIndex(1, starts + 1, name="start"), name="objective")
+    options: dict[str, int | str] = {"starts": starts, "seed": seed}
+    return Starts(
+        kind="starts",
+        meaning=_MEANINGS["starts"],
+        options=options,
+        warnings=warnings,
+        objectives=ends,
+        agreeing=agreeing,
+        **fields,
+    )
+
+
+def bootstrap(
+    result: PigmentResult,
+    kind: str = "parametric",
+    repeats: int = 200,
+    seed: int = 0,
+    progress: Progress | None = None,
+) -> Spread:
+    """Refit on log-normal copies of the measurements ("parametric"), or on resampled rows ("nonparametric").
+
+    Resampling moves the ratios, and every sample's biomass is then found again from its own measurements.
+    """
+    if kind not in BOOTSTRAPS:
+        raise InputError(f"kind must be {' or '.join(BOOTSTRAPS)}, not {kind!r}.")
+    check_number("repeats", repeats, 2, 10_000, whole=True)
+    refit = _on_noisy_copy if kind == "parametric" else _on_resampled_rows
+    fields, _ = _repeat(result, refit, repeats, seed, progress, np.float32)
+    warnings = []
+    if result.confounded:
+        warnings.append(
+            "The intervals are too narrow for taxa that the pigments cannot tell apart, since every refit "
+            "can split them the same way. The Bayesian run shows their range."
+        )
+    if kind == "parametric" and result.misfit > POOR_MISFIT:
+        warnings.append(
+            f"The residuals are {result.misfit:.1f} times the noise added, so the intervals are too narrow."
+        )
+    if kind == "nonparametric" and result.group_summary["samples"].min() < 10:
+        warnings.append("With fewer than 10 samples in a fit, resampling them says little.")
+    options: dict[str, int | str] = {"kind": kind, "repeats": repeats, "seed": seed}
+    return Spread(
+        kind=f"{kind}_bootstrap", meaning=_MEANINGS[kind], options=options, warnings=warnings, **fields
+    )
+
+
+def _repeat(
+    result: PigmentResult, refit: Refit, times: int, seed: int, progress: Progress | None, dtype: type
+) -> tuple[dict[str, Any], Floats]:
+    check_number("seed", seed, 0, 2**32 - 1, whole=True)
+    check_room(result, times, "refits")
+    started, fits = time.perf_counter(), list(result.fits())
+    biomass, objectives = empty_answers(result, times, dtype=dtype), np.zeros(times)
+    ratios = np.empty((times, len(result.ratio_errors)))
+    with one_blas_thread():
+        for number, rng in enumerate(np.random.default_rng(seed).spawn(times)):
+            free = []
+            for _, rows, problem, solution in fits:
+                if progress:
+                    progress(number / times)
+                again = refit(problem, solution, rng)
+                biomass[number, rows] = again.biomass
+                objectives[number] += again.objective
+                free.append(again.ratios[problem.free])
+            ratios[number] = np.concatenate(free)
+    return summarise(result, biomass, ratios) | {"seconds": time.perf_counter() - started}, objectives
+
+
+def _from_random_start(problem: Problem, fit: Solution, rng: np.random.Generator) -> Solution:
+    # The default solver needs no starting biomass, so the paper's updates pass its effect on to the ratios.
+    biomass = rng.uniform(0.1, 1.1, fit.biomass.shape) * np.median(fit.biomass.sum(axis=1))
+    _, ratios = multiplicative.update(problem, biomass, newton.scattered_ratios(problem, rng), 1)
+    return newton.solve(problem, ratios)
+
+
+def _on_noisy_copy(problem: Problem, fit: Solution, rng: np.random.Generator) -> Solution:
+    """Log-normal with the measurement's mean and deviation. A zero has none, so it takes a clipped normal."""
+    mean, sd, noise = problem.measured, problem.measured_sd, rng.standard_normal(problem.measured.shape)
+    variance = np.log1p((sd / np.where(mean > 0, mean, sd)) ** 2)
+    copy = np.where(
+        mean == 0, np.maximum(sd * noise, 0), mean * np.exp(np.sqrt(variance) * noise - variance / 2)
+    )
+    return newton.descend(replace(problem, measured=copy), fit.ratios, fit.biomass)
+
+
+def _on_resampled_rows(problem: Problem, fit: Solution, rng: np.random.Generator) -> Solution:
+    chosen = rng.integers(len(fit.biomass), size=len(fit.biomass))
+    again = newton.descend(problem.rows(chosen), fit.ratios, fit.biomass[chosen])
+    return replace(again, biomass=best_biomass(problem, again.ratios, fit.biomass))

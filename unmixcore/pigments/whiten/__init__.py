@@ -1,0 +1,1 @@
+"""Equation 4 of Whiten et al. (2011), and its solvers."""

@@ -1,0 +1,120 @@
+"""The default solver: damped Newton steps on the free ratios, with the biomass projected out.
+
+This is variable projection (Golub and Pereyra 1973). A few dozen ratios are searched in place of
+thousands of concentrations, and the long valleys in which the two trade off are crossed in one step.
+"""
+
+from itertools import combinations
+
+import numpy as np
+
+from unmixcore.aliases import Bools, Floats
+from unmixcore.numerics.least_squares import solve_rows
+from unmixcore.pigments.whiten.problem import Problem, Solution
+from unmixcore.pigments.whiten.projection import best_biomass, derivatives
+
+_MAX_STEPS = 500
+_MOST_STARTS = 12
+_FAR = 4.0  # prior standard deviations
+_SAMPLE_BUDGET = 1000  # samples times scattered starts, which keeps a slider live
+_TOLERANCE = 1e-12  # the fall that a full step promises, as a share of the objective
+
+
+def search(problem: Problem, seed: int) -> list[Solution]:
+    """Descents from the prior and from scattered starts, lowest objective first.
+
+    Equation 4 has several minima mostly where samples are few or fit badly, so that is where the
+    scattered starts are spent.
+    """
+    found = [solve(problem)]
+    extra = min(_MOST_STARTS, _SAMPLE_BUDGET // len(problem.measured))
+    if found[0].objective > 2 * np.count_nonzero(problem.weights):
+        extra = max(extra, 2)
+    rng = np.random.default_rng(seed)
+    for _ in range(extra if problem.free.any() else 0):
+        other = descend(problem, scattered_ratios(problem, rng), found[0].biomass)
+        found.insert(0 if _is_lower(other, found[0]) else len(found), other)
+    return [found[0], *sorted(found[1:], key=lambda solution: solution.objective)]
+
+
+def scattered_ratios(problem: Problem, rng: np.random.Generator) -> Floats:
+    """Ratios spread about the prior, three times as widely as it allows, up to a factor of e."""
+    prior = problem.prior[problem.free]
+    spread = np.minimum(3 * problem.prior_sd[problem.free] / prior, 1.0)
+    return problem.ratios_with(prior * rng.lognormal(0.0, spread))
+
+
+def solve(problem: Problem, ratios: Floats | None = None, biomass: Floats | None = None) -> Solution:
+    """Descend, and undo the commonest local minimum: two taxa with the same pigments have swapped."""
+    found = descend(problem, ratios, biomass)
+    scale = np.where(problem.free, problem.prior_sd, np.inf)
+    for pair in map(list, combinations(range(len(problem.prior)), 2)):
+        alike = np.array_equal(*problem.free[pair]) and np.array_equal(*(problem.prior * ~problem.free)[pair])
+        if alike and (np.abs(found.ratios - problem.prior) / scale)[pair].max() > _FAR:
+            swapped = found.ratios.copy()
+            swapped[pair] = swapped[pair[::-1]]
+            other = descend(problem, swapped)
+            found = other if _is_lower(other, found) else found
+    return found
+
+
+def _is_lower(one: Solution, other: Solution) -> bool:
+    return one.objective < other.objective * (1 - 1e-9) - 1e-9
+
+
+def descend(problem: Problem, ratios: Floats | None = None, biomass: Floats | None = None) -> Solution:
+    """Go down from `ratios` (the prior if None). `biomass` is a guess, which only saves time."""
+    ratios = np.array(problem.prior if ratios is None else ratios, order="C")
+    biomass = best_biomass(problem, ratios, biomass)
+    objective = problem.objective(biomass, ratios)
+    if not problem.free.any():
+        return Solution(biomass, ratios, objective, 0, True)
+    scale = problem.prior_sd[problem.free]
+    damping = 0.0
+    for steps in range(_MAX_STEPS):
+        gradient, gauss_newton, hessian = derivatives(problem, biomass, ratios)
+        position = ratios[problem.free] / scale
+        curvature = _convex_model(gauss_newton, hessian, pinned=(position == 0) & (gradient > 0))
+        while True:
+            move = _bounded_step(curvature + damping * np.eye(len(scale)), gradient, position)
+            promised = -float((2 * gradient + curvature @ move) @ move)
+            trial_ratios = problem.ratios_with(np.maximum(position + move, 0) * scale)
+            trial_biomass = best_biomass(problem, trial_ratios, biomass)
+            fall = objective - problem.objective(trial_biomass, trial_ratios)
+            settled = not promised > _TOLERANCE * (1 + objective)
+            if fall > 0.75 * promised:
+                damping /= 5
+            elif not fall > 0.25 * promised and not settled:
+                # About enough to halve the step, whatever the scale of the data.
+                damping = 2 * damping + promised / float(move @ move)
+            if fall > 0:
+                biomass, ratios, objective = trial_biomass, trial_ratios, objective - fall
+            if settled:
+                return Solution(biomass, ratios, problem.objective(biomass, ratios), steps + 1, True)
+            if fall > 0:
+                break
+    return Solution(biomass, ratios, problem.objective(biomass, ratios), _MAX_STEPS, False)
+
+
+def _convex_model(gauss_newton: Floats, hessian: Floats, pinned: Bools) -> Floats:
+    """The Hessian where it is positive definite, for Gauss-Newton alone crawls when residuals are large."""
+    coupled = np.outer(~pinned, ~pinned)
+    hessian = np.where(coupled, hessian, np.diag(np.abs(np.diag(gauss_newton))))
+    if np.linalg.eigvalsh(hessian)[0] > 0:
+        return hessian
+    curvature, axes = np.linalg.eigh(gauss_newton)
+    return (axes * np.maximum(curvature, 1.0)) @ axes.T  # only rounding takes it below the prior's 1
+
+
+def _bounded_step(curvature: Floats, gradient: Floats, position: Floats) -> Floats:
+    """The minimum of the quadratic model among the steps that leave no ratio negative."""
+    step = np.asarray(np.linalg.solve(curvature, -gradient), dtype=np.float64)
+    if (position + step >= 0).all():
+        return step
+    count = len(position)
+    unit = np.sqrt(np.diag(curvature))
+    gram = curvature / np.outer(unit, unit)
+    landing = (position * unit)[None, :]
+    targets = landing @ gram - gradient / unit
+    solve_rows(gram, targets, False, landing, np.empty((count + 3, count)), np.empty(count, np.intp))
+    return np.where(landing[0] > 0, landing[0] / unit - position, -position)

@@ -1,0 +1,1 @@
+"""Grain-size statistics, textures and rebinning."""
