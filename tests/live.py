@@ -1,5 +1,6 @@
 """A real server and a real browser, for the browser tests and the benchmarks."""
 
+import os
 import shutil
 import socket
 import subprocess
@@ -11,8 +12,8 @@ from contextlib import contextmanager
 from playwright.sync_api import expect, sync_playwright
 
 UNMIX = (sys.executable, "-m", "dashboard.command")
-# Generous, since a visit may compile and sample while other tests take the cores.
-PATIENCE_MS = 240_000
+# Generous by default, since a visit may compile and sample while other tests take the cores.
+PATIENCE_MS = 1000 * int(os.environ.get("UNMIX_TEST_PATIENCE", 240))
 expect.set_options(timeout=PATIENCE_MS)
 
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
