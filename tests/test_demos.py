@@ -22,6 +22,6 @@ def test_a_demo_file_uploaded_gives_the_demo(name):
     np.testing.assert_allclose(uploaded.sizes_um, demo.sizes_um)
 
 
-@pytest.mark.parametrize("name", [name for name, demo in DEMOS.items() if demo.generator])
-def test_the_default_method_recovers_each_synthetic_demo(name):
+@pytest.mark.parametrize("name", ["lake_core", "soils", "well_mixed"])
+def test_the_default_method_recovers_each_demo_of_steady_end_members(name):
     assert error(demo_truth(name), uc.unmix(load_demo(name), DEMOS[name].count, "auto")) < 1.5

@@ -28,6 +28,13 @@ class Demo:
 
 
 DEMOS = {
+    "natural_core": Demo(
+        "Natural-looking core (synthetic)",
+        "200 synthetic samples down 4 m, mixed from lake mud, dust, flood sand and dune sand that each vary "
+        "from sample to sample. The dust coarsens downwards.",
+        4,
+        synthetic.natural_core,
+    ),
     "lake_core": Demo(
         "Lake core (synthetic)",
         "200 synthetic samples down 4 m, mixed from lake clay, dust, flood silt and dune sand.",
@@ -86,6 +93,8 @@ def demo_files() -> dict[str, bytes]:
         files[f"{name}.csv"] = csv_bytes(table)
         files[f"{name}.end_members.csv"] = csv_bytes(mixture.end_members.round(7).rename_axis("end member"))
         files[f"{name}.abundances.csv"] = csv_bytes(mixture.abundances.round(7))
+        if mixture.modes_um is not None:
+            files[f"{name}.modes_um.csv"] = csv_bytes(mixture.modes_um.round(3))
     return files
 
 

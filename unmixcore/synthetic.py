@@ -5,13 +5,16 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from scipy.interpolate import PchipInterpolator
 from scipy.ndimage import gaussian_filter1d
 from scipy.special import ndtr, softmax
 
 from unmixcore.aliases import Floats
 from unmixcore.dataset import Dataset
 from unmixcore.errors import InputError
+from unmixcore.numerics.size_classes import class_edges
 from unmixcore.result import default_names
+from unmixcore.sediment.size_curves import SizeCurves, to_phi, to_um
 
 SIZES_UM: Floats = np.geomspace(0.2, 2000, 100).round(4)
 SHAPES = ("lognormal", "weibull", "skewed", "heavy_tailed", "two_peaked")
@@ -19,11 +22,15 @@ SHAPES = ("lognormal", "weibull", "skewed", "heavy_tailed", "two_peaked")
 
 @dataclass(frozen=True, eq=False)
 class Mixture:
-    """Synthetic samples, with the end members and abundances that made them."""
+    """Synthetic samples, with the end members and abundances that made them.
+
+    `modes_um` is each end member's true mode in each sample, and None where the end members are steady.
+    """
 
     data: Dataset
     end_members: pd.DataFrame
     abundances: pd.DataFrame
+    modes_um: pd.DataFrame | None = None
 
 
 def peak(mode_um: float, width: float, shape: str = "lognormal") -> Floats:
@@ -68,6 +75,42 @@ def random_abundances(
     return floor / count + (1 - floor) * drawn
 
 
+def _modes_um(curves: Floats) -> Floats:
+    on_classes = SizeCurves(curves, to_phi(SIZES_UM), to_phi(class_edges(SIZES_UM)), open_ends=False)
+    return to_um(on_classes.modes(1)[0][:, 0])
+
+
+def _smooth_noise(rng: np.random.Generator, shape: tuple[int, ...], width: float, axis: int) -> Floats:
+    noise = gaussian_filter1d(rng.standard_normal(shape), width, axis=axis)
+    return noise / noise.std()
+
+
+def _moved(curve: Floats, shifts: Floats, widenings: Floats) -> Floats:
+    """A copy of `curve` for each shift in ln(size), widened about its mode by the factor exp(widening)."""
+    edges, mode = np.log(class_edges(SIZES_UM)), np.log(_modes_um(curve[None])[0])
+    with np.errstate(all="ignore"):  # a share of 1e-300 overflows the harmonic mean of slopes, harmlessly
+        finer = PchipInterpolator(edges, np.append(0, np.cumsum(curve)))
+    origins = mode + (edges - mode - shifts[:, None]) / np.exp(widenings[:, None])
+    copies = np.maximum(np.diff(finer(np.clip(origins, edges[0], edges[-1])), axis=1), 0)
+    return copies / copies.sum(1, keepdims=True)
+
+
+def _varied(
+    end_members: Floats, abundances: Floats, drift: float, reshaping: float, trends: Floats, seed: int
+) -> tuple[Floats, Floats]:
+    """The mixtures of end members that differ from sample to sample, and their modes in each."""
+    rng = np.random.default_rng([seed, 4])
+    values, modes = np.zeros((len(abundances), len(SIZES_UM))), np.empty(abundances.shape)
+    for j, curve in enumerate(end_members):
+        shifts, widenings = rng.standard_normal((2, len(abundances))) * [[drift], [drift / 2]]
+        copies = _moved(curve, shifts + trends[:, j], widenings)
+        copies *= np.exp(reshaping * _smooth_noise(rng, copies.shape, 8.0, axis=1))
+        copies /= copies.sum(1, keepdims=True)
+        values += abundances[:, [j]] * copies
+        modes[:, j] = _modes_um(copies)
+    return values, modes
+
+
 def mix(
     sources: Floats,
     abundances: Floats,
@@ -78,14 +121,26 @@ def mix(
     depth: Floats | None = None,
     name: str = "Synthetic mixture",
     seed: int = 0,
+    drift: float = 0.0,
+    reshaping: float = 0.0,
+    trends: Floats | None = None,
 ) -> Mixture:
     """Measure the mixtures on `SIZES_UM`.
 
     `white_noise` is added to each cell. `laser_noise` is relative to the signal and smooth along
     the size axis. `stray_share` of the samples catch a stray coarse grain.
+
+    `drift` is the standard deviation of each end member's shift in ln(size) from sample to sample, so
+    0.05 moves a peak by about 5 %; its width varies half as much. `trends` (samples x end members) adds
+    chosen shifts, and `reshaping` is the relative size of a smooth random change of each curve.
     """
+    if drift < 0:
+        raise InputError(f"The drift is a standard deviation, so it cannot be {drift:g}.")
     rng = np.random.default_rng([seed, 2])
-    values = abundances @ sources
+    values, modes = abundances @ sources, None
+    if drift or reshaping or trends is not None:
+        trends = np.zeros(abundances.shape) if trends is None else trends
+        values, modes = _varied(sources, abundances, drift, reshaping, trends, seed)
     smooth = gaussian_filter1d(rng.standard_normal(values.shape), 3.0, axis=1)
     values = values * (1 + laser_noise * smooth / smooth.std()) + rng.normal(0, white_noise, values.shape)
     for row in rng.permutation(len(values))[: round(stray_share * len(values))]:
@@ -106,6 +161,7 @@ def mix(
         data,
         pd.DataFrame(sources, index=names, columns=SIZES_UM),
         pd.DataFrame(abundances, index=samples, columns=names),
+        None if modes is None else pd.DataFrame(modes, index=samples, columns=names),
     )
 
 
@@ -121,6 +177,7 @@ def random_mixture(
     laser_noise: float = 0.0,
     stray_share: float = 0.0,
     seed: int = 0,
+    drift: float = 0.0,
 ) -> Mixture:
     """`random_sources` and `random_abundances`, put through `mix`."""
     return mix(
@@ -130,6 +187,7 @@ def random_mixture(
         laser_noise=laser_noise,
         stray_share=stray_share,
         seed=seed,
+        drift=drift,
     )
 
 
@@ -158,6 +216,48 @@ def lake_core(seed: int = 0) -> Mixture:
         depth=depth,
         name="Synthetic lake core",
         seed=seed,
+    )
+
+
+def natural_end_members() -> Floats:
+    """Lake mud, dust, flood sand and dune sand, with the tails, shoulders and second peaks of sediments."""
+    return np.array(
+        [
+            _blend([(0.78, 4.2, 0.8, "skewed"), (0.12, 0.7, 0.45, "lognormal"), (0.1, 11, 0.6, "lognormal")]),
+            _blend([(0.8, 27, 0.52, "skewed"), (0.16, 7, 0.9, "lognormal"), (0.04, 0.8, 0.5, "lognormal")]),
+            _blend([(0.8, 95, 0.46, "weibull"), (0.08, 170, 0.5, "lognormal"), (0.12, 18, 1, "lognormal")]),
+            _blend([(0.82, 290, 0.36, "lognormal"), (0.12, 560, 0.38, "lognormal"), (0.06, 35, 1, "skewed")]),
+        ]
+    )
+
+
+def natural_core(seed: int = 0) -> Mixture:
+    """A 4 m core of `natural_end_members` that drift and vary, in beds, with five flood layers.
+
+    The mode of the dust coarsens by about a third from the top to the base.
+    """
+    rng = np.random.default_rng([seed, 5])
+    depth = np.arange(1.0, 400, 2)
+    leading = np.array([1, 0, 3, 1, 0, 2, 3, 1])  # the end member that leads in each bed, from the top
+    tops = (np.arange(1, len(leading)) + rng.uniform(-0.3, 0.3, len(leading) - 1)) * 400 / len(leading)
+    beds = gaussian_filter1d(2.0 * np.eye(4)[leading[np.searchsorted(tops, depth)]], 2, axis=0)
+    logits = beds + [0.2, 0.5, -0.3, -0.4] + 0.75 * _smooth_noise(rng, beds.shape, 3, axis=0)
+    logits += rng.normal(0, 0.15, beds.shape)
+    for base in 20 + 38 * np.arange(5) + rng.integers(-10, 10, 5):
+        logits[base - 2 : base + 1, 2] += [1, 2.2, 3.8]  # a flood layer fines upwards
+    trends = np.zeros(beds.shape)
+    trends[:, 1] = np.linspace(-0.14, 0.14, len(depth))
+    return mix(
+        natural_end_members(),
+        softmax(logits, axis=1),
+        white_noise=2e-5,
+        laser_noise=0.015,
+        depth=depth,
+        name="Synthetic natural core",
+        seed=seed,
+        drift=0.035,
+        reshaping=0.02,
+        trends=trends,
     )
 
 
