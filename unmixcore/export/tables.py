@@ -6,6 +6,8 @@ import pandas as pd
 
 from unmixcore.result import Result
 
+Tables = dict[str, pd.DataFrame]
+
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _PLAIN_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 

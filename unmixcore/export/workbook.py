@@ -2,7 +2,6 @@
 
 import io
 import zipfile
-from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -11,27 +10,13 @@ import xlsxwriter
 
 import unmixcore as uc
 from unmixcore.analysis.solution_range import range_warning
-from unmixcore.export.tables import csv_bytes, result_tables
+from unmixcore.export.pigments import pigment_tables as pigment_tables
+from unmixcore.export.settings import settings_table
+from unmixcore.export.settings import spelled as spelled
+from unmixcore.export.tables import Tables, csv_bytes, result_tables
 from unmixcore.numerics.least_squares import fcls
-from unmixcore.pigments import PigmentResult
-
-Tables = dict[str, pd.DataFrame]
 
 _EXCEL_ROWS, _EXCEL_COLUMNS = 1_048_576, 16_384
-
-
-def spelled(value: Any) -> Any:
-    """An option as a cell: a table goes by its name."""
-    if isinstance(value, pd.DataFrame | np.ndarray):
-        return "a table"
-    if value is None:
-        return "automatic"
-    return value if isinstance(value, bool | int | float | str) else getattr(value, "name", str(value))
-
-
-def _settings(entries: Mapping[str, Any]) -> pd.DataFrame:
-    cells = {"Unmix version": uc.__version__} | {name: spelled(value) for name, value in entries.items()}
-    return pd.Series(cells, dtype=object).rename_axis("setting").to_frame("value")
 
 
 def grain_tables(result: uc.Result) -> Tables:
@@ -67,22 +52,9 @@ def grain_tables(result: uc.Result) -> Tables:
     remarks = {"warning": warnings, "note": result.notes, "data": data.notes}
     notes = [(kind, text) for kind, texts in remarks.items() for text in texts]
     return tables | {
-        "settings": _settings(run),
+        "settings": settings_table(run),
         "notes": pd.DataFrame(notes, columns=["kind", "text"]).set_index("kind"),
     }
-
-
-def pigment_tables(result: PigmentResult, runs: Iterable[Any] = ()) -> Tables:
-    """`runs` are finished checks of `result`: bootstraps, a posterior, the misfit curve."""
-    tables = result.tables()
-    entries = {"samples": result.samples, "ratios": result.ratio_table} | result.settings.arguments()
-    for run in runs:
-        tables |= run.tables()
-        entries |= {f"{run.kind} {name}": value for name, value in getattr(run, "options", {}).items()}
-        for warning in getattr(run, "warnings", ()):
-            row = pd.DataFrame({"text": [warning]}, pd.Index([f"{run.kind} warning"], name="kind"))
-            tables["notes"] = pd.concat([tables["notes"], row])
-    return tables | {"settings": _settings(entries)}
 
 
 def csv_archive(tables: Tables) -> bytes:

@@ -15,6 +15,8 @@ MOST_LEAVES = 3000
 _MOST_JUDGED = 1000
 # Samples spread evenly along a line, cut into many groups, have silhouettes of 0.5 to 0.6.
 DISTINCT_SILHOUETTE = 0.6
+# Without real groups, silhouettes wander by this much from count to count: the fewest groups will do.
+_ALIKE_SILHOUETTES = 0.07
 
 
 @dataclass(frozen=True, eq=False)
@@ -160,5 +162,5 @@ def _by_separation(points: Floats, tree: Tree, counts: Ints) -> GroupCount:
     between = tree.explained(counts[-1])[1:]
     peak = int(np.argmax(between / (counts - 1) / np.maximum(1 - between, 1e-12) * (tree.leaves - counts)))
     distinct = bool(score[peak] >= DISTINCT_SILHOUETTE)
-    best = int(counts[peak if distinct else np.argmax(score)])
+    best = int(counts[peak if distinct else np.argmax(score >= score.max() - _ALIKE_SILHOUETTES)])
     return GroupCount(best, distinct, counts, score, np.full(len(counts), DISTINCT_SILHOUETTE))

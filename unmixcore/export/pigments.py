@@ -1,0 +1,83 @@
+"""A pigment result's tables, methods paragraph and script."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import pandas as pd
+
+import unmixcore as uc
+from unmixcore.export.citations import Paragraph, cited
+from unmixcore.export.python_text import call, header, literals
+from unmixcore.export.settings import settings_table
+from unmixcore.export.tables import Tables
+from unmixcore.methods.support import references
+from unmixcore.pigments import PigmentResult
+from unmixcore.pigments.settings import Settings
+
+
+def pigment_tables(result: PigmentResult, runs: Iterable[Any] = ()) -> Tables:
+    """`runs` are finished checks of `result`: bootstraps, a posterior, the misfit curve."""
+    tables = result.tables()
+    entries = {"samples": result.samples, "ratios": result.ratio_table} | result.settings.arguments()
+    for run in runs:
+        tables |= run.tables()
+        entries |= {f"{run.kind} {name}": value for name, value in getattr(run, "options", {}).items()}
+        for warning in getattr(run, "warnings", ()):
+            row = pd.DataFrame({"text": [warning]}, pd.Index([f"{run.kind} warning"], name="kind"))
+            tables["notes"] = pd.concat([tables["notes"], row])
+    return tables | {"settings": settings_table(entries)}
+
+
+def pigment_paragraph(result: PigmentResult, runs: Iterable[Any] = ()) -> Paragraph:
+    chosen, (taxa, pigments) = result.settings, result.inputs.prior.shape
+    measured = f"{chosen.relative_error:g} times the concentration plus {chosen.detection_limit:g}"
+    ratios = f"{chosen.ratio_sd:g} times each ratio" if isinstance(chosen.ratio_sd, int | float) else None
+    edited = ", with edits" * bool(chosen.edits)
+    sentences = [
+        f"The chlorophyll a of {len(result.biomass)} samples was shared among {taxa} taxa "
+        f"({', '.join(result.taxa)}) from {pigments} pigments ({', '.join(result.inputs.prior.columns)}), "
+        f"by the weighted factorisation of {cited(references.WHITEN)} in Unmix {uc.__version__}.",
+        f"The starting ratios came from “{result.ratio_table.name}”{edited}.",
+        f"The standard deviations were {measured if chosen.sample_sd is None else 'given in a table'} for "
+        f"the measurements, and {ratios or 'given in a table'} for the starting ratios.",
+        f"The minimum of their equation 4 was {result.objective:.3f} ({chosen.solver} solver, seed "
+        f"{chosen.seed}), with a weighted root-mean-square residual of {result.misfit:.2f}.",
+    ]
+    if result.grouped:
+        sentences.append(f"These groups were fitted apart: {', '.join(result.group_ratios)}.")
+    sentences += [f"The pigments cannot tell apart {' and '.join(members)}." for members in result.confounded]
+    for run in runs:
+        if options := getattr(run, "options", None):
+            listed = ", ".join(f"{name} = {value}" for name, value in options.items())
+            rhat = f" Its largest R-hat was {run.max_rhat:.3f}." if hasattr(run, "max_rhat") else ""
+            sentences.append(f"A check was run ({run.kind.replace('_', ' ')}: {listed}).{rhat}")
+    return Paragraph(" ".join(sentences), (references.WHITEN,))
+
+
+def pigment_script(result: PigmentResult, files: Mapping[str, tuple[str, Mapping[str, Any]]]) -> str:
+    """`files` gives the name and reading options of "samples", "ratios", "sample_sd" and "ratio_sd".
+    Without samples it is the demo; without ratios, the built-in table."""
+    imports = ["from unmixcore.pigments import read_ratios, read_samples"]
+    lines, tables = [], {}
+    for role, (name, options) in files.items():
+        reader = "read_samples" if role.startswith("sample") else "read_ratios"
+        errors = {"uncertainties": "True"} if role.endswith("_sd") else {}
+        lines.append(f"{role} = {call(reader, repr(name), **literals(options), **errors)}")
+        tables[role] = role
+    if "samples" not in files:
+        imports.append("from unmixcore.pigments.demo import FILE")
+        lines.append("samples = read_samples(FILE)")
+    usual = Settings().arguments()
+    chosen = {
+        name: value
+        for name, value in result.settings.arguments().items()
+        if name not in tables and (isinstance(value, float) or value != usual[name])
+    }
+    tables.pop("samples", None)
+    lines.append(f"fit = {call('uc.unmix_pigments', 'samples', **tables, **literals(chosen))}")
+    lines += [
+        "",
+        'fit.biomass.to_csv("biomass.csv")',
+        f"print(fit)  # the objective was {result.objective:.3f}",
+    ]
+    return "\n".join(header(imports) + lines) + "\n"
