@@ -143,7 +143,7 @@ def test_traces_grow_and_a_run_can_be_stopped():
         uc.unmix(DATA, 3, "bayes", progress=progress, live=live)
     assert len(set(lengths)) > 3
     assert live.snapshot().series["Count"].shape == (4, lengths[-1])
-    assert not [thread for thread in threading.enumerate() if thread.name.startswith("bayes")]
+    assert not [thread for thread in threading.enumerate() if thread.name.startswith("chain")]
 
 
 @pytest.mark.parametrize(

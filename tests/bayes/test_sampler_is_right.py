@@ -15,7 +15,7 @@ from unmixcore.methods.bayes.moves.pilot_jump import PilotJump
 from unmixcore.methods.bayes.noise import Diagonal, Isotropic, Unstructured
 from unmixcore.methods.bayes.smooth_noise import Smooth
 from unmixcore.methods.bayes.sweep import sweep
-from unmixcore.methods.bayes.tasks import run_together
+from unmixcore.numerics.chains import run_together
 
 COUNTS = (1, 2, 3)
 

@@ -12,7 +12,7 @@ from unmixcore.methods.bayes.moves.pilot_jump import PilotJump
 from unmixcore.methods.bayes.recording import Record, Tracer
 from unmixcore.methods.bayes.starts import Anchor
 from unmixcore.methods.bayes.sweep import sweep
-from unmixcore.methods.bayes.tasks import Task
+from unmixcore.numerics.chains import Task
 
 PILOT_JUMP, BIRTH_DEATH = "Jump to a pilot", "Birth or death"
 # A chain that settles at a surplus count drifts from its pilot, and then the way back is rarely proposed.

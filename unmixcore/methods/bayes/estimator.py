@@ -13,14 +13,14 @@ from unmixcore.measures.traces import LiveTraces
 from unmixcore.methods.base import Solution, Unmixer, fine_to_coarse
 from unmixcore.methods.bayes import remarks, summary
 from unmixcore.methods.bayes.building import build_model
+from unmixcore.methods.bayes.options import MAX_COUNT, OPTIONS
 from unmixcore.methods.bayes.recording import ABUNDANCES, END_MEMBERS, Tracer, traced_samples
 from unmixcore.methods.bayes.result import BayesResult
 from unmixcore.methods.bayes.sampler import Run, Sampler
+from unmixcore.methods.bayes.trust import limit_warning
 from unmixcore.methods.options import Option
 from unmixcore.methods.support.checks import check_count, largest_count
-from unmixcore.methods.table import METHODS
 
-MAX_COUNT = Option("max_count", "Largest count", "The chains may visit every count up to this.", 8, 2, 15)
 _NOISE_PLANE = 8  # when the count is unknown, errors are sized by what this many end members leave
 _MOST_CLASSES = 1000  # the error covariance is held in full
 _MOST_PILOT_CELLS = 12_000**2 // 4  # and so is each pilot's covariance of all its end members
@@ -78,7 +78,7 @@ class BayesianUnmixer(Unmixer):
         check_count(2 if self.n_components is None else self.n_components, data)
 
     def _solve(self, data: Floats, sizes_um: Floats | None) -> Solution:
-        for option in (*METHODS["bayes"].options, MAX_COUNT):
+        for option in (*OPTIONS, MAX_COUNT):
             option.check(getattr(self, option.name))
         occupied = np.asarray(data.any(0))  # a class that is always empty has no errors to model
         present = np.ascontiguousarray(data[:, occupied])
@@ -105,7 +105,7 @@ class BayesianUnmixer(Unmixer):
         fitted = fractions @ sources
         warnings = [] if self.verdict_.level == "converged" else [self.verdict_.text]
         if run.report is not None:
-            warnings += remarks.limit_warnings(run.count, most, self.max_count, present.shape)
+            warnings += filter(None, [limit_warning(run.count, most, self.max_count, present.shape)])
             warnings += remarks.count_warnings(run.report, self.covariance, data, fitted)
         if (self.covariance, self.errors) != ("isotropic", "normal"):
             warnings += remarks.misfit_warnings(data, fitted, run.count)

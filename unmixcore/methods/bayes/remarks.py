@@ -40,17 +40,6 @@ def notes(run: Run, stored: int, draws: int) -> list[str]:
     return said
 
 
-def limit_warnings(count: int, most: int, asked: int, shape: tuple[int, ...]) -> list[str]:
-    """`most` is the largest count that was weighed: `asked`, unless the data allow fewer."""
-    exact_mixtures = most < min(asked, min(shape) - 1)  # their rank is the limit, and the answer
-    if count < most or exact_mixtures:
-        return []
-    advice = (
-        "Raise the largest count" if most == asked else "There are too few samples or classes to try more"
-    )
-    return [f"The count sits at its upper limit, {most}, so the true one may be higher. {advice}."]
-
-
 def count_warnings(report: CountReport, covariance: str, data: Floats, fitted: Floats) -> list[str]:
     probability, said = report.table["probability"], []
     error = float(np.median(np.linalg.norm(data - fitted, axis=1) / np.linalg.norm(data, axis=1)))

@@ -14,7 +14,7 @@ from unmixcore.methods.bayes.model import Model
 from unmixcore.methods.bayes.moves.pilot_jump import PilotJump
 from unmixcore.methods.bayes.recording import DRAW_BYTES, Record, Tracer
 from unmixcore.methods.bayes.starts import WARM_UP_SWEEPS, Anchor, find_anchor
-from unmixcore.methods.bayes.tasks import Outcome, Task, run_together
+from unmixcore.numerics.chains import Outcome, Task, run_together
 
 
 @dataclass(frozen=True, eq=False)

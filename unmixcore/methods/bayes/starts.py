@@ -8,8 +8,8 @@ from unmixcore.aliases import Floats
 from unmixcore.methods.base import fine_to_coarse
 from unmixcore.methods.bayes.model import Model, State
 from unmixcore.methods.bayes.sweep import sweep
-from unmixcore.methods.bayes.tasks import Task
 from unmixcore.methods.hals import min_volume_start
+from unmixcore.numerics.chains import Task
 from unmixcore.numerics.closure import close
 from unmixcore.numerics.least_squares import fcls
 from unmixcore.numerics.plane import fit_plane

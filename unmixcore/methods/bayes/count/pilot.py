@@ -10,7 +10,7 @@ from unmixcore.methods.bayes.count.approximation import Approximation
 from unmixcore.methods.bayes.model import Model, State
 from unmixcore.methods.bayes.starts import WARM_UP_SWEEPS, Anchor, find_anchor
 from unmixcore.methods.bayes.sweep import sweep
-from unmixcore.methods.bayes.tasks import Task
+from unmixcore.numerics.chains import Task
 
 _BURN_IN, _DRAWS, _PROPOSALS, _CHECKS = 20, 50, 24, 5
 PILOT_SWEEPS = WARM_UP_SWEEPS + _BURN_IN + _DRAWS + _PROPOSALS + 2 * _CHECKS
