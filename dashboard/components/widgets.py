@@ -3,6 +3,7 @@
 import logging
 import mimetypes
 import re
+import textwrap
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
@@ -20,6 +21,7 @@ UNEXPECTED = (
     "Unmix could not finish this step, through a fault of its own. Your data and settings are kept. "
     "The terminal that runs Unmix has the details."
 )
+_LINE_CHARACTERS = 130  # what fits on one line beside the sidebar, on a screen 1366 pixels wide
 
 
 def literal(text: object) -> str:
@@ -47,9 +49,33 @@ def guarded() -> Iterator[None]:
         show_error(error)
 
 
-def show_warnings(warnings: Iterable[str]) -> None:
-    for warning in warnings:
-        st.warning(literal(warning), icon=":material/warning:")
+def first_sentence(text: str, most: int) -> str:
+    """The finding that a caution opens with, cut at a word if it is longer than `most` characters."""
+    sentence = re.split(r"(?<=[.!?])\s+(?=[^a-z])", text.strip(), maxsplit=1)[0]
+    return textwrap.shorten(sentence, most, placeholder=" …")
+
+
+def cautions(warnings: Iterable[str], notes: Iterable[str] = (), calm: str = "Details") -> None:
+    """One line that sums up `warnings`, which come most serious first. It unfolds to them and to `notes`.
+
+    With notes alone the line reads `calm`; with neither there is no line. All three are plain text.
+    """
+    warnings, notes = list(dict.fromkeys(warnings)), list(dict.fromkeys(notes))
+    if warnings:
+        many = "Caution" if len(warnings) == 1 else f"{len(warnings)} cautions"
+        label = f":orange[**{many}:**] {literal(first_sentence(warnings[0], _LINE_CHARACTERS))}"
+    elif notes:
+        label = literal(calm)
+    else:
+        return
+    with st.expander(label, icon=":material/warning:" if warnings else ":material/info:"):
+        for warning in warnings:
+            st.warning(literal(warning))
+        if notes:
+            st.markdown("\n".join(f"- {literal(note)}" for note in notes))
+
+
+show_warnings = cautions
 
 
 def chart(figure: go.Figure, key: str, toolbar: bool = False) -> None:

@@ -1,0 +1,75 @@
+"""A fit with its intervals, for any page. They are worked out once, for all visitors with that fit."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import replace
+
+import streamlit as st
+
+import unmixcore as uc
+from dashboard.components import arriving
+from dashboard.components.widgets import literal
+from dashboard.grain import fits
+from dashboard.serving.background import Failure
+from dashboard.session import state
+from unmixcore.aliases import Progress
+
+LEVEL_KEY, LEVELS, DEFAULT_LEVEL = "level", (50, 80, 90, 95), 90
+
+
+def _percent() -> int:
+    chosen = state.settings().get(LEVEL_KEY)
+    return chosen if chosen in LEVELS else DEFAULT_LEVEL
+
+
+def _has_its_own(fit: uc.Result) -> bool:
+    """A posterior's bands are intervals already, and a reopened project's stay as they were saved."""
+    if fit.bands is None:
+        return False
+    return not uc.METHODS[fit.method].fast or fit.bands.level == _percent() / 100
+
+
+def _task(fit: uc.Result) -> tuple[Hashable, Callable[[Progress], uc.Result]]:
+    level = _percent() / 100
+    # The curves, since a reopened fit may differ from today's; the names, since warnings use them.
+    made_by = fits.key_of(fit.data, state.Choice(fit.method, fit.count, fit.options, fit.seed))
+    curves = fit.end_members.to_numpy().tobytes()
+    key = "bands", made_by, curves, tuple(fit.names), tuple(fit.details), level
+    return key, lambda progress: uc.bootstrap(fit, 20, level, progress=progress)
+
+
+def _or_without(fit: uc.Result, banded: uc.Result | Failure) -> uc.Result:
+    if isinstance(banded, Failure):
+        missing = f"There are no intervals, so treat this fit as one answer of many. {banded.reason}"
+        return replace(fit, warnings=[*fit.warnings, missing])
+    return banded
+
+
+def of(fit: uc.Result) -> uc.Result:
+    """`fit` with its intervals, waited for. If it can have none, its `warnings` say why."""
+    if _has_its_own(fit):
+        return fit
+    return _or_without(fit, arriving.wait_for(*_task(fit), "Working out how sure the fit is"))
+
+
+def current() -> uc.Result:
+    """The sidebar's fit with the visitor's names and its intervals, waited for."""
+    return of(fits.current())
+
+
+def if_ready(fit: uc.Result) -> uc.Result | None:
+    """As `of`, but None in place of a wait. Draw `fit` meanwhile, and call `send_for`."""
+    if _has_its_own(fit):
+        return fit
+    banded = arriving.if_ready(*_task(fit))
+    return None if banded is None else _or_without(fit, banded)
+
+
+def send_for(fit: uc.Result) -> None:
+    """Work out the intervals in the background, and rerun the page when they are ready."""
+    arriving.send_for("bands", *_task(fit), "Working out how sure this is. Shaded bands will appear.")
+
+
+def explain(fit: uc.Result) -> None:
+    """The caption under charts with bands."""
+    if fit.bands is not None:
+        st.caption(literal(f"Lines are the best estimate. Shading: {fit.bands.label}."))
