@@ -32,6 +32,7 @@ def free_port():
 def serving(command, port, env=None):
     """Run `command` outside the checkout until it listens on `port`. Gives its address and process."""
     with tempfile.TemporaryDirectory() as folder:
+        env = {"UNMIX_PROJECTS": os.path.join(folder, "projects"), **(os.environ if env is None else env)}
         process = subprocess.Popen(command, cwd=folder, env=env, stdout=subprocess.DEVNULL)
         try:
             for _ in range(3000):
@@ -49,8 +50,8 @@ def serving(command, port, env=None):
                 process.kill()
 
 
-def dashboard(command=UNMIX, env=None):
-    port = free_port()
+def dashboard(command=UNMIX, env=None, port=None):
+    port = port or free_port()
     return serving([*command, "--no-browser", "--port", str(port)], port, env)
 
 
@@ -93,15 +94,24 @@ def _plot(key):
     return f"document.querySelector('.st-key-{key} .js-plotly-plot')"
 
 
+def _lines(key):
+    """Bands come a moment after the fit, so they do not count among the traces."""
+    return f"{_plot(key)}?._fullData?.filter(t => t.fill !== 'toself')"
+
+
 def wait_for_traces(page, key, count):
-    page.wait_for_function(f"{_plot(key)}?._fullData?.length === {count}")
+    page.wait_for_function(f"{_lines(key)}?.length === {count}")
+
+
+def wait_for_bands(page, key):
+    page.wait_for_function(f"{_plot(key)}?._fullData?.some(t => t.fill === 'toself')")
 
 
 def traces(page, key):
     """Name, x and y of each trace that the chart with this key has drawn."""
     page.wait_for_function(f"{_plot(key)}?._fullData?.length > 0")
     each = "t => ({name: t.name, x: Array.from(t.x ?? []), y: Array.from(t.y ?? [])})"
-    return page.evaluate(f"{_plot(key)}._fullData.map({each})")
+    return page.evaluate(f"{_lines(key)}.map({each})")
 
 
 def axis_range(page, key, axis):
