@@ -85,13 +85,18 @@ FAMILIES = {
 
 
 class Binned:
-    """A family's curves as shares of given classes. Parameters are (..., mode, ln width, shape...)."""
+    """A family's curves as shares of given classes. Parameters are (..., mode, ln width, shape...).
 
-    def __init__(self, family: Family, log_sizes: Floats) -> None:
+    `edges` are the ln limits of the classes, ascending. By default they lie halfway between the sizes.
+    """
+
+    def __init__(self, family: Family, log_sizes: Floats, edges: Floats | None = None) -> None:
         self.family = family
         order = np.argsort(log_sizes)
         x = log_sizes[order]
-        edges = np.concatenate([[1.5 * x[0] - 0.5 * x[1]], (x[1:] + x[:-1]) / 2, [1.5 * x[-1] - 0.5 * x[-2]]])
+        if edges is None:
+            halfway = (x[1:] + x[:-1]) / 2
+            edges = np.concatenate([[1.5 * x[0] - 0.5 * x[1]], halfway, [1.5 * x[-1] - 0.5 * x[-2]]])
         lower, self.widths = np.empty(len(x)), np.empty(len(x))
         lower[order], self.widths[order] = edges[:-1], np.diff(edges)
         # Wide classes, such as sieves, are integrated at several points.
