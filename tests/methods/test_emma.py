@@ -27,13 +27,13 @@ def test_an_empty_class_is_set_aside_and_given_back():
     values = random_mixture(3).data.matrix
     plain, padded = (uc.unmix(v, 3, "emma", l=0.05) for v in (values, np.insert(values, 40, 0, axis=1)))
     np.testing.assert_allclose(padded.end_members, np.insert(plain.end_members, 40, 0, axis=1), atol=1e-9)
-    assert "set aside" in padded.notes[0]
+    assert "hardly vary (1 of 101)" in padded.notes[0]
 
 
 def test_a_sample_with_no_scores_still_gets_abundances():
     result = fit(random_mixture(2, seed=2), "emma", l=0.49)
     np.testing.assert_allclose(result.abundances.sum(axis=1), 1)
-    assert any("all zero" in note for note in result.notes)
+    assert any("found no abundances for" in note for note in result.notes)
 
 
 def test_transform_repeats_the_fitted_scores():

@@ -56,7 +56,7 @@ def test_beta2_pulls_the_end_members_together():
 def test_hitting_the_sweep_limit_is_reported():
     result = fit(random_mixture(4), "hals", max_iter=3, beta2=0.0)
     assert result.details["sweeps"] == 3
-    assert "still moving" in result.warnings[0]
+    assert "did not settle" in result.warnings[0]
 
 
 def test_one_end_member_is_the_mean():

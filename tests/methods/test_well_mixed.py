@@ -55,7 +55,7 @@ def test_each_family_recovers_its_own_parameters(family):
 
 def test_the_wrong_family_is_warned_of():
     result = fit(random_mixture(3, shape="two_peaked"), "parametric", family="lognormal")
-    assert "depart from lognormal peaks" in result.warnings[0]
+    assert "lognormal peaks do not describe" in result.warnings[0]
 
 
 @pytest.mark.parametrize(

@@ -1,22 +1,29 @@
 """The scikit-learn interface that all methods share."""
 
-import numbers
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 from sklearn.base import BaseEstimator, TransformerMixin
+from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
 from unmixcore.aliases import Floats, Ints
-from unmixcore.compositions import compositions, sizes_of
+from unmixcore.compositions import sizes_of
 from unmixcore.dataset import Dataset
 from unmixcore.errors import InputError
 from unmixcore.methods.support.checks import check_count
+from unmixcore.methods.support.estimator_input import checked_samples, class_labels, columns_of, sample_labels
 from unmixcore.numerics.least_squares import fcls
+from unmixcore.numerics.seeds import whole_seed
 from unmixcore.numerics.threads import one_blas_thread
 from unmixcore.result import Bands, Result, default_names
+
+UNSETTLED = (
+    "The fit did not settle. There may be more end members than the data can tell apart: try one fewer."
+)
 
 
 @dataclass
@@ -43,9 +50,25 @@ def fine_to_coarse(end_members: Floats, sizes_um: Floats | None) -> Ints:
 
 
 class Unmixer(TransformerMixin, BaseEstimator):
-    """A subclass stores its parameters in `__init__` and implements `_solve`.
+    """What every method is to scikit-learn: a transformer from samples to abundances.
 
-    `fit` takes a Dataset, a DataFrame or an array, and scales each row to sum to 1.
+    A subclass stores its parameters in `__init__` and implements `_solve`, which takes its random
+    numbers from `seed_`.
+
+    Attributes
+    ----------
+    components_ : ndarray
+        End members x classes, from fine to coarse. Rows sum to 1.
+    abundances_ : ndarray
+        Fitted samples x end members. Rows sum to 1.
+    n_components_, n_features_in_ : int
+        The numbers of end members and of classes.
+    sample_labels_, class_labels_ : Index or None
+        The names of the fitted samples, and the sizes or names of their classes, where there are any.
+    seed_ : int or None
+        `random_state` as a whole number: a RandomState or a Generator is drawn from once.
+    solution_ : Solution
+        The method's own answer, with its notes, warnings and details.
     """
 
     n_components: Any
@@ -57,14 +80,45 @@ class Unmixer(TransformerMixin, BaseEstimator):
     def _check_count(self, data: Floats) -> None:
         check_count(self.n_components, data)
 
+    def _sample_names(self, rows: Iterable[int]) -> list[str]:
+        """What a note calls these rows of the samples that are being fitted."""
+        labels = self.sample_labels_
+        return [f"row {row + 1}" if labels is None else str(labels[row]) for row in rows]
+
     def _abundances(self, data: Floats) -> Floats:
         return fcls(data, self.components_)
 
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.positive_only = True
+        return tags
+
     def fit(self, X: Any, y: Any = None) -> Self:
-        data, sizes_um = compositions(X), sizes_of(X)
-        seed = self.random_state
-        if seed is not None and (not isinstance(seed, numbers.Integral) or not 0 <= int(seed) < 2**32):
-            raise InputError(f"The seed must be a whole number from 0 to {2**32 - 1}, not {seed!r}.")
+        """Find the end members of these samples.
+
+        Parameters
+        ----------
+        X : Dataset, DataFrame or array
+            Samples x classes, with no negative or missing value. Each row is scaled to sum to 1.
+            Every column counts as a class: `unmixcore.read` sets depths and names apart.
+        y : None
+            Ignored.
+
+        Returns
+        -------
+        Unmixer
+            This estimator, fitted.
+
+        Examples
+        --------
+        >>> from unmixcore.methods.vca import Vca
+        >>> Vca(2).fit([[8, 2, 0], [4, 2, 4], [0, 2, 8]]).components_.round(2)
+        array([[0.8, 0.2, 0. ],
+               [0. , 0.2, 0.8]])
+        """
+        data, sizes_um = checked_samples(X), sizes_of(X)
+        self.sample_labels_ = sample_labels(X)
+        self.seed_ = whole_seed(self.random_state)
         with one_blas_thread():
             self._check_count(data)
             solution = self._solve(data, sizes_um)
@@ -75,25 +129,101 @@ class Unmixer(TransformerMixin, BaseEstimator):
             given = solution.abundances
             self.abundances_ = self._abundances(data) if given is None else given[:, order]
         self.n_components_, self.n_features_in_ = self.components_.shape
+        self.class_labels_ = class_labels(X)
         return self
 
+    @property
+    def feature_names_in_(self) -> np.ndarray:
+        """The names of the fitted classes. As in scikit-learn, there only if all are strings."""
+        labels = self.class_labels_
+        if labels is None or not all(isinstance(label, str) for label in labels):
+            raise AttributeError("The fitted classes have no names.")
+        return np.array(labels, dtype=object)
+
     def transform(self, X: Any) -> Floats:
-        """Abundances of the fitted end members in these samples."""
-        check_is_fitted(self)
-        data = compositions(X)
+        """Abundances of the fitted end members in these samples.
+
+        Parameters
+        ----------
+        X : Dataset, DataFrame or array
+            Samples x classes. Classes are matched to the fitted ones by name or size, in any order.
+            Where either table has no labels, the columns must be in the fitted order.
+
+        Returns
+        -------
+        ndarray
+            Samples x end members. Rows sum to 1.
+
+        Raises
+        ------
+        InputError
+            If the classes are not those that were fitted.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> from unmixcore.methods.vca import Vca
+        >>> samples = pd.DataFrame({"clay": [8, 4, 0], "silt": [2, 2, 2], "sand": [0, 4, 8]})
+        >>> Vca(2).fit(samples).transform(pd.DataFrame({"sand": [2], "silt": [2], "clay": [6]})).round(2)
+        array([[0.75, 0.25]])
+        """
+        check_is_fitted(self, "components_")
+        columns = columns_of(self.class_labels_, class_labels(X))
+        data = checked_samples(X)
         if data.shape[1] != self.n_features_in_:
             raise InputError(
-                f"These samples have {data.shape[1]} classes, but the end members have {self.n_features_in_}."
+                f"X has {data.shape[1]} features, but {type(self).__name__} is expecting "
+                f"{self.n_features_in_} features as input: one for each class of the end members."
             )
-        return self._abundances(data)
+        return self._abundances(data if columns is None else np.ascontiguousarray(data[:, columns]))
 
     def inverse_transform(self, X: Any) -> Floats:
-        """The samples that these abundances make."""
-        check_is_fitted(self)
-        return np.asarray(X, dtype=np.float64) @ self.components_
+        """The samples that these abundances make.
+
+        Parameters
+        ----------
+        X : DataFrame or array
+            Samples x end members. Columns that bear the end members' names are matched by name.
+
+        Returns
+        -------
+        ndarray
+            Samples x classes, in the order in which the classes were fitted.
+
+        Examples
+        --------
+        >>> from unmixcore.methods.vca import Vca
+        >>> Vca(2).fit([[8, 2, 0], [4, 2, 4], [0, 2, 8]]).inverse_transform([[0.75, 0.25]]).round(2)
+        array([[0.6, 0.2, 0.2]])
+        """
+        names = list(self.get_feature_names_out())
+        if isinstance(X, pd.DataFrame) and set(X.columns) == set(names):
+            X = X[names]
+        abundances = np.asarray(X, dtype=np.float64)
+        if abundances.shape[-1:] != (len(names),):
+            raise InputError(f"Give one abundance for each of the {len(names)} end members.")
+        return abundances @ self.components_
 
     def get_feature_names_out(self, input_features: Any = None) -> np.ndarray:
-        check_is_fitted(self)
+        """The names of the end members.
+
+        Parameters
+        ----------
+        input_features : None
+            Ignored: the names do not depend on those of the classes.
+
+        Returns
+        -------
+        ndarray of str
+            One name for each column that `transform` gives.
+
+        Examples
+        --------
+        >>> from unmixcore.methods.vca import Vca
+        >>> list(Vca(2).fit([[8, 2, 0], [4, 2, 4], [0, 2, 8]]).get_feature_names_out())
+        ['EM1', 'EM2']
+        """
+        check_is_fitted(self, "components_")
         given = self.solution_.names
         names = default_names(self.n_components_) if given is None else [given[i] for i in self.order_]
         return np.array(names, dtype=object)

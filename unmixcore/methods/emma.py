@@ -7,11 +7,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from unmixcore.aliases import Bools, Floats
+from unmixcore.aliases import Bools, Floats, Ints
 from unmixcore.errors import InputError
+from unmixcore.io.vocabulary import listing
 from unmixcore.methods.base import Solution, Unmixer
 from unmixcore.numerics.closure import close
 from unmixcore.numerics.least_squares import fcls, nnls
+from unmixcore.numerics.seeds import Seed
 from unmixcore.numerics.varimax import varimax
 
 CONVENTIONS = ("published", "emmageo")
@@ -46,6 +48,8 @@ class Loadings:
 def eigenspace(data: Floats, l: float) -> Eigenspace:
     if not 0 <= l < 0.5:
         raise InputError(f"The weight limit l must be from 0 to below 0.5, not {l!r}.")
+    if len(data) == 1:
+        raise InputError("EMMA cannot work on 1 sample: it needs classes that vary. Add samples.")
     low, high = np.quantile(data, [l, 1 - l], axis=0, method="hazen")  # R's type 5
     varying = high - low > 1e-14
     span = np.where(varying, high - low, 0.0)
@@ -78,19 +82,37 @@ def loadings(space: Eigenspace, count: int, convention: str) -> Loadings:
     return Loadings(rotated, normalised, scale, close(scale[:, None] * spread + space.low))
 
 
-def scores(data: Floats, weighted: Floats, found: Loadings) -> tuple[Floats, int]:
-    """Steps 5 and 6 for the abundances, and the number of samples whose scores were all zero."""
+def scores(data: Floats, weighted: Floats, found: Loadings) -> tuple[Floats, Ints]:
+    """Steps 5 and 6 for the abundances, and the rows of the samples whose scores were all zero."""
     raw = nnls(weighted, found.normalised) / found.scale
     empty = raw.sum(1) <= 0
     if empty.any():
         raw[empty] = fcls(data[empty], found.end_members)
-    return close(raw), int(empty.sum())
+    return close(raw), np.flatnonzero(empty)
 
 
 class Emma(Unmixer):
     """Rotated eigenvectors of the classes, each weighted by its range between quantiles l and 1 - l.
 
-    `convention` is "published" (the SOGA walk-through) or "emmageo" (the R package, 0.9.8).
+    Parameters
+    ----------
+    n_components : int, default 3
+        The number of end members.
+    l : float, default 0.0
+        The weight limit, from 0 to below 0.5. `unmixcore.best_weight_limit` finds the one that fits best.
+    convention : {"published", "emmageo"}, default "published"
+        Follow the SOGA walk-through, or reproduce the R package EMMAgeo 0.9.8.
+    random_state : int, RandomState or None, default 0
+        Has no effect: this method draws no random numbers.
+
+    Examples
+    --------
+    >>> from unmixcore.demos import load_demo
+    >>> from unmixcore.methods.emma import Emma
+    >>> data = load_demo("lake_core")
+    >>> model = Emma(4, l=0.05).fit(data)
+    >>> data.sizes_um[model.components_.argmax(axis=1)].round()  # the modes, in µm
+    array([  2.,  16.,  64., 258.])
     """
 
     def __init__(
@@ -98,7 +120,7 @@ class Emma(Unmixer):
         n_components: int = 3,
         l: float = 0.0,
         convention: str = "published",
-        random_state: int | None = 0,
+        random_state: Seed = 0,
     ) -> None:
         self.n_components = n_components
         self.l = l
@@ -112,13 +134,13 @@ class Emma(Unmixer):
         solution = Solution(found.end_members, abundances)
         if not space.varying.all():
             solution.notes.append(
-                f"Classes that do not vary between the weight limits: {(~space.varying).sum()}. They were "
-                "set aside, and keep their usual value in every end member."
+                f"Classes that hardly vary ({(~space.varying).sum()} of {len(space.varying)}) keep their "
+                "usual value in every end member."
             )
-        if empty:
+        if len(empty):
             solution.notes.append(
-                f"Samples whose EMMA scores were all zero: {empty}. Their abundances come from fully "
-                "constrained least squares."
+                f"EMMA found no abundances for {listing(self._sample_names(empty))}, so the closest "
+                "mixture of the end members is given instead."
             )
         return solution
 

@@ -6,12 +6,13 @@ import numpy as np
 
 from unmixcore.aliases import Floats
 from unmixcore.measures.goodness import convexity_error
-from unmixcore.methods.base import Solution, Unmixer
+from unmixcore.methods.base import UNSETTLED, Solution, Unmixer
 from unmixcore.numerics.closure import close
 from unmixcore.numerics.hals_sweeps import Descent, descend
 from unmixcore.numerics.least_squares import fcls
 from unmixcore.numerics.min_volume import min_volume_simplex
 from unmixcore.numerics.plane import Plane, fit_plane
+from unmixcore.numerics.seeds import Seed
 
 # The paper's window for the convexity error. The search aims low in it: that shrinks the simplex least.
 CONVEXITY_LOW, CONVEXITY_HIGH = -7.0, -6.0
@@ -26,8 +27,30 @@ def min_volume_start(data: Floats, plane: Plane) -> Floats:
 class HalsNmf(Unmixer):
     """The tightest non-negative simplex that fits the samples.
 
-    `alpha1` weights the sum-to-one constraint and `beta2` the minimum-distance constraint; None
-    searches for it. `max_iter` and `tol` are the paper's stopping rules (5000 sweeps; 1e-6 %).
+    Parameters
+    ----------
+    n_components : int, default 3
+        The number of end members.
+    alpha1 : float, default 5.0
+        The weight of the sum-to-one constraint.
+    beta2 : float, optional
+        The weight of the minimum-distance constraint. By default it is raised from 0 until the
+        convexity error lies in the paper's window.
+    max_iter : int, default 5000
+        The most sweeps of one descent. `n_iter_` counts those of all descents.
+    tol : float, default 1e-8
+        A descent ends when its misfit changes by less than this share (the paper's 1e-6 %).
+    random_state : int, RandomState or None, default 0
+        Has no effect: this method draws no random numbers.
+
+    Examples
+    --------
+    >>> from unmixcore.demos import load_demo
+    >>> from unmixcore.methods.hals import HalsNmf
+    >>> data = load_demo("lake_core")
+    >>> model = HalsNmf(4).fit(data)
+    >>> data.sizes_um[model.components_.argmax(axis=1)].round()  # the modes, in µm
+    array([  2.,  16.,  64., 258.])
     """
 
     def __init__(
@@ -37,7 +60,7 @@ class HalsNmf(Unmixer):
         beta2: float | None = None,
         max_iter: int = 5000,
         tol: float = 1e-8,
-        random_state: int | None = 0,
+        random_state: Seed = 0,
     ) -> None:
         self.n_components = n_components
         self.alpha1 = alpha1
@@ -47,7 +70,9 @@ class HalsNmf(Unmixer):
         self.random_state = random_state
 
     def _solve(self, data: Floats, sizes_um: Floats | None) -> Solution:
-        return self.solve_from(data, min_volume_start(data, fit_plane(data, self.n_components)))
+        solution = self.solve_from(data, min_volume_start(data, fit_plane(data, self.n_components)))
+        self.n_iter_ = solution.details["sweeps"]
+        return solution
 
     def solve_from(self, data: Floats, start: Floats, held: int = 0) -> Solution:
         """Fit from the end members `start`, of which the first `held` do not change."""
@@ -67,12 +92,12 @@ class HalsNmf(Unmixer):
             fit, beta2, error = _search_beta2(data, fit, error, run)
         solution = Solution(fit.end_members, details={"beta2": beta2, "sweeps": sweeps})
         if self.beta2 is None and beta2 > 0:
-            solution.notes.append(f"β2 was raised to {beta2:.2g}, for a convexity error of {error:.1f}.")
-        if not fit.converged:
-            solution.warnings.append(
-                f"The fit was still moving after {self.max_iter} sweeps. This often means that there "
-                "are more end members than the data support."
+            solution.notes.append(
+                "The end members were drawn in until they just enclose the samples "
+                f"(β2 = {beta2:.2g}, convexity error {error:.1f})."
             )
+        if not fit.converged:
+            solution.warnings.append(UNSETTLED)
         return solution
 
 

@@ -7,8 +7,8 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from unmixcore.aliases import Floats
-from unmixcore.compositions import compositions
+from unmixcore.aliases import Floats, Ints
+from unmixcore.compositions import compositions, sizes_of
 from unmixcore.errors import InputError
 from unmixcore.io.frames import as_dataset
 from unmixcore.measures.goodness import largest_mutual_r2
@@ -16,8 +16,10 @@ from unmixcore.measures.matching import match
 from unmixcore.methods.base import Solution, Unmixer
 from unmixcore.methods.hals import HalsNmf, min_volume_start
 from unmixcore.methods.support.checks import check_count, check_whole
+from unmixcore.methods.support.estimator_input import checked_samples
 from unmixcore.numerics.least_squares import fcls
 from unmixcore.numerics.plane import fit_plane
+from unmixcore.numerics.seeds import Seed
 from unmixcore.sediment.library import read_library
 from unmixcore.subsets import evenly_spaced
 
@@ -29,34 +31,47 @@ _MOST_CURVES = 100
 
 
 class KnownEndMembers(Unmixer):
-    """`library` is anything that `read_library` takes, or an array on the data's own classes.
+    """End members from a library of known curves.
 
-    With as many end members as the library has curves, only abundances are fitted. With fewer, the
-    best subset of that size is used; with None, the best subset of any size. With more, the library's
-    curves are held fixed and the rest are fitted by HALS-NMF.
+    Parameters
+    ----------
+    n_components : int, optional
+        With as many end members as the library has curves, only abundances are fitted. With fewer, the
+        best subset of that size is used; with None, the best subset of any size. With more, the
+        library's curves are held fixed and the rest are fitted by HALS-NMF.
+    library : path, file, DataFrame, Dataset or array
+        Anything that `unmixcore.read_library` takes, or an array on the data's own classes.
+    random_state : int, RandomState or None, default 0
+        Has no effect: this method draws no random numbers.
+
+    Examples
+    --------
+    >>> from unmixcore.methods.known import KnownEndMembers
+    >>> model = KnownEndMembers(2, library=[[8, 2, 0], [0, 2, 8]])
+    >>> model.fit_transform([[6, 2, 2]]).round(2)
+    array([[0.75, 0.25]])
     """
 
-    def __init__(
-        self, n_components: int | None = None, library: Any = None, random_state: int | None = 0
-    ) -> None:
+    def __init__(self, n_components: int | None = None, library: Any = None, random_state: Seed = 0) -> None:
         self.n_components = n_components
         self.library = library
         self.random_state = random_state
 
     def fit(self, X: Any, y: Any = None) -> Self:
+        self.library_, self.library_notes_ = self._library_for(X, checked_samples(X))
+        return super().fit(X)
+
+    def _library_for(self, table: Any, data: Floats) -> tuple[pd.DataFrame, list[str]]:
+        """The known curves on the table's classes, in its order, and the notes from reading them."""
         if self.library is None:
-            raise InputError(
-                "This method needs a library of known end members. Upload one, or pass library=."
-            )
+            raise InputError("This method needs a library of known end members, and none was given.")
         if isinstance(self.library, np.ndarray | list):
             curves = compositions(np.atleast_2d(self.library))
-            self.library_ = pd.DataFrame(curves, index=[f"Known {i + 1}" for i in range(len(curves))])
-            self.library_notes_ = []
-        else:
-            library = read_library(self.library, onto=as_dataset(X))
-            self.library_ = library.values
-            self.library_notes_ = [f"Library: {note}" for note in library.notes]
-        return super().fit(X)
+            return pd.DataFrame(curves, index=[f"Known {i + 1}" for i in range(len(curves))]), []
+        dataset = as_dataset(table)
+        library = read_library(self.library, onto=dataset)
+        columns = _table_order(dataset.matrix, data, sizes_of(table))
+        return library.values.iloc[:, columns], [f"Library: {note}" for note in library.notes]
 
     def _check_count(self, data: Floats) -> None:
         known, classes = self.library_.shape
@@ -86,10 +101,21 @@ class KnownEndMembers(Unmixer):
         S = solution.end_members
         if largest_mutual_r2(S) > 0.99 or np.linalg.matrix_rank(S, 1e-4 * np.linalg.norm(S)) < len(S):
             solution.warnings.append(
-                "One of these end members is close to another, or to a mixture of others, so the data cannot "
-                "fix their abundances. Leave one out."
+                "Two or more of these end members are too alike to tell apart. One is close to another, or "
+                "to a mixture of others, so their abundances are arbitrary. Leave one out."
             )
         return solution
+
+
+def _table_order(finest_first: Floats, data: Floats, sizes: Floats | None) -> Ints:
+    """Which column of `finest_first` each column of `data` is. Reading a DataFrame sorts its classes."""
+    forwards = np.arange(finest_first.shape[1])
+    if finest_first.shape != data.shape:
+        return forwards  # `_check_count` names a difference in the number of classes
+    for order in (forwards, forwards[::-1], forwards if sizes is None else sizes.argsort().argsort()):
+        if np.allclose(finest_first[:, order], data):
+            return order
+    raise InputError("The table's columns are not plain shares of each class. Read it with unmixcore.read.")
 
 
 def _hold_and_fit(data: Floats, curves: Floats, count: int) -> Solution:

@@ -12,6 +12,7 @@ from unmixcore.methods.support.extremes import Extremes
 from unmixcore.numerics.max_volume import standard_errors
 from unmixcore.numerics.peak_fit import PeakFit, fit_peaks, start_from
 from unmixcore.numerics.peaks import FAMILIES, Binned
+from unmixcore.numerics.seeds import Seed
 from unmixcore.result import default_names
 from unmixcore.subsets import evenly_spaced
 
@@ -62,12 +63,30 @@ def fit_family(
 
 
 class Parametric(Unmixer):
-    """`family` is one of `unmixcore.numerics.peaks.FAMILIES`, or "best" for the one that fits best.
+    """End members of one peak each, all of one family, fitted to all samples at once.
 
     Without sizes, as with a bare array, the classes are taken as evenly spaced in log size.
+
+    Parameters
+    ----------
+    n_components : int, default 3
+        The number of end members.
+    family : str, default "best"
+        A key of `unmixcore.numerics.peaks.FAMILIES`, or "best" for the simplest of those that fit best.
+    random_state : int, RandomState or None, default 0
+        Has no effect: this method draws no random numbers.
+
+    Examples
+    --------
+    >>> from unmixcore.demos import load_demo
+    >>> from unmixcore.methods.parametric import Parametric
+    >>> data = load_demo("lake_core")
+    >>> model = Parametric(4, family="lognormal").fit(data)
+    >>> data.sizes_um[model.components_.argmax(axis=1)].round()  # the modes, in µm
+    array([  2.,  14.,  58., 258.])
     """
 
-    def __init__(self, n_components: int = 3, family: str = "best", random_state: int | None = 0) -> None:
+    def __init__(self, n_components: int = 3, family: str = "best", random_state: Seed = 0) -> None:
         self.n_components = n_components
         self.family = family
         self.random_state = random_state
@@ -93,8 +112,8 @@ class Parametric(Unmixer):
             del solution.details["parameters"]
         if fit.excess > _POOR_FAMILY_DEGREES:
             solution.warnings.append(
-                f"The data depart from {label} peaks by {fit.excess:.1f}° beyond noise. The sources may "
-                "have another shape or two peaks, or the count may be wrong; compare a free method."
+                f"Single {label} peaks do not describe these samples well. They miss by {fit.excess:.1f}° "
+                "more than noise would. Try another count, or a method that assumes no shape, like HALS-NMF."
             )
         return solution
 

@@ -4,14 +4,33 @@ from unmixcore.aliases import Floats
 from unmixcore.errors import InputError
 from unmixcore.methods.base import Solution, Unmixer
 from unmixcore.methods.support.extremes import DEFAULT_ALLOWANCE, Extremes
+from unmixcore.numerics.seeds import Seed
 
 
 class Purest(Unmixer):
     """The largest simplex round the samples whose end members are non-negative within noise.
 
-    `purity` moves from the tightest solution (0) to that one (1). A class may fall `allowance`
-    standard errors below zero. `widening` is "freely", or "evenly" to keep the faces parallel to
-    those of the tightest simplex.
+    Parameters
+    ----------
+    n_components : int, default 3
+        The number of end members.
+    purity : float, default 1.0
+        Moves from the tightest solution (0) to the purest (1).
+    allowance : float, default 2.0
+        How many standard errors a class may fall below zero.
+    widening : {"freely", "evenly"}, default "freely"
+        "evenly" keeps the faces parallel to those of the tightest simplex.
+    random_state : int, RandomState or None, default 0
+        Has no effect: this method draws no random numbers.
+
+    Examples
+    --------
+    >>> from unmixcore.demos import load_demo
+    >>> from unmixcore.methods.purest import Purest
+    >>> data = load_demo("lake_core")
+    >>> model = Purest(4).fit(data)
+    >>> data.sizes_um[model.components_.argmax(axis=1)].round()  # the modes, in µm
+    array([  2.,  16.,  64., 258.])
     """
 
     def __init__(
@@ -20,7 +39,7 @@ class Purest(Unmixer):
         purity: float = 1.0,
         allowance: float = DEFAULT_ALLOWANCE,
         widening: str = "freely",
-        random_state: int | None = 0,
+        random_state: Seed = 0,
     ) -> None:
         self.n_components = n_components
         self.purity = purity

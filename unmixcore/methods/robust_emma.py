@@ -13,6 +13,7 @@ from unmixcore.methods.base import Solution, Unmixer, fine_to_coarse
 from unmixcore.methods.support.checks import largest_count
 from unmixcore.methods.support.emma_runs import EmmaRuns, run_emma, valid_limit
 from unmixcore.numerics.least_squares import fcls
+from unmixcore.numerics.seeds import Seed
 from unmixcore.result import Bands, default_names
 
 _SCORE_DRAWS = 40
@@ -20,11 +21,34 @@ _RARE = 0.5
 
 
 class RobustEmma(Unmixer):
-    """Pools the loadings of runs with `n_components` and up to `extra_counts` more end members, at
-    `l_steps` weight limits from 0 to `l_max` (None: the valid range), and groups them by their modes.
+    """Pools the loadings of many EMMA runs, and groups them by their modes.
 
-    `limits` gives each group's lowest and highest mode, in um (in class numbers from 1 where there
-    are no sizes). None finds them from the density of the modes.
+    Parameters
+    ----------
+    n_components : int, default 3
+        The number of end members.
+    extra_counts : int, default 1
+        Runs with up to this many more end members are pooled too.
+    l_max : float, optional
+        The largest weight limit. By default, the top of the valid range.
+    l_steps : int, default 20
+        How many weight limits from 0 to `l_max` are tried.
+    convention : {"published", "emmageo"}, default "published"
+        As for `Emma`.
+    limits : sequence of pairs, optional
+        Each group's lowest and highest mode, in µm (in class numbers from 1 where there are no sizes).
+        By default they are found from the density of the modes.
+    random_state : int, RandomState or None, default 0
+        Seeds the draws of loadings that give the spread of the abundances.
+
+    Examples
+    --------
+    >>> from unmixcore.demos import load_demo
+    >>> from unmixcore.methods.robust_emma import RobustEmma
+    >>> data = load_demo("lake_core")
+    >>> model = RobustEmma(4, l_max=0.1, l_steps=3).fit(data)
+    >>> model.solution_.details["groups"].columns.tolist()
+    ['lowest mode', 'highest mode', 'share of runs']
     """
 
     def __init__(
@@ -35,7 +59,7 @@ class RobustEmma(Unmixer):
         l_steps: int = 20,
         convention: str = "published",
         limits: Sequence[Sequence[float]] | None = None,
-        random_state: int | None = 0,
+        random_state: Seed = 0,
     ) -> None:
         self.n_components = n_components
         self.extra_counts = extra_counts
@@ -74,7 +98,7 @@ class RobustEmma(Unmixer):
         group = np.where(group < 0, -1, np.argsort(order)[group])
 
         members = [runs.loadings[group == j] for j in range(count)]
-        rng = np.random.default_rng(self.random_state)
+        rng = np.random.default_rng(self.seed_)
         draws = (np.array([rng.choice(pool) for pool in members]) for _ in range(_SCORE_DRAWS))
         scores, score_spread = fcls(data, means), np.std([fcls(data, draw) for draw in draws], axis=0)
         spread = np.array([pool.std(0) for pool in members])
@@ -92,12 +116,14 @@ class RobustEmma(Unmixer):
             "best_l": runs.best_limit(count),
         }
         counts, l_max = runs.r2.index, runs.r2.columns[-1]
+        pooled = f"{counts[0]} to {counts[-1]}" if len(counts) > 1 else counts[0]
         notes = [
-            f"Pooled {runs.successes} runs: {counts[0]} to {counts[-1]} end members, l from 0 to {l_max:g}."
+            f"The end members are averages over {runs.successes} EMMA runs, with {pooled} end members and "
+            f"weight limits from 0 to {l_max:g}."
         ]
         warnings = [
-            f"End member {j + 1} appears in only {share:.0%} of the runs, so it is not robust."
-            for j, share in enumerate(found_in)
+            f"{name} is not reliable: only {share:.0%} of the runs find it. Try one end member fewer."
+            for name, share in zip(default_names(count), found_in, strict=True)
             if share < _RARE
         ]
         return Solution(means, scores, notes, warnings, details, bands)

@@ -6,16 +6,33 @@ from unmixcore.aliases import Floats, Ints
 from unmixcore.methods.base import Solution, Unmixer
 from unmixcore.numerics.closure import close
 from unmixcore.numerics.plane import fit_plane
+from unmixcore.numerics.seeds import Seed
 
 
 class Vca(Unmixer):
     """The most extreme samples, projected on the mixing plane, are the end members.
 
     Compositions already share one scale, so the affine projection serves at any noise level.
-    Of `n_init` random runs, the one with the largest simplex is kept.
+
+    Parameters
+    ----------
+    n_components : int, default 3
+        The number of end members.
+    n_init : int, default 10
+        The number of random runs. The one with the largest simplex is kept.
+    random_state : int, RandomState or None, default 0
+        Seeds the directions along which extremes are sought.
+
+    Examples
+    --------
+    >>> from unmixcore.methods.vca import Vca
+    >>> Vca(2).fit_transform([[8, 2, 0], [6, 2, 2], [0, 2, 8]]).round(2)
+    array([[1.  , 0.  ],
+           [0.75, 0.25],
+           [0.  , 1.  ]])
     """
 
-    def __init__(self, n_components: int = 3, n_init: int = 10, random_state: int | None = 0) -> None:
+    def __init__(self, n_components: int = 3, n_init: int = 10, random_state: Seed = 0) -> None:
         self.n_components = n_components
         self.n_init = n_init
         self.random_state = random_state
@@ -25,7 +42,7 @@ class Vca(Unmixer):
         points = plane.coordinates(data)
         height = np.linalg.norm(points, axis=1).max() or 1.0
         lifted = np.column_stack([points, np.full(len(points), height)])
-        rng = np.random.default_rng(self.random_state)
+        rng = np.random.default_rng(self.seed_)
         runs = [_vertices(lifted, rng) for _ in range(self.n_init)]
         best = max(runs, key=lambda chosen: np.linalg.slogdet(lifted[chosen])[1])
         return Solution(close(plane.curves(points[best])))
