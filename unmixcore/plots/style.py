@@ -31,6 +31,10 @@ DIVERGING = [[0, "#2166AC"], [0.5, "#F7F7F7"], [1, "#B2182B"]]
 MOST_POINTS = 2000
 _WEBGL_FROM = 1000
 
+# The toolbar stands upright in the right margin, clear of the legend along the top.
+TOOLBAR_PIXELS = 34
+_TOOLBAR = {"orientation": "v", "remove": ["select", "lasso", "zoomin", "zoomout", "autoscale"]}
+
 _AXIS = {
     "automargin": True,
     "showline": True,
@@ -64,7 +68,8 @@ def figure(traces: Sequence[Trace], height: int = 380, **layout: Any) -> go.Figu
     base = {
         "template": {"layout": {"colorway": PALETTE}},
         "height": height,
-        "margin": {"l": 10, "r": 16, "t": 34, "b": 10},
+        "margin": {"l": 10, "r": TOOLBAR_PIXELS, "t": 34, "b": 10},
+        "modebar": _TOOLBAR,
         "font": {"size": 14},
         "legend": {
             "orientation": "h",
