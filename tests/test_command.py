@@ -26,10 +26,23 @@ def test_fit_without_a_count_takes_the_suggestion(capsys):
     assert "HALS-NMF, 4 end members" in capsys.readouterr().out
 
 
+def test_fit_expands_wildcards_itself(tmp_path):
+    folder = tmp_path / "core [2]"
+    (folder / "folder.csv").mkdir(parents=True)
+    (folder / "~$top.csv").write_text("Excel's lock")
+    table = pd.read_csv(SOILS, index_col=0)
+    table[:20].to_csv(folder / "a.csv")
+    table[20:].to_csv(folder / "b.csv")
+    assert main(["fit", str(folder / "*.csv"), "-k", "3", "--out", str(tmp_path)]) == 0
+    written = pd.read_csv(tmp_path / "abundances.csv", index_col=0)
+    np.testing.assert_allclose(written.iloc[:, -3:], uc.unmix(uc.read(SOILS), 3).abundances, atol=1e-6)
+
+
 @pytest.mark.parametrize(
     ("words", "cause"),
     [
         (["missing.csv"], "missing.csv"),
+        (["missing*.csv"], "No file matches missing*.csv"),
         ([SOILS, "-k", "50"], "at least 50 samples"),
         ([SOILS, "-k", "2", "--l", "0.1"], "no option 'l'"),
         ([SOILS, "-k", "2", "--out", SOILS], "Cannot write"),

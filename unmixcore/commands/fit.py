@@ -1,6 +1,8 @@
 """Unmix a file and write the result as CSV."""
 
 import argparse
+import glob
+import os
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
@@ -15,7 +17,7 @@ from unmixcore.io.options import CHOICES, ReadOptions
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("files", nargs="+", metavar="FILE", help="a table of samples, or one-sample files")
+    parser.add_argument("files", nargs="+", metavar="FILE", help="one table, or several files: *.csv")
     parser.add_argument("-k", "--count", type=int, help="number of end members (default: the suggested one)")
     parser.add_argument("--method", default="hals", choices=list(uc.METHODS), help="default: hals")
     parser.add_argument("--seed", type=int, default=0)
@@ -61,8 +63,21 @@ def write_tables(tables: dict[str, pd.DataFrame], folder: Path | None) -> None:
     print(f"Wrote {', '.join(f'{name}.csv' for name in tables)} to {folder}")
 
 
+def matching_files(word: str) -> list[str]:
+    """The files that a name with * or ? stands for, in order. Windows leaves that to the program."""
+    pattern = os.path.expanduser(word)
+    if not {"*", "?"} & set(pattern) or os.path.exists(pattern):
+        return [pattern]
+    # Brackets are common in folder names. Excel keeps a hidden "~$" file beside each open workbook.
+    found = glob.glob(pattern.replace("[", "[[]"))
+    files = [path for path in found if os.path.isfile(path) and not Path(path).name.startswith("~$")]
+    if not files:
+        raise uc.InputError(f"No file matches {word}. Check the folder and the spelling.")
+    return sorted(files)
+
+
 def run(arguments: argparse.Namespace) -> None:
-    files = arguments.files
+    files = [path for word in arguments.files for path in matching_files(word)]
     data = uc.read(files[0] if len(files) == 1 else files, **given(arguments, "read:"))
     print(f"{data.name}: {len(data.values)} samples, {data.values.shape[1]} classes")
     for note in data.notes:
