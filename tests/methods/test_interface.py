@@ -12,6 +12,7 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import Normalizer
 
 import unmixcore as uc
+from unmixcore.methods.base import fine_to_coarse
 from unmixcore.synthetic import random_mixture
 
 FAST = [name for name, row in uc.METHODS.items() if row.fast and not row.needs_library]
@@ -42,6 +43,12 @@ def test_estimators_work_in_a_pipeline(method):
     abundances = make_pipeline(Normalizer("l1"), estimator).fit_transform(100 * DATA.matrix)
     assert abundances.shape == (60, 3)
     assert np.corrcoef(estimator.inverse_transform(abundances).ravel(), DATA.matrix.ravel())[0, 1] > 0.95
+
+
+def test_a_wide_class_is_not_taken_for_the_peak():
+    sizes = np.array([1.0, 2, 4, 8, 16, 1000])
+    fine, middling = [0.05, 0.4, 0.05, 0, 0, 0.5], [0, 0, 0.2, 0.6, 0.2, 0]
+    assert list(fine_to_coarse(np.array([middling, fine]), sizes)) == [1, 0]
 
 
 def test_a_frame_in_percent_with_the_coarse_end_first_gives_the_same():

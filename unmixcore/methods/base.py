@@ -18,6 +18,7 @@ from unmixcore.methods.support.checks import check_count
 from unmixcore.methods.support.estimator_input import checked_samples, class_labels, columns_of, sample_labels
 from unmixcore.numerics.least_squares import fcls
 from unmixcore.numerics.seeds import whole_seed
+from unmixcore.numerics.size_classes import class_edges
 from unmixcore.numerics.threads import one_blas_thread
 from unmixcore.result import Bands, Result, default_names
 
@@ -44,9 +45,17 @@ class Solution:
 
 
 def fine_to_coarse(end_members: Floats, sizes_um: Floats | None) -> Ints:
-    """Order by the size at the main peak; by mean log size where two peaks share a class."""
-    position = np.arange(end_members.shape[1], dtype=float) if sizes_um is None else np.log(sizes_um)
-    return np.lexsort((end_members @ position, position[end_members.argmax(1)]))
+    """Order by the size at the main peak; by mean log size where two peaks share a class.
+
+    The peak is that of the share per unit of log size, or a wide class would pass for one.
+    """
+    if sizes_um is None or len(sizes_um) < 2:
+        position, heights = np.arange(end_members.shape[1], dtype=float), end_members
+    else:
+        ascending = np.argsort(sizes_um)
+        end_members, sizes = end_members[:, ascending], sizes_um[ascending]
+        position, heights = np.log(sizes), end_members / np.diff(np.log(class_edges(sizes)))
+    return np.lexsort((end_members @ position, position[heights.argmax(1)]))
 
 
 class Unmixer(TransformerMixin, BaseEstimator):
