@@ -57,7 +57,6 @@ def serve(host: str, port: int | None, open_browser: bool, warm_up: Callable[[],
         "server.headless": not open_browser,
         "browser.serverAddress": address,
         "global.developmentMode": False,
-        # Streamlit's own welcome asks a web service for this machine's public address.
         "logger.hideWelcomeMessage": True,
     }
     print(f"Unmix is at http://{address}:{port}  (Ctrl+C stops it)", flush=True)
@@ -65,10 +64,7 @@ def serve(host: str, port: int | None, open_browser: bool, warm_up: Callable[[],
         print(f"Others on your network can open http://{socket.gethostname()}:{port}", flush=True)
 
     starting.begin()
-    from streamlit.web import bootstrap
+    from dashboard.serving.streamlit_internals import run_server
 
-    flags = {name.replace(".", "_"): value for name, value in options.items()}
-    bootstrap.load_config_options(flags)
-    starting.load_in_the_background(warm_up)
-    bootstrap.run(str(_PACKAGE / "app.py"), False, [], flags)
+    run_server(_PACKAGE / "app.py", options, lambda: starting.load_in_the_background(warm_up))
     return 0

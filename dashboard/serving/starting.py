@@ -21,11 +21,11 @@ def load_in_the_background(warm_up: Callable[[], None]) -> None:
 
 
 def _load(warm_up: Callable[[], None]) -> None:
-    from streamlit import runtime
+    from dashboard.serving.streamlit_internals import is_listening
 
     try:
         # The browser has much to fetch, so the server gets the interpreter to itself until it listens.
-        while not runtime.exists() or runtime.get_instance().state == runtime.RuntimeState.INITIAL:
+        while not is_listening():
             time.sleep(0.02)
         time.sleep(0.1)
         import pandas  # noqa: F401
