@@ -32,7 +32,7 @@ WITH_OWN_SIDEBAR = ("Pigments", "Learn")
 
 # With no icon of ours, the browser would fetch the page's icon from the internet.
 logo = Path(__file__).with_name("logo.svg")
-st.set_page_config(page_title="Unmix", page_icon=str(logo), layout="wide", initial_sidebar_state="expanded")
+st.set_page_config(page_title="Unmix", page_icon=str(logo), layout="wide", initial_sidebar_state="auto")
 page = st.navigation({group: pages for group, pages in PAGES.items() if pages}, position="top")
 starting.greet_while_loading()
 

@@ -5,6 +5,7 @@ where it is stopped.
 """
 
 from collections.abc import Callable, Hashable
+from functools import partial
 from typing import Any, TypeVar
 
 import streamlit as st
@@ -12,7 +13,7 @@ from streamlit import runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from dashboard.components.widgets import guarded, literal, show_error
-from dashboard.serving.job_queue import Job, JobQueue
+from dashboard.serving.job_queue import Job, JobQueue, Run
 from unmixcore.aliases import Progress
 
 Value = TypeVar("Value")
@@ -38,15 +39,35 @@ def get(name: str) -> Job | None:
 
 
 def start(
-    name: str, label: str, work: Callable[[Progress], Any], key: Hashable = None, live: Any = None
+    name: str,
+    label: str,
+    work: Callable[[Progress], Any],
+    key: Hashable = None,
+    live: Any = None,
+    queue: JobQueue = QUEUE,
+    kept: bool = False,
 ) -> Job:
     """Queue `work`. A visitor has one job of each `name`: the one before is stopped."""
-    job = Job(label, work, _presence(), key, live)
+    job = Job(label, work, _presence(), key, live, kept)
+    runs()  # takes the value of the one before
     if (earlier := get(name)) is not None:
-        QUEUE.stop(earlier)
-    QUEUE.submit(job)
+        queue.stop(earlier)
+    queue.submit(job)
     _mine()[name] = job
     return job
+
+
+def runs() -> dict[str, Run]:
+    """The latest finished `on_request` of each name, those that ended on another page included."""
+    kept = st.session_state.setdefault("runs", {})
+    kept.update({name: job.run for name, job in _mine().items() if job.run is not None})
+    return kept
+
+
+def finished(name: str, key: Hashable) -> Any:
+    """The value of the run of this name, if it was made for `key`; otherwise None."""
+    run = runs().get(name)
+    return run.value if run is not None and run.key == key else None
 
 
 def watch(job: Job, draw: Callable[[], None] | None = None, every: float = 0.7) -> None:
@@ -80,22 +101,29 @@ def watch(job: Job, draw: Callable[[], None] | None = None, every: float = 0.7) 
 
 
 def on_request(
-    name: str, label: str, work: Callable[[Progress], Value], key: Hashable, button: str
+    name: str,
+    label: str,
+    work: Callable[[Progress], Value],
+    key: Hashable,
+    button: str,
+    live: Any = None,
+    draw: Callable[[Any], None] | None = None,
 ) -> Value | None:
-    """The value of `work` for `key`. Until there is one, a button that starts it, or its progress."""
+    """The value of `work` for `key`. Until there is one, a button that starts it, or its progress.
+
+    `live` is something that the work fills, and `draw` shows it meanwhile.
+    """
     job = get(name)
     if job is not None and job.key != key:
         job = None
+    running = job is not None and job.active  # read first: the job may end between two looks
+    if (value := finished(name, key)) is not None:
+        return value
     if job is not None:
-        state = job.state  # read once: the job may end between two looks
-        if state == "done":
-            return job.value
-        watch(job)
-        if state in ("waiting", "running"):
-            if not job.active:
-                st.rerun()
-            return None
-    if st.button(button, f"start.{name}", type="primary", icon=":material/play_arrow:"):
-        start(name, label, work, key)
+        watch(job, partial(draw, job.live) if draw else None)
+        if running and not job.active:
+            st.rerun()
+    if not running and st.button(button, f"start.{name}", type="primary", icon=":material/play_arrow:"):
+        start(name, label, work, key, live, kept=True)
         st.rerun()
     return None

@@ -4,6 +4,7 @@ import threading
 from collections.abc import Callable, Hashable
 from contextlib import nullcontext
 from dataclasses import replace
+from functools import partial
 from typing import Any, TypeVar
 
 import streamlit as st
@@ -16,6 +17,7 @@ from dashboard.serving.cache import SHARED
 from dashboard.session import state
 from dashboard.session.state import Choice
 from unmixcore.aliases import Progress
+from unmixcore.analysis.naming import Naming
 from unmixcore.analysis.solution_range import SolutionRange
 from unmixcore.demos import DEMOS, load_demo
 
@@ -86,7 +88,7 @@ def kept_results() -> list[uc.Result]:
 
 
 def keep(results: list[uc.Result], result: uc.Result) -> uc.Result:
-    """Put `result` on a `kept_results()`. A job may call this, so that other pages find its result."""
+    """Add `result` to a `kept_results()`. A job may call this, so that other pages find its result."""
     # A bootstrap must not push out a long MCMC run, so fast and slow methods are counted apart.
     alike = [r for r in results if uc.METHODS[r.method].fast == uc.METHODS[result.method].fast]
     dropped = alike[: max(0, len(alike) + 1 - _MOST_KEPT)]
@@ -102,8 +104,10 @@ def kept(data: uc.Dataset, method: str) -> list[uc.Result]:
 
 
 def kept_for(data: uc.Dataset, choice: Choice) -> uc.Result | None:
+    # A result from an earlier release lacks the options that came later.
+    defaults = uc.METHODS[choice.method].defaults
     for result in kept(data, choice.method):
-        same_options = _spelled({name: result.options.get(name) for name in choice.options})
+        same_options = _spelled({name: (defaults | result.options).get(name) for name in choice.options})
         if same_options == _spelled(choice.options) and (result.count, result.seed) == (
             choice.count,
             choice.seed,
@@ -147,13 +151,36 @@ def current_if_any() -> tuple[uc.Result | None, str]:
 
 
 def names_for(data: uc.Dataset) -> dict[int, list[str]]:
-    """The visitor's names, by count: with other data or another count, they would label other curves."""
+    """Names by count, as format 1 saved them. They go, in order, to the next such fit of these very data."""
     return st.session_state.setdefault("names", {}).setdefault(data.fingerprint, {})
 
 
+def rename(result: uc.Result, names: list[str]) -> None:
+    """From now on these names follow their end members, through edits, readings, methods and counts."""
+    naming, namings = Naming.of(result.renamed(names)), source.namings()
+    namings.pop(result.count, None)  # so that the newest comes last
+    namings[result.count] = naming
+
+
+def _naming(result: uc.Result) -> Naming | None:
+    if (waiting := names_for(result.data).pop(result.count, None)) is not None:
+        rename(result, waiting)
+    namings = source.namings()
+    return namings.get(result.count) or next(reversed(namings.values()), None)
+
+
 def named(result: uc.Result) -> uc.Result:
-    names = names_for(result.data).get(result.count)
-    return result if names is None or names == result.names else result.renamed(names)
+    """`result` with the names that the visitor gave at its count, or else with those given last."""
+    names = result.names if (naming := _naming(result)) is None else naming.names_for(result)
+    return result if names == result.names else result.renamed(names)
+
+
+def unmatched_names(result: uc.Result) -> list[str]:
+    """The visitor's names that no end member of `result` is like."""
+    if (naming := _naming(result)) is None:
+        return []
+    found = naming.names_for(result)
+    return [name for name in naming.given.values() if name not in found]
 
 
 def prefetch_adjacent_counts(result: uc.Result) -> None:
@@ -161,16 +188,16 @@ def prefetch_adjacent_counts(result: uc.Result) -> None:
     data, choice = result.data, state.choice()
     if not uc.METHODS[choice.method].fast or data.matrix.size > _SMALL_CELLS:
         return
-    neighbours = [replace(choice, count=count) for count in (choice.count + 1, choice.count - 1) if count > 0]
-    wanted = [neighbour for neighbour in neighbours if key_of(data, neighbour) not in SHARED]
+    adjacent = [replace(choice, count=count) for count in (choice.count + 1, choice.count - 1) if count > 0]
+    wanted = [other for other in adjacent if key_of(data, other) not in SHARED]
 
     def work() -> None:
         try:
             priority.lower_this_thread()
-            for neighbour in wanted:
+            for other in wanted:
                 if not priority.wait_for_pages(0):
                     break
-                SHARED.get(key_of(data, neighbour), lambda n=neighbour: _fit(data, n))  # type: ignore[misc]
+                SHARED.get(key_of(data, other), partial(_fit, data, other))
         except uc.InputError:
             pass  # shown if the visitor asks for that count
         finally:

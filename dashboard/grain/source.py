@@ -1,6 +1,6 @@
 """Where the visitor's data come from: a demo, files or pasted text, and the edits made to them."""
 
-import io
+from collections.abc import Sequence
 from copy import deepcopy
 from dataclasses import dataclass, field
 from typing import Any
@@ -8,20 +8,29 @@ from typing import Any
 import streamlit as st
 
 import unmixcore as uc
-from dashboard.components.widgets import literal, show_error, switch
-from dashboard.session.state import remembered, settings
+from dashboard.components.uploads import uploader
+from dashboard.components.widgets import show_error
+from dashboard.session import work
+from dashboard.session.state import choice, kept, remembered, settings
+from dashboard.session.store import RESULTS, Parts
+from unmixcore.analysis.naming import Naming
 from unmixcore.demos import DEMOS, demo_truth, load_demo
 from unmixcore.editing import apply_edits
 from unmixcore.export.template import template_csv
+from unmixcore.export.uploaded import Upload
 from unmixcore.io.options import KEYWORD_HINT, Guesses, ReadError
 from unmixcore.io.reader import read_with_guesses
 from unmixcore.io.vocabulary import counted
 from unmixcore.synthetic import Mixture
 
-DEFAULT_DEMO = "lake_core"
+DEFAULT_DEMO = "natural_core"
 PASTED = "Pasted text"
+NEW_FILE = "new file"  # in the session until the sidebar has moved the count to the suggestion
+PROJECT_TO_OPEN = "project to open"
+_OWN = "own data"
+_OTHER_TABLE = ("sheet", "orientation")  # reading options that give other samples altogether
 
-Files = list[tuple[str, bytes]]
+Files = list[Upload]
 Edit = dict[str, Any]
 
 
@@ -37,24 +46,37 @@ class Attempt:
 
 
 @dataclass(frozen=True)
-class _Edited:
+class Edited:
+    """`data` are `base` after the `edits`."""
+
     base: uc.Dataset
     data: uc.Dataset
     edits: list[Edit] = field(default_factory=list)
 
 
-def _demo() -> str | None:
-    if settings().get("source") == "Upload" and "upload" in st.session_state:
+def _demo(parts: Parts | None = None) -> str | None:
+    parts = parts or work.parts()
+    if parts["settings"].get("source") == "Upload" and "upload" in parts:
         return None
-    return settings().get("demo", DEFAULT_DEMO)
+    demo = parts["settings"].get("demo")
+    return demo if demo in DEMOS else DEFAULT_DEMO
 
 
-def _edited() -> _Edited:
+def in_use(parts: Parts) -> Edited:
     """Each demo and the upload keep their own edits."""
-    name = _demo()
-    base = st.session_state["upload"] if name is None else load_demo(name)
-    kept = st.session_state.get("edited", {}).get(name)
-    return kept if kept is not None and kept.base is base else _Edited(base, base)
+    name = _demo(parts)
+    base = parts["upload"] if name is None else load_demo(name)
+    edited = parts["edited"].get(name)
+    return edited if edited is not None and edited.base is base else Edited(base, base)
+
+
+def _edited() -> Edited:
+    return in_use(work.parts())
+
+
+def namings() -> dict[int, Naming]:
+    """The names given to end members of the source in use, by count, newest last."""
+    return kept().setdefault("namings", {}).setdefault(_demo(), {})
 
 
 def demo_name() -> str | None:
@@ -91,15 +113,23 @@ def recipe() -> dict[str, Any]:
     demo = _demo()
     if demo is None and (origin := st.session_state.get("origin")):
         return deepcopy(origin | {"edits": origin["edits"] + edits()})
-    read = st.session_state.get("reading") if demo is None else None
-    files, options = ([name for name, _ in read.files], read.options) if read else ([], {})
+    reading = st.session_state.get("reading") if demo is None else None
+    files, options = ([file.name for file in reading.files], reading.options) if reading else ([], {})
     return deepcopy({"demo": demo, "files": files, "options": options, "edits": edits()})
 
 
 def use(data: uc.Dataset, origin: dict[str, Any] | None = None, truth: Mixture | None = None) -> None:
-    """Make `data` the visitor's own data, as if uploaded. `origin` is the `recipe()` that once made them."""
+    """Make `data` the visitor's own data, as if uploaded. `origin` is the `recipe()` that once made them.
+
+    Their earlier data stay among the recent projects, with the names and results that belong to them.
+    """
+    if (earlier := st.session_state.get("upload")) is not None:
+        work.set_aside()
+        st.session_state[RESULTS] = [r for r in st.session_state[RESULTS] if r.data.name != earlier.name]
+        for entries in (st.session_state["edited"], kept().get("namings", {})):
+            entries.pop(None, None)
     st.session_state.update(upload=data, origin=origin, mixture=truth)
-    for key in ("reading", "attempt"):
+    for key in ("reading", "attempt", "lost"):
         st.session_state.pop(key, None)
     settings()["source"] = "Upload"
 
@@ -109,27 +139,44 @@ def attempt() -> Attempt | None:
     return st.session_state.get("attempt") if settings().get("source") == "Upload" else None
 
 
-def read_files(files: Files, options: dict[str, Any]) -> None:
-    """Read them and use the result. A failure is kept in `attempt()` and changes nothing else."""
-    opened = []
-    for name, content in files:
-        opened.append(io.BytesIO(content))
-        opened[-1].name = name
-    settings()["source"] = "Upload"
+def read(files: Files, options: dict[str, Any]) -> Attempt:
     try:
-        reading = read_with_guesses(opened, **options)
+        reading = read_with_guesses([file.opened() for file in files], **options)
     except Exception as error:
         guesses = error.guesses if isinstance(error, ReadError) else Guesses()
         # The traceback would keep the whole grid of cells alive.
-        kept = uc.InputError(str(error).replace(KEYWORD_HINT, "")) if isinstance(error, ReadError) else error
-        st.session_state["attempt"] = Attempt(files, options, guesses, error=kept)
+        short = uc.InputError(str(error).replace(KEYWORD_HINT, "")) if isinstance(error, ReadError) else error
+        return Attempt(files, options, guesses, error=short)
+    return Attempt(files, options, reading.guesses, reading.data)
+
+
+def read_files(files: Sequence[tuple[str, bytes]], options: dict[str, Any]) -> None:
+    """Read them and use the result. A failure is kept in `attempt()` and changes nothing else."""
+    latest = read([Upload(*file) for file in files], options)
+    if latest.data is None:
+        settings()["source"], st.session_state["attempt"] = "Upload", latest
         return
     before = st.session_state.get("reading")
-    earlier = edits() if before is not None and before.files is files else []
-    use(reading.data)
-    st.session_state["reading"] = st.session_state["attempt"] = Attempt(
-        files, options, reading.guesses, reading.data
-    )
+    if before is not None and before.files == latest.files:
+        _read_again(before, latest)
+        return
+    # A corrected copy of a file has its name, and most likely its end members.
+    same_names = before is not None and [f.name for f in before.files] == [f.name for f in latest.files]
+    names = kept().get("namings", {}).get(None, {}) if same_names else {}
+    use(latest.data)
+    st.session_state["reading"] = st.session_state["attempt"] = latest
+    set_edits([])
+    namings().update(names)
+    if not names:
+        st.session_state[NEW_FILE] = True
+
+
+def _read_again(before: Attempt, latest: Attempt) -> None:
+    settings()["source"] = "Upload"
+    earlier = edits()
+    st.session_state.update(upload=latest.data, reading=latest, attempt=latest, origin=None)
+    if not namings() and any(before.options.get(name) != latest.options.get(name) for name in _OTHER_TABLE):
+        st.session_state[NEW_FILE] = True
     try:
         set_edits(earlier)
     except uc.InputError as error:
@@ -145,39 +192,37 @@ def dismiss_failure() -> None:
 def set_edits(wanted: list[Edit]) -> None:
     """Make these edits to the data as read. If one fails, it raises and the earlier edits stay."""
     base = _edited().base
-    st.session_state.setdefault("edited", {})[_demo()] = _Edited(base, apply_edits(base, wanted), wanted)
+    st.session_state.setdefault("edited", {})[_demo()] = Edited(base, apply_edits(base, wanted), wanted)
 
 
 def _open_with_the_demo_count() -> None:
     settings()["count"] = DEMOS[settings()["demo"]].count
 
 
-def _read_upload(key: str) -> None:
-    if files := st.session_state[key]:
-        read_files([(file.name, file.getvalue()) for file in files], {})
-        # A fresh uploader, so that the next file replaces these and is not added to them.
-        st.session_state["uploads"] = st.session_state.get("uploads", 0) + 1
+def _receive(files: Files) -> None:
+    if files[0].name.lower().endswith(".unmix"):
+        st.session_state[PROJECT_TO_OPEN] = files[0]
+    else:
+        read_files(files, {})
 
 
 def _read_pasted() -> None:
-    read_files([(PASTED, st.session_state["pasted"].encode("utf-8", "replace"))], {})
+    read_files([Upload(PASTED, st.session_state["pasted"].encode("utf-8", "replace"))], {})
 
 
-def _upload_controls() -> None:
-    key = f"uploader {st.session_state.get('uploads', 0)}"
-    st.file_uploader(
-        "Your table",
-        key=key,
-        accept_multiple_files=True,
-        on_change=_read_upload,
-        args=(key,),
-        help="An instrument export, CSV, text or a workbook. Files chosen together become one data set.",
+def upload_controls() -> None:
+    hint = (
+        "An instrument's export, a CSV file or a workbook; or a saved Unmix project. Files chosen together "
+        "become one data set."
     )
+    uploader("Your data", "uploader", _receive, many=True, help=hint)
     with st.container(horizontal=True, gap="small"):
-        with st.popover("Paste"), st.form("paste", border=False):
+        with st.popover("Paste", type="tertiary"), st.form("paste", border=False):
             st.text_area("Cells copied from a spreadsheet, with their headers", key="pasted", height=160)
             st.form_submit_button("Read this table", on_click=_read_pasted)
-        st.download_button("Template", template_csv, "unmix_template.csv", "text/csv", on_click="ignore")
+        st.download_button(
+            "Template", template_csv, "unmix_template.csv", "text/csv", on_click="ignore", type="tertiary"
+        )
     latest = attempt()
     if latest is not None and latest.error is not None:
         show_error(latest.error)
@@ -185,23 +230,40 @@ def _upload_controls() -> None:
     elif latest is not None and latest.guesses.doubts:
         label = f"Check {counted(len(latest.guesses.doubts), 'guess')} on the Data page"
         st.page_link("views/data.py", label=label, icon=":material/warning:")
-    st.caption(f"In use: {literal(current().name)}")
+
+
+def _demo_or_own(own: uc.Dataset) -> None:
+    def use_chosen() -> None:
+        if (chosen := settings()["data in use"]) == _OWN:
+            settings()["source"] = "Upload"
+            settings()["count"] = settings().pop("own count", choice().count)
+            return
+        if _demo() is None:
+            settings()["own count"] = choice().count
+        settings().update(source="Demo", demo=chosen)
+        _open_with_the_demo_count()
+
+    labels = {_OWN: own.name} | {name: f"Demo: {demo.label}" for name, demo in DEMOS.items()}
+    settings()["data in use"] = _demo() or _OWN
+    more = {"options": list(labels), "format_func": labels.get, "on_change": use_chosen}
+    remembered(st.selectbox, "Data in use", "data in use", _OWN, **more)
 
 
 def controls() -> None:
     """The sidebar's part."""
-    if switch("Data source", "source", ("Demo", "Upload"), width="stretch") == "Demo":
+    upload_controls()
+    if (own := st.session_state.get("upload")) is not None:
+        _demo_or_own(own)
+    else:
         remembered(
             st.selectbox,
-            "Demo data",
+            "Or try a demo",
             "demo",
             DEFAULT_DEMO,
             options=list(DEMOS),
             format_func=lambda name: DEMOS[name].label,
             on_change=_open_with_the_demo_count,
-            help="Synthetic sets have a known truth, which the Compare page shows.",
+            help="A synthetic demo was mixed from known end members, which the Compare page shows.",
         )
-    else:
-        _upload_controls()
     if edits():
         st.caption(f"With {counted(len(edits()), 'edit')} from the Data page.")

@@ -10,7 +10,6 @@ from typing import Any
 from dashboard import lessons
 from dashboard.grain import sediment_parts
 from dashboard.grain.sidebar import MOST_END_MEMBERS
-from dashboard.grain.source import DEFAULT_DEMO
 from dashboard.pigments import state as pigment_state
 from dashboard.pigments.sections import SECTIONS
 from dashboard.session.allowed_values import Allowed, Between, OneOf, SomeOf, first_of
@@ -22,6 +21,8 @@ from unmixcore.methods.options import Option
 from unmixcore.pigments.settings import SOLVERS
 from unmixcore.sediment.textures import CLAY_UM
 
+# Links of release 0.1.0 leave this demo out, so it stays their meaning whichever demo Unmix opens on.
+UNSAID_DEMO = "lake_core"
 _SEED = Between(0, 2**32 - 1, 0)
 
 
@@ -33,7 +34,7 @@ def _of_option(option: Option) -> Allowed:
 
 def _sidebar() -> dict[str, Allowed]:
     allowed: dict[str, Allowed] = {
-        "demo": OneOf(list(DEMOS), DEFAULT_DEMO),
+        "demo": OneOf(list(DEMOS), UNSAID_DEMO),
         "method": OneOf([name for name, row in METHODS.items() if not row.needs_library], DEFAULT_METHOD),
         "count": Between(1, MOST_END_MEMBERS, None),  # by default, that of the data
         "seed": _SEED,

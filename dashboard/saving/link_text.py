@@ -5,15 +5,15 @@ from contextlib import suppress
 from dataclasses import astuple, dataclass
 from typing import Any
 
-from dashboard.grain.source import DEFAULT_DEMO
 from dashboard.lessons.mix import SLIDERS
-from dashboard.saving.link_settings import allowed_values
+from dashboard.saving.link_settings import UNSAID_DEMO, allowed_values
 from dashboard.session.allowed_values import OneOf, spell
 from unmixcore.demos import DEMOS
 from unmixcore.lessons.mixing import Recipe
 
 MIXTURE = "mixture"
 _LONGEST_NAME = 30
+_FIRST_VALUES = 6  # of a mixture; links of release 0.1.0 have no others
 
 
 @dataclass(frozen=True)
@@ -25,28 +25,32 @@ class Link:
 
     @property
     def usual_count(self) -> int:
-        return self.recipe.sources if self.recipe else DEMOS[self.settings.get("demo", DEFAULT_DEMO)].count
+        return self.recipe.sources if self.recipe else DEMOS[self.settings.get("demo", UNSAID_DEMO)].count
 
 
 def write(link: Link) -> tuple[dict[str, str], list[str]]:
-    """The query, which leaves out defaults, and the settings whose values no link can carry."""
+    """The query, which leaves out defaults but the demo, and the settings whose values no link can carry."""
     query, refused = {}, []
     for key, rule in allowed_values().items():
         default = link.usual_count if key == "count" else rule.default
-        if (value := link.settings.get(key, default)) == default or (key == "demo" and link.recipe):
+        value = link.settings.get(key, default)
+        if (link.recipe is not None) if key == "demo" else value == default:
             continue
         try:
             query[key] = spell(rule.parse(spell(value)))
         except ValueError:
             refused.append(key)
     if link.recipe is not None:
-        query[MIXTURE] = spell(list(astuple(link.recipe)))
+        values, usual = astuple(link.recipe), astuple(Recipe())
+        plain = values[_FIRST_VALUES:] == usual[_FIRST_VALUES:]
+        query[MIXTURE] = spell(list(values[:_FIRST_VALUES] if plain else values))
     return query, refused
 
 
 def _recipe(text: str) -> Recipe:
     with suppress(ValueError):
-        parts = zip(SLIDERS, text.split(","), strict=True)
+        texts = text.split(",")
+        parts = zip(SLIDERS[: max(len(texts), _FIRST_VALUES)], texts, strict=True)
         return Recipe(*(OneOf(slider.options, None).parse(part) for slider, part in parts))
     raise ValueError("it is no mixture that lesson 1 can make")
 

@@ -23,7 +23,8 @@ def _apply() -> list[str]:
     if link.recipe is not None:
         mix.use(link.recipe)
     if link.settings or link.recipe:
-        settings().update({"count": link.usual_count} | link.settings)
+        demo = {} if link.recipe else {"source": "Demo", "demo": link_text.UNSAID_DEMO}
+        settings().update(demo | {"count": link.usual_count} | link.settings)
     return ignored
 
 
@@ -44,7 +45,7 @@ def _show_link(path: str) -> None:
     from dashboard.saving import link_text
 
     recipe = mix.in_use()
-    query, refused = link_text.write(link_text.Link(settings(), recipe))
+    query, refused = link_text.write(link_text.Link({"demo": source.DEFAULT_DEMO} | settings(), recipe))
     here = urlsplit(st.context.url or "http://localhost:8501")
     folder = here.path.removesuffix(path).rstrip("/")
     address = here._replace(path=f"{folder}/{path}", query=urlencode(query, safe=","))

@@ -16,17 +16,20 @@ from unmixcore import Dataset
 Value = TypeVar("Value")
 
 
-def _sizes(value: Any, found: dict[int, int]) -> dict[int, int]:
+def sizes_of(value: Any, found: dict[int, int] | None = None) -> dict[int, int]:
     """Bytes held by `value`, by the identity of each part, since many results share one data set."""
+    found = {} if found is None else found
     if isinstance(value, Dataset):
         found[id(value)] = 2 * value.matrix.nbytes + 100 * (len(value.values) + value.metadata.size)
-    elif isinstance(value, np.ndarray | pd.DataFrame | pd.Series):
+    elif isinstance(value, np.ndarray):
+        found[id(value)] = value.nbytes + 200
+    elif isinstance(value, pd.DataFrame | pd.Series):
         found[id(value)] = 8 * value.size + 2000
     elif is_dataclass(value):
-        _sizes([getattr(value, field.name) for field in fields(value)], found)
+        sizes_of([getattr(value, field.name) for field in fields(value)], found)
     elif isinstance(value, dict | list | tuple):
-        for part in value.values() if isinstance(value, dict) else value:
-            _sizes(part, found)
+        for part in list(value.values() if isinstance(value, dict) else value):
+            sizes_of(part, found)
     else:
         found[id(value)] = sys.getsizeof(value)
     return found
@@ -43,6 +46,10 @@ class Cache:
 
     def __contains__(self, key: Hashable) -> bool:
         return key in self._values
+
+    def peek(self, key: Hashable) -> Any:
+        """The value if it is there already, or None."""
+        return self._values.get(key, (None,))[0]
 
     def get(self, key: Hashable, compute: Callable[[], Value]) -> Value:
         with self._lock:
@@ -65,7 +72,7 @@ class Cache:
             mine.set_result(None)
 
     def _keep(self, key: Hashable, value: Any) -> None:
-        sizes = _sizes(value, {})
+        sizes = sizes_of(value)
         with self._lock:
             self._values[key] = value, sizes
             while len(self._values) > 1 and (

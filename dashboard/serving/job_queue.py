@@ -4,7 +4,7 @@ import threading
 import time
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from dashboard.serving import priority
 from unmixcore import InputError
@@ -15,11 +15,19 @@ from unmixcore.errors import Cancelled
 _WAIT_PER_WORK = 3
 
 
+class Run(NamedTuple):
+    """What a finished job gave, and the `key` that it was asked for with."""
+
+    key: Hashable
+    value: Any
+
+
 @dataclass(eq=False)
 class Job:
     """`state` goes from "waiting" to "running" to "done", "stopped" or "failed".
 
     `key` says what was asked for. `live` is anything that the work fills and a page may show meanwhile.
+    The value of a job that is `kept` becomes part of its visitor's work.
     """
 
     label: str
@@ -27,6 +35,7 @@ class Job:
     visitor_present: Callable[[], bool]
     key: Hashable = None
     live: Any = None
+    kept: bool = False
     state: str = "waiting"
     progress: float = 0.0
     value: Any = None
@@ -38,9 +47,17 @@ class Job:
     def active(self) -> bool:
         return self.state in ("waiting", "running")
 
+    @property
+    def run(self) -> Run | None:
+        return Run(self.key, self.value) if self.kept and self.state == "done" else None
+
 
 class JobQueue:
-    """Runs `workers` jobs at a time, in order. A job ends once its visitor is `patience` seconds gone."""
+    """Runs `workers` jobs at a time, in order.
+
+    A job whose visitor is `patience` seconds gone gives way to one that waits. Otherwise it goes on, since
+    its visitor may come back.
+    """
 
     def __init__(self, workers: int, most_waiting: int, patience: float) -> None:
         self._workers, self._most_waiting, self._patience = workers, most_waiting, patience
@@ -91,7 +108,7 @@ class JobQueue:
             resumed = time.monotonic()
             if job.visitor_present():
                 job.last_seen = time.monotonic()
-            if job.stopping or time.monotonic() - job.last_seen > self._patience:
+            if job.stopping or (self._waiting and time.monotonic() - job.last_seen > self._patience):
                 raise Cancelled
 
         try:

@@ -21,6 +21,15 @@ def settings() -> dict[str, Any]:
     return st.session_state.setdefault("settings", {})
 
 
+def kept() -> dict[str, Any]:
+    """What else a visitor would miss: it is recovered and saved with the settings, but is in no link.
+
+    It may hold whatever `unmixcore.export.saved_values` can save. Replace a table or an array; a change
+    made inside one is not noticed.
+    """
+    return st.session_state.setdefault("kept", {})
+
+
 def begin_run() -> None:
     st.session_state["run"] = st.session_state.get("run", 0) + 1
 

@@ -40,7 +40,10 @@ def test_a_link_holds_no_default_and_nothing_from_a_file():
         "source": "Upload",
     }
     assert write(Link(kept)) == ({"demo": "soils", "unit": "phi"}, [])
-    assert write(Link({"method": "known", "bayes.draws": 50_000})) == ({}, ["method", "bayes.draws"])
+    assert write(Link({"method": "known", "bayes.draws": 50_000})) == (
+        {"demo": "lake_core"},
+        ["method", "bayes.draws"],
+    )
 
 
 @pytest.mark.parametrize(
@@ -49,7 +52,7 @@ def test_a_link_holds_no_default_and_nothing_from_a_file():
         *(("count", text) for text in ("0", "11", "3.5", "-1", "", "three", "٣", "9" * 5000)),
         *(("emma.l", text) for text in ("nan", "inf", "0.45", "1e999")),
         *(("compared", text) for text in ("hals,hals", "hals,mine")),
-        *((MIXTURE, text) for text in ("3,30", "3,30,0,2,1000000,0", "3,30,0,2,100,0,0")),
+        *((MIXTURE, text) for text in ("3,30", "3,30,0,2,1000000,0", "3,30,0,2,100,0,0,0")),
         ("demo", "../soils"),
         ("bayes.draws", "100000"),
         ("source", "Upload"),
@@ -81,6 +84,10 @@ def test_a_link_is_applied_once_and_says_what_it_ignored():
     assert (app.slider("widget.count").value, app.slider("widget.hals.beta2").value) == (3, 0.01)
     assert r"\[a\]\(b\)" in app.warning[0].value
     assert app.slider("widget.count").set_value(2).run().slider("widget.count").value == 2
+
+
+def test_a_link_that_names_no_demo_opens_the_one_that_it_always_did():
+    assert "Lake core" in follow(method="hals").title[0].value
 
 
 def test_a_link_remakes_a_sent_mixture():
@@ -126,7 +133,7 @@ def test_the_table_offers_what_the_controls_do(page, shown):
         if (rule := allowed_values().get(key)) is None or key in ("method", "count"):
             continue
         compared += 1
-        if key not in shown:
+        if key not in (*shown, "demo"):
             assert app.session_state["settings"][key] == rule.default
         if isinstance(rule, OneOf):
             assert len(widget.options) == len(rule.options), key

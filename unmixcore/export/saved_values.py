@@ -30,6 +30,8 @@ RECORDS = {
     "pigment starts": "pigments.checks.refits:Starts",
     "pigment posterior": "pigments.bayes.posterior:Posterior",
     "misfit curve": "pigments.checks.misfit_curve:MisfitCurve",
+    "upload": "export.uploaded:Upload",
+    "naming": "analysis.naming:Naming",
 }
 _NAMES = {f"unmixcore.{path}": name for name, path in RECORDS.items()}
 _MOMENTS: dict[str, Any] = {"datetime": datetime.datetime, "date": datetime.date, "time": datetime.time}

@@ -1,0 +1,26 @@
+"""The one way that a file comes in."""
+
+from collections.abc import Callable
+from typing import Any
+
+import streamlit as st
+
+from unmixcore.export.uploaded import Upload
+
+
+def uploader(
+    label: str, name: str, receive: Callable[[list[Upload]], None], many: bool = False, **more: Any
+) -> None:
+    """Hand the chosen files to `receive` before the page is drawn again. `name` is unique on its page.
+
+    The uploader is then empty, so that the next file replaces these and is not added to them.
+    """
+    used = st.session_state.setdefault("uploaders", {})
+    key = f"{name} {used.get(name, 0)}"
+
+    def hand_over() -> None:
+        if chosen := st.session_state[key]:
+            used[name] = used.get(name, 0) + 1
+            receive([Upload(file.name, file.getvalue()) for file in (chosen if many else [chosen])])
+
+    st.file_uploader(label, key=key, accept_multiple_files=many, on_change=hand_over, **more)

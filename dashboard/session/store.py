@@ -1,0 +1,126 @@
+"""All visitors' work, in memory and bounded. It knows nothing of Streamlit."""
+
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+from dashboard.serving.cache import sizes_of
+from dashboard.serving.job_queue import Job
+
+Parts = dict[str, Any]
+RESULTS = "kept results"
+
+
+def _copy(value: Any) -> Any:
+    # `dict(value)` and `list(value)` are atomic, so another thread may go on changing the original.
+    if type(value) is dict:
+        return {key: _copy(item) for key, item in dict(value).items()}
+    return [_copy(item) for item in list(value)] if type(value) is list else value
+
+
+def copied(parts: Parts) -> Parts:
+    """New dictionaries and lists around the same values. The list of results stays, since jobs add to it."""
+    return _copy(parts) | {key: parts[key] for key in parts.keys() & {RESULTS}}
+
+
+def frozen(parts: Parts) -> Parts:
+    """A copy that nothing changes, with the values of finished jobs in the place of the jobs."""
+    copy = _copy(parts)
+    jobs: dict[str, Job] = copy.pop("jobs", {})
+    copy.setdefault("runs", {}).update({name: job.run for name, job in jobs.items() if job.run is not None})
+    return copy
+
+
+def _same(first: Any, second: Any) -> bool:
+    """Whether two `frozen` copies hold the very same things."""
+    if type(first) is not type(second):
+        return False
+    if isinstance(first, dict):
+        return first.keys() == second.keys() and all(_same(item, second[key]) for key, item in first.items())
+    if isinstance(first, list | tuple):
+        return len(first) == len(second) and all(map(_same, first, second))
+    return first is second or (isinstance(first, str | int | float) and first == second)
+
+
+@dataclass(eq=False)
+class Work:
+    """`visitor` is the same for all that one tab has had open. `holder` names the session that has it open
+    now, and `present` says if that session is connected. `private` work is on its user's own computer."""
+
+    token: str
+    visitor: str
+    parts: Parts
+    private: bool
+    holder: str | None = None
+    present: Callable[[], bool] = lambda: False
+    last_used: float = field(default_factory=time.time)
+    last_look: Parts | None = None
+    sizes: dict[int, int] = field(default_factory=dict)
+
+    @property
+    def in_use(self) -> bool:
+        return self.holder is not None and self.present()
+
+    def changes(self) -> Parts | None:
+        """A frozen copy of the parts, if they have changed since `last_look`."""
+        now = frozen(self.parts)
+        return None if _same(now, self.last_look) else now
+
+
+class Store:
+    """Work that nobody has open is forgotten after `most_seconds`, or sooner, oldest first, to make room."""
+
+    def __init__(self, most_bytes: int, most_works: int, most_seconds: float) -> None:
+        self._most_bytes, self._most_works, self._most_seconds = most_bytes, most_works, most_seconds
+        self._lock = threading.Lock()
+        self._works: dict[str, Work] = {}
+
+    def get(self, token: str) -> Work | None:
+        return self._works.get(token)
+
+    def all(self) -> list[Work]:
+        """Oldest first."""
+        with self._lock:
+            return sorted(self._works.values(), key=lambda work: work.last_used)
+
+    def put(self, work: Work) -> None:
+        with self._lock:
+            self._works[work.token] = work
+
+    def release(self, token: str) -> None:
+        if (work := self.get(token)) is not None:
+            work.holder = None
+
+    def forget(self, token: str) -> None:
+        with self._lock:
+            self._works.pop(token, None)
+
+    def look_after(self, save: Callable[[Work, Parts], None]) -> None:
+        """Measure and `save` each work that has changed, and then make room."""
+        for work in self.all():
+            if work.in_use:
+                work.last_used = time.time()
+            if (parts := work.changes()) is not None:
+                work.last_look, work.sizes = parts, sizes_of([parts, work.parts.get("jobs")])
+                save(work, parts)
+        self._make_room()
+
+    def _make_room(self) -> None:
+        # Work in use is held by its session anyway: forgetting it would free nothing.
+        held: dict[int, int] = {}
+        left = [work for work in reversed(self.all()) if not work.in_use]
+        kept = 0
+        for work in left:
+            together = held | work.sizes  # by identity, since works share data sets and results
+            too_old = time.time() - work.last_used > self._most_seconds
+            if too_old or kept >= self._most_works or sum(together.values()) > self._most_bytes:
+                self.forget(work.token)
+                for job in list(work.parts.get("jobs", {}).values()):
+                    job.stopping |= not job.visitor_present()
+            else:
+                held, kept = together, kept + 1
+
+
+STORE = Store(most_bytes=1000 * 2**20, most_works=500, most_seconds=12 * 3600)
