@@ -6,12 +6,11 @@ The pages are in `views`: Streamlit would serve a folder called `pages` by itsel
 from pathlib import Path
 
 import streamlit as st
-from streamlit.navigation.page import StreamlitPage
 
 from dashboard.serving import priority, starting
 
 
-def _page(name: str, title: str, icon: str) -> StreamlitPage:
+def _page(name: str, title: str, icon: str) -> st.Page:
     return st.Page(f"views/{name}.py", title=title, icon=f":material/{icon}:", default=name == "unmix")
 
 

@@ -9,11 +9,10 @@ from functools import partial
 from typing import Any, TypeVar
 
 import streamlit as st
-from streamlit import runtime
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from dashboard.components.widgets import guarded, literal, show_error
 from dashboard.serving.job_queue import Job, JobQueue, Run
+from dashboard.serving.streamlit_internals import presence
 from unmixcore.aliases import Progress
 
 Value = TypeVar("Value")
@@ -24,14 +23,6 @@ QUEUE = JobQueue(workers=2, most_waiting=60, patience=15.0)
 
 def _mine() -> dict[str, Job]:
     return st.session_state.setdefault("jobs", {})
-
-
-def _presence() -> Callable[[], bool]:
-    context = get_script_run_ctx()
-    if context is None or not runtime.exists():
-        return lambda: True
-    server, session = runtime.get_instance(), context.session_id
-    return lambda: bool(server.is_active_session(session))
 
 
 def get(name: str) -> Job | None:
@@ -48,7 +39,7 @@ def start(
     kept: bool = False,
 ) -> Job:
     """Queue `work`. A visitor has one job of each `name`: the one before is stopped."""
-    job = Job(label, work, _presence(), key, live, kept)
+    job = Job(label, work, presence(), key, live, kept)
     runs()  # takes the value of the one before
     if (earlier := get(name)) is not None:
         queue.stop(earlier)
