@@ -10,6 +10,7 @@ import pandas as pd
 
 from unmixcore.aliases import Floats
 
+NO_CORE = "(not given)"
 # A unit stands in brackets, or is one of the usual ones at the end of a header: "depth_cm", "Age cal yr BP".
 _BRACKETED = re.compile(r"\s*[(\[]([^)\]]*\S[^)\]]*)[)\]]")
 _TRAILING = re.compile(
@@ -88,12 +89,15 @@ class Dataset:
         """The unit that `age_label` states, or None."""
         return split_unit(self.age_label)[1]
 
-    @property
+    @cached_property
     def core(self) -> pd.Series | None:
         """The core or site of each sample, from the column of `metadata` that `core_column` names."""
         if self.core_column is None or self.core_column not in self.metadata:
             return None
-        return self.metadata[self.core_column].fillna("").astype(str)
+        codes, cells = pd.factorize(self.metadata[self.core_column].reindex(self.values.index))
+        names = [f"{cell:.15g}" if isinstance(cell, float) else str(cell).strip() for cell in cells.tolist()]
+        known = np.array([name or NO_CORE for name in (*names, "")], dtype=object)
+        return pd.Series(known[codes], self.values.index, name=self.core_column)
 
     @cached_property
     def matrix(self) -> Floats:

@@ -1,4 +1,4 @@
-"""Changes to a data set. Each returns a new Dataset, with a note on what was done."""
+"""Changes to a data set. Each returns a new Dataset, with a note and a sentence for the methods section."""
 
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -9,15 +9,37 @@ import numpy as np
 import pandas as pd
 
 from unmixcore.aliases import Bools, Floats
-from unmixcore.dataset import Dataset
+from unmixcore.dataset import Dataset, split_unit
 from unmixcore.errors import InputError
 from unmixcore.io.cells.numbers import to_text
+from unmixcore.io.cores import with_cores
 from unmixcore.io.layout.raw_table import unique
 from unmixcore.io.vocabulary import counted, listing
+from unmixcore.samples.flags import far_samples
+from unmixcore.samples.groups import grouping_columns, groups_in, is_measurement
+from unmixcore.samples.replicates import REPLICATE_RULES, names_in_file, replicate_keys
 
-REPLICATE_RULES = ("same name", "name without its last number", "same depth")
-_COPY = re.compile(r" \(\d+\)$")  # how the reader tells repeated names apart
-_REPLICATE = re.compile(r"[\s_.#-]*(?:rep|run|r)?[\s_.#-]*\d+(?=\D*$)", re.IGNORECASE)
+__all__ = [
+    "EDITS",
+    "REPLICATE_RULES",
+    "apply_edits",
+    "average_replicates",
+    "choose",
+    "depth_from_names",
+    "far_samples",
+    "grouping_columns",
+    "groups_in",
+    "leave_out",
+    "set_core",
+    "set_units",
+    "trim",
+]
+
+_SHARED = {
+    "same name": "the same name",
+    "name without its last number": "the same name but for its last number",
+    "same depth": "the same depth",
+}
 _NUMBER = re.compile(r"\d+(?:[.,]\d+)?")
 _INTERVAL = re.compile(r"(?<![\d.,])(\d+(?:[.,]\d+)?)\s*(?:cm|mm|m)?\s*[-–]\s*(\d+(?:[.,]\d+)?)")
 _WITH_UNIT = re.compile(r"(\d+(?:[.,]\d+)?)\s*(cm|mm|m)(?![a-z])")
@@ -45,12 +67,18 @@ def trim(data: Dataset, finest_um: float = 0, coarsest_um: float = np.inf) -> Da
         f"{data.sizes_um[at[-1]]:.4g} µm, "
         f"which took away {1 - left.mean():.1%} of a sample on average and {1 - left.min():.1%} at most."
     )
+    record = (
+        f"The curves were trimmed to the {len(at)} classes from {data.sizes_um[at[0]]:.4g} to "
+        f"{data.sizes_um[at[-1]]:.4g} µm and rescaled to 100 %, which removed "
+        f"{max(1 - left.mean(), 0):.1%} of a sample on average."
+    )
     return replace(
         data,
         values=values.div(left, axis=0),
         sizes_um=data.sizes_um[kept],
         edges_um=None if data.edges_um is None else data.edges_um[at[0] : at[-1] + 2],
         notes=[*data.notes, note.replace("-0.0%", "0.0%")],
+        edits=[*data.edits, record],
     )
 
 
@@ -60,23 +88,12 @@ def leave_out(data: Dataset, samples: Iterable[object]) -> Dataset:
     unwanted = [samples] if isinstance(samples, str) else [str(sample) for sample in samples]
     if unknown := sorted(set(unwanted) - set(names)):
         raise InputError(f"There is no sample named {listing(unknown)}.")
-    return _subset(
-        data, ~names.isin(unwanted), f"Left out {counted(len(unwanted), 'sample')}: {listing(unwanted, 20)}."
+    unwanted = list(dict.fromkeys(unwanted))
+    number, listed = counted(len(unwanted), "sample"), listing(unwanted, 20)
+    record = (
+        f"Of {len(names):,} samples, {len(unwanted):,} {'was' if len(unwanted) == 1 else 'were'} left out"
     )
-
-
-def groups_in(data: Dataset, column: str) -> list[str]:
-    """Each sample's entry in a column of the metadata, as text."""
-    if column not in data.metadata.columns:
-        raise InputError(
-            f"There is no column {column!r}. The data have: {listing(data.metadata.columns, 20) or 'none'}."
-        )
-    return [to_text(cell) for cell in data.metadata[column].tolist()]
-
-
-def grouping_columns(data: Dataset) -> list[str]:
-    """The columns of the metadata that put the samples into several groups."""
-    return [name for name, column in data.metadata.items() if 1 < column.nunique() < len(column)]
+    return _subset(data, ~names.isin(unwanted), f"Left out {number}: {listed}.", f"{record} ({listed}).")
 
 
 def choose(data: Dataset, column: str, value: object) -> Dataset:
@@ -87,12 +104,12 @@ def choose(data: Dataset, column: str, value: object) -> Dataset:
             f"No sample has {wanted!r} under {column!r}. There are: {listing(dict.fromkeys(groups))}."
         )
     kept = np.array(groups, dtype=object) == wanted
-    return _subset(
-        data, kept, f"Kept the {counted(int(kept.sum()), 'sample')} whose {column!r} is {wanted!r}."
-    )
+    note = f"Kept the {counted(int(kept.sum()), 'sample')} whose {column!r} is {wanted!r}."
+    record = f"Only samples whose {column} is {wanted} were used ({kept.sum():,} of {len(kept):,})."
+    return _subset(data, kept, note, record)
 
 
-def _subset(data: Dataset, kept: Bools, note: str) -> Dataset:
+def _subset(data: Dataset, kept: Bools, note: str, record: str) -> Dataset:
     if not kept.any():
         raise InputError("That would leave no samples. Keep at least one.")
     return replace(
@@ -102,18 +119,22 @@ def _subset(data: Dataset, kept: Bools, note: str) -> Dataset:
         depth=None if data.depth is None else data.depth[kept],
         age=None if data.age is None else data.age[kept],
         notes=[*data.notes, note],
+        edits=[*data.edits, record],
     )
 
 
 def average_replicates(data: Dataset, by: str = "same name") -> Dataset:
     """One sample for each group: `by` is one of REPLICATE_RULES, or a column of the metadata.
 
-    Numbers beside the classes are averaged too; text is kept where the replicates agree.
+    Samples of different cores are never averaged. Numbers beside the classes are averaged too; text is
+    kept where the replicates agree.
     """
-    keys = _replicate_keys(data, by)
+    keys = replicate_keys(data, by)
+    cores = [""] * len(keys) if data.core is None else data.core.tolist()
     own = list(map(str, data.values.index))
+    names_of = names_in_file(data) if by == "same depth" else [key or own[at] for at, key in enumerate(keys)]
     # A sample without an entry is nobody's replicate.
-    groups = pd.factorize(np.array([key or f"\x00{at}" for at, key in enumerate(keys)], dtype=object))[0]
+    groups = pd.Series([(cores[at], key or at) for at, key in enumerate(keys)]).factorize()[0]
     firsts, counts = np.unique(groups, return_index=True, return_counts=True)[1:]
     if len(firsts) in (1, len(keys)):
         found = "every sample is a replicate of the first" if len(firsts) == 1 else "there are no replicates"
@@ -122,6 +143,11 @@ def average_replicates(data: Dataset, by: str = "same name") -> Dataset:
         own[at] if by == "same depth" or count == 1 else keys[at]
         for at, count in zip(firsts, counts, strict=True)
     ]
+    if len(set(cores)) > 1 and (len(set(plain := [names_of[at] for at in firsts])) < len(plain)):
+        names = [
+            name if cores[at] in name else f"{cores[at]} {name}"
+            for at, name in zip(firsts, plain, strict=True)
+        ]
     index = pd.Index(unique(names), name=data.values.index.name)
 
     def mean(values: Floats | None) -> Floats | None:
@@ -131,28 +157,26 @@ def average_replicates(data: Dataset, by: str = "same name") -> Dataset:
     for name, column in data.metadata.items():
         grouped = column.groupby(groups)
         agreed = grouped.first().where(grouped.nunique() == 1)
-        metadata[name] = (grouped.mean() if column.dtype.kind in "fiu" else agreed).to_numpy()
+        metadata[name] = (grouped.mean() if is_measurement(data, column) else agreed).to_numpy()
     metadata[unique([*metadata.columns, "Replicates"])[-1]] = counts
     notes = [*data.notes, f"Averaged replicates ({by}): {len(keys):,} samples became {len(firsts):,}."]
     if data.depth is not None and (data.depth != data.depth[firsts][groups]).any():
         notes.append("Some of the averaged samples differ in depth; they were given their mean depth.")
     values = data.values.groupby(groups).mean().set_axis(index)
-    return replace(
-        data, values=values, metadata=metadata, depth=mean(data.depth), age=mean(data.age), notes=notes
+    shared = _SHARED.get(by, f"the same {by}") + " in one core" * (len(set(cores)) > 1)
+    record = (
+        f"Replicates (measurements with {shared}) were averaged, which turned {len(keys):,} measurements "
+        f"into {len(firsts):,} samples."
     )
-
-
-def _replicate_keys(data: Dataset, by: str) -> list[str]:
-    names = [_COPY.sub("", str(name)) for name in data.values.index]
-    if by == "same name":
-        return names
-    if by == "name without its last number":
-        return [_REPLICATE.sub("", name, count=1) for name in names]
-    if by != "same depth":
-        return groups_in(data, by)
-    if data.depth is None:
-        raise InputError("These samples have no depth to find replicates by. Choose another rule.")
-    return [repr(depth) for depth in data.depth.tolist()]
+    return replace(
+        data,
+        values=values,
+        metadata=metadata,
+        depth=mean(data.depth),
+        age=mean(data.age),
+        notes=notes,
+        edits=[*data.edits, record],
+    )
 
 
 def depth_from_names(data: Dataset, number: int | None = None, unit: str | None = None) -> Dataset:
@@ -161,7 +185,7 @@ def depth_from_names(data: Dataset, number: int | None = None, unit: str | None 
     `number` says which number in the name: 1 is the first, -1 the last. By default it is an interval,
     a number with a unit, or else the number that takes the most values.
     """
-    names = [_COPY.sub("", str(name)) for name in data.values.index]
+    names = names_in_file(data)
     depth = _interval_middles(names) if number is None else None
     if depth is None and number is None and all(marked := [_WITH_UNIT.search(name) for name in names]):
         depth = np.array([float(match[1].replace(",", ".")) for match in marked if match])
@@ -182,10 +206,12 @@ def depth_from_names(data: Dataset, number: int | None = None, unit: str | None 
         raise InputError(f"The names mix units of depth ({listing(sorted(stated))}). Give them all one unit.")
     unit = unit or next(iter(stated), None)
     ends = " and ".join(f"{names[at]!r} is at {depth[at]:g}" for at in (0, -1))
-    note = f"Took the depth from the sample names: {ends}."
-    return replace(
-        data, depth=depth, depth_label=f"Depth ({unit})" if unit else "Depth", notes=[*data.notes, note]
-    )
+    notes = [*data.notes, f"Took the depth from the sample names: {ends}."]
+    data = replace(data, depth=depth, depth_label=f"Depth ({unit})" if unit else "Depth")
+    if data.core is None:  # only now can it show that the depths restart
+        data = with_cores(data, None, notes)
+    record = "Depths were taken from the sample names."
+    return replace(data, notes=list(map(str, notes)), edits=[*data.edits, record])
 
 
 def _interval_middles(names: list[str]) -> Floats | None:
@@ -197,8 +223,41 @@ def _interval_middles(names: list[str]) -> Floats | None:
     return (top + bottom) / 2 if (top < bottom).all() and len(set(top)) > len(set(bottom)) / 2 else None
 
 
+def set_core(data: Dataset, column: str | Sequence[str] | None) -> Dataset:
+    """Say which column of the metadata names each sample's core or site.
+
+    Several columns may name it together, as a site and a hole do. None makes all samples one set.
+    """
+    notes = [*data.notes] if column else [*data.notes, "The samples are not parted into cores or sites."]
+    data = with_cores(data, column or False, notes)
+    record = (
+        f"Cores or sites were told apart by {data.core_column}."
+        if column
+        else "All samples were treated as one set."
+    )
+    return replace(data, notes=list(map(str, notes)), edits=[*data.edits, record])
+
+
+def set_units(data: Dataset, depth: str | None = None, age: str | None = None) -> Dataset:
+    """Name the unit of the depths, of the ages, or of both, such as "cm" and "ka". No number changes."""
+    labels, said = {}, []
+    for role, unit in (("depth", depth), ("age", age)):
+        if not (unit := " ".join(str(unit or "").split())):
+            continue
+        if getattr(data, role) is None:
+            raise InputError(f"These samples have no {role}, so it can have no unit.")
+        quantity = split_unit(getattr(data, f"{role}_label"))[0].replace("_", " ") or role
+        labels[f"{role}_label"] = f"{quantity[0].upper()}{quantity[1:]} ({unit})"
+        said.append(f"{role.capitalize()}s are in {unit}.")
+    if not said:
+        raise InputError("Give a unit for the depth or for the age.")
+    changes: dict[str, Any] = labels
+    return replace(data, notes=[*data.notes, " ".join(said)], edits=[*data.edits, " ".join(said)], **changes)
+
+
 EDITS: dict[str, Callable[..., Dataset]] = {
-    edit.__name__: edit for edit in (choose, leave_out, depth_from_names, average_replicates, trim)
+    edit.__name__: edit
+    for edit in (choose, leave_out, depth_from_names, average_replicates, trim, set_core, set_units)
 }
 
 
@@ -210,17 +269,3 @@ def apply_edits(data: Dataset, edits: Sequence[Mapping[str, Any]]) -> Dataset:
             raise InputError(f"There is no edit {name!r}. The edits: {', '.join(EDITS)}.")
         data = EDITS[name](data, **arguments)
     return data
-
-
-def far_samples(data: Dataset, count: int) -> pd.Series:
-    """The samples that no mixture of `count` end members comes near, farthest first.
-
-    Each value is the sample's distance from the mixing plane, in multiples of the median distance.
-    """
-    from unmixcore.numerics.plane import fit_plane
-
-    if count >= min(data.values.shape):
-        return pd.Series(dtype=float)
-    plane = fit_plane(data.matrix, count)
-    ratios = pd.Series(plane.distances / max(float(np.median(plane.distances)), 1e-9), data.values.index)
-    return ratios[~plane.inliers].sort_values(ascending=False)

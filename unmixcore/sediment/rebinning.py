@@ -12,13 +12,30 @@ from unmixcore.numerics.size_classes import class_edges, rebin_values, same_size
 def rebin(curves: Dataset, onto: Dataset) -> Dataset:
     """`curves` on the classes of `onto`. What lies outside them is cut off, and a note says how much.
 
-    Named classes are matched by name.
+    Parameters
+    ----------
+    curves : Dataset
+        The curves to move. Named classes are matched by name.
+    onto : Dataset
+        The data whose classes are wanted.
+
+    Returns
+    -------
+    Dataset
+        The same samples on the new classes, each summing to 1.
+
+    Examples
+    --------
+    >>> import unmixcore as uc
+    >>> from unmixcore.demos import load_demo
+    >>> uc.rebin(load_demo("soils"), onto=load_demo("gaotai_lake"))
+    Dataset('Soils (synthetic)', 45 samples x 11 classes)
     """
     if (curves.sizes_um is None) != (onto.sizes_um is None):
         raise InputError(
             f"Only one of {curves.name} and {onto.name} has grain sizes, so their classes cannot be matched."
         )
-    notes = list(curves.notes)
+    notes, edits = list(curves.notes), list(curves.edits)
     if curves.sizes_um is None or onto.sizes_um is None:
         if lacking := [str(name) for name in onto.values.columns if name not in curves.values.columns]:
             raise InputError(f"{curves.name} lacks these classes of {onto.name}: {', '.join(lacking[:10])}.")
@@ -31,6 +48,10 @@ def rebin(curves: Dataset, onto: Dataset) -> Dataset:
         notes.append(
             f"Rebinned onto the {values.shape[1]} classes of {onto.name} through the cumulative curve."
         )
+        edits.append(
+            f"The curves were rebinned onto {values.shape[1]} classes by monotone interpolation of the "
+            "cumulative curve in log size."
+        )
     inside = values.sum(axis=1)
     worst = curves.values.index[inside.argmin()]
     if inside.min() < 0.01:
@@ -42,4 +63,6 @@ def rebin(curves: Dataset, onto: Dataset) -> Dataset:
             f"Up to {1 - inside.min():.1%} of a curve ({worst}) lay outside those classes and was cut off."
         )
     table = pd.DataFrame(values / inside[:, None], index=curves.values.index, columns=onto.values.columns)
-    return replace(curves, values=table, sizes_um=onto.sizes_um, edges_um=onto.edges_um, notes=notes)
+    return replace(
+        curves, values=table, sizes_um=onto.sizes_um, edges_um=onto.edges_um, notes=notes, edits=edits
+    )

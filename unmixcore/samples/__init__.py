@@ -1,0 +1,1 @@
+"""How the samples relate: cores and gaps, groups and places, replicates, odd ones, and second tables."""

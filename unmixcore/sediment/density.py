@@ -1,0 +1,35 @@
+"""The height at which a curve is drawn. A wide class holds more, which must not look like a peak."""
+
+import numpy as np
+
+from unmixcore.aliases import Floats
+from unmixcore.dataset import Dataset
+from unmixcore.numerics.size_classes import class_edges
+
+# In class widths. Sizes rounded to three digits stray from an even series by half as much.
+_ROUNDING = 0.02
+
+
+def has_uneven_classes(data: Dataset) -> bool:
+    """Whether the classes that hold sediment differ in width on a log scale, by more than rounding."""
+    if data.sizes_um is None or len(data.sizes_um) < 2:
+        return False
+    edges = np.log(class_edges(data.sizes_um, data.edges_um))
+    weights = np.convolve(data.matrix.mean(0), [0.5, 0.5])
+    places = np.arange(len(edges)) - np.average(np.arange(len(edges)), weights=weights)
+    width = np.sum(weights * places * edges) / np.sum(weights * places**2)
+    off_even = edges - np.average(edges, weights=weights) - width * places
+    return bool(np.sqrt(np.average(off_even**2, weights=weights)) > _ROUNDING * abs(width))
+
+
+def height_factors(data: Dataset) -> Floats:
+    """What turns each class's share (0 to 1) into its height on the axis that `height_title` names."""
+    if data.sizes_um is None or not has_uneven_classes(data):
+        return np.full(data.values.shape[1], 100.0)
+    return 100 / np.abs(np.diff(np.log2(class_edges(data.sizes_um, data.edges_um))))
+
+
+def height_title(data: Dataset) -> str:
+    if data.sizes_um is None:
+        return "Share (%)"
+    return "Share per φ unit (%)" if has_uneven_classes(data) else "Share in class (%)"
