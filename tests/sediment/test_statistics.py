@@ -8,6 +8,7 @@ from scipy.stats import norm, skewnorm
 
 import unmixcore as uc
 from tests.shared_files import SHARED, needs_shared
+from unmixcore.sediment import textures
 from unmixcore.sediment.statistics import beside_the_samples, note_counts
 from unmixcore.synthetic import random_mixture
 
@@ -69,6 +70,16 @@ def test_a_fine_tail_is_positive_skewness():
     assert row["Folk-Ward skewness"] == pytest.approx(graphic, abs=0.003)
     words = row[["Folk-Ward size class", "Folk-Ward sorting class", "Folk-Ward skewness class"]]
     assert list(words) == ["very fine sand", "moderately sorted", "fine skewed"]
+
+
+def test_each_statistic_is_named_on_its_own_scale():
+    row = first(binned(EVEN, (0.85, norm(2, 0.5)), (0.15, norm(3.5, 0.8))))
+    for kind, skewness, kurtosis in (
+        ("Folk-Ward", textures.GRAPHIC_SKEWNESS, textures.GRAPHIC_KURTOSIS),
+        ("moment", textures.MOMENT_SKEWNESS, textures.MOMENT_KURTOSIS),
+    ):
+        assert row[f"{kind} skewness class"] == skewness(np.array([row[f"{kind} skewness"]]))[0]
+        assert row[f"{kind} kurtosis class"] == kurtosis(np.array([row[f"{kind} kurtosis"]]))[0]
 
 
 def test_the_clay_limit_moves_only_clay_and_silt():
