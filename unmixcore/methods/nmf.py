@@ -1,4 +1,4 @@
-"""Plain non-negative matrix factorisation from scikit-learn, as a baseline."""
+"""Plain non-negative matrix factorisation from scikit-learn (Cichocki and Phan 2009), as a baseline."""
 
 import warnings
 

@@ -2,11 +2,12 @@
 
 PATERSON = (
     "Paterson, G. A. and Heslop, D. (2015). New methods for unmixing sediment grain size data. "
-    "Geochemistry, Geophysics, Geosystems 16."
+    "Geochemistry, Geophysics, Geosystems 16(12), 4494-4506. doi:10.1002/2015GC006070"
 )
 SISAL = (
     "Bioucas-Dias, J. M. (2009). A variable splitting augmented Lagrangian approach to linear spectral "
-    "unmixing. WHISPERS 2009, 1-4. doi:10.1109/WHISPERS.2009.5289072"
+    "unmixing. First IEEE GRSS Workshop on Hyperspectral Image and Signal Processing (WHISPERS), 1-4. "
+    "doi:10.1109/WHISPERS.2009.5289072"
 )
 HEINZ = (
     "Heinz, D. C. and Chang, C.-I. (2001). Fully constrained least squares linear spectral mixture analysis "
@@ -28,8 +29,9 @@ NASCIMENTO = (
     "hyperspectral data. IEEE Transactions on Geoscience and Remote Sensing 43, 898-910."
 )
 CICHOCKI = (
-    "Cichocki, A., Phan, A. H. and Caiafa, C. (2008). Flexible HALS algorithms for sparse non-negative "
-    "matrix/tensor factorization. MLSP 2008, 73-78. doi:10.1109/MLSP.2008.4685458"
+    "Cichocki, A. and Phan, A.-H. (2009). Fast local algorithms for large scale nonnegative matrix and "
+    "tensor factorizations. IEICE Transactions on Fundamentals of Electronics, Communications and Computer "
+    "Sciences E92-A(3), 708-721. doi:10.1587/transfun.E92.A.708"
 )
 WHITEN = (
     "Whiten, B., McDonald, B. and Drovandi, C. (2011). Taxonomic analysis of marine phytoplankton. "
@@ -37,5 +39,6 @@ WHITEN = (
 )
 YU = (
     "Yu, S. (2015). A hierarchical Bayesian model for the unmixing analysis of compositional data "
-    "subject to unit-sum constraints. University of New Orleans Theses and Dissertations 2016."
+    "subject to unit-sum constraints. University of New Orleans Theses and Dissertations, no. 2016. "
+    "https://scholarworks.uno.edu/td/2016"
 )
