@@ -11,8 +11,9 @@ from typing import Any
 from streamlit import net_util, runtime
 from streamlit.delta_generator import DeltaGenerator
 from streamlit.runtime.scriptrunner import get_script_run_ctx
+from streamlit.runtime.scriptrunner_utils.script_run_context import ThreadState
 
-__all__ = ["DeltaGenerator", "is_listening", "presence", "run_server"]
+__all__ = ["DeltaGenerator", "change_is_stale", "is_listening", "presence", "run_server"]
 
 
 def run_server(script: Path, options: dict[str, Any], when_configured: Callable[[], None]) -> None:
@@ -36,6 +37,15 @@ def _stop_address_lookups() -> None:
 
 def is_listening() -> bool:
     return runtime.exists() and runtime.get_instance().state != runtime.RuntimeState.INITIAL
+
+
+def change_is_stale() -> bool:
+    """In a widget's callback: whether it came with a timed rerun of a fragment that does not hold the widget.
+
+    Such a rerun can carry a value that the page has since replaced.
+    """
+    context = get_script_run_ctx()
+    return bool(context and context.fragment_ids_this_run) and ThreadState.get().fragment_id is None
 
 
 def presence() -> Callable[[], bool]:
