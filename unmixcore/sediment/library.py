@@ -11,10 +11,29 @@ from unmixcore.sediment.rebinning import rebin
 
 
 def read_library(source: Any, onto: Dataset | None = None, **options: Any) -> Dataset:
-    """One or more known curves, a row each, from whatever `read` takes, a DataFrame or a Dataset.
+    """Read one or more known curves, for the method "known".
 
-    Columns that only restate the sizes, such as ln(size) or phi, are no curves. With `onto`, the curves
-    are rebinned onto that data set's classes.
+    Parameters
+    ----------
+    source : path, file, DataFrame or Dataset
+        The curves, in any layout that `read` takes. Columns that only restate the sizes, such as
+        ln(size) or phi, are no curves.
+    onto : Dataset, optional
+        The curves are rebinned onto this data set's classes.
+    **options
+        Overrule the guesses about a file, as for `read`.
+
+    Returns
+    -------
+    Dataset
+        A row for each curve.
+
+    Examples
+    --------
+    >>> import unmixcore as uc
+    >>> library = uc.read_library(b"name,4,8,16,32,64\\nloess,0,10,30,50,10\\nmud,50,30,20,0,0")
+    >>> list(library.values.index)
+    ['loess', 'mud']
     """
     library = as_dataset(source) if isinstance(source, Dataset | pd.DataFrame) else read(source, **options)
     return library if onto is None else rebin(library, onto)

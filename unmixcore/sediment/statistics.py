@@ -32,8 +32,30 @@ def grain_statistics(source: Any, clay_um: float = CLAY_UM, open_ends: bool = Tr
     """A row for each sample of a Dataset or table, or for each end member of a Result.
 
     D10 is the size that 10 % is finer than. Skewness is on the φ scale: positive for a fine tail.
-    The finest and the coarsest class are taken to be open, like a pan and a top sieve, unless
-    `open_ends` is False. A figure that the classes cannot give is NaN, and "notes" says why.
+
+    Parameters
+    ----------
+    source : Dataset, DataFrame or Result
+        Grain-size curves. Of a Result, the end members are described.
+    clay_um : float, default 3.9
+        The size in µm below which grains are clay.
+    open_ends : bool, default True
+        Whether the finest and the coarsest class are open, like a pan and a top sieve.
+
+    Returns
+    -------
+    DataFrame
+        Percentiles, modes, shares of clay to gravel, Shepard's and Folk's classes, and the Folk-Ward
+        and moment statistics with their verbal classes. A figure that the size classes cannot give is
+        NaN, and the column "notes" says why.
+
+    Examples
+    --------
+    >>> import unmixcore as uc
+    >>> sieves = uc.read(b"sample,pan,63,125,250,500,1000,2000\\nbeach,0,10,40,40,10,0,0")
+    >>> beach = uc.grain_statistics(sieves).loc["beach"]
+    >>> round(beach["D50 (µm)"]), beach["Folk-Ward sorting class"]
+    (250, 'moderately sorted')
     """
     if isinstance(clay_um, bool) or not isinstance(clay_um, numbers.Real) or not 0 < float(clay_um) < SAND_UM:
         raise InputError(f"The clay limit must lie between 0 and {SAND_UM} µm, not {clay_um!r}.")

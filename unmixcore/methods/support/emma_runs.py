@@ -89,7 +89,31 @@ def _scan(data: Floats, count: int, convention: str) -> EmmaRuns:
 
 
 def best_weight_limit(data: Any, count: int, convention: str = "published") -> float:
-    """The valid l, to 0.01, with which a single EMMA run fits best."""
+    """The valid weight limit l with which a single EMMA run fits best.
+
+    Parameters
+    ----------
+    data : Dataset, DataFrame or array
+        Samples x classes.
+    count : int
+        The number of end members.
+    convention : {"published", "emmageo"}, default "published"
+        Follow the SOGA walk-through, or reproduce the R package EMMAgeo 0.9.8.
+
+    Returns
+    -------
+    float
+        From 0 to 0.45, in steps of 0.01.
+
+    Examples
+    --------
+    >>> import unmixcore as uc
+    >>> from unmixcore.demos import load_demo
+    >>> data = load_demo("soils")
+    >>> fit = uc.unmix(data, 4, "emma", l=uc.best_weight_limit(data, 4))
+    >>> fit.r2 >= uc.unmix(data, 4, "emma", l=0.0).r2
+    True
+    """
     matrix = as_dataset(data).matrix
     check_count(count, matrix)
     with one_blas_thread():
