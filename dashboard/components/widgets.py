@@ -11,8 +11,8 @@ from typing import Any
 import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
+from dashboard.serving.streamlit_internals import DeltaGenerator
 from dashboard.session.state import remembered, settings
 from unmixcore import InputError
 from unmixcore.export.tables import csv_bytes, file_stem

@@ -6,51 +6,59 @@ import pandas as pd
 import streamlit as st
 
 import unmixcore as uc
-from dashboard.components.widgets import (
-    chart,
-    csv_button,
-    guarded,
-    literal,
-    show_warnings,
-    side_by_side,
-    switch,
-)
+from dashboard.components.widgets import cautions, chart, csv_button, guarded, literal, side_by_side, switch
 from dashboard.grain import fits
-from dashboard.session.state import remembered
-from unmixcore.analysis.solution_range import range_warning
+from dashboard.session.state import remembered, settings
 from unmixcore.export.tables import file_stem, result_tables
+from unmixcore.io.vocabulary import counted
+from unmixcore.methods.bayes.trust import why_withheld
 from unmixcore.plots import end_members, misfit, simplex
 from unmixcore.plots.axes import View
 
 _MOST_NAMES_LISTED = 1000
 
 
+def trusted(result: uc.Result) -> uc.Result:
+    """`result`, if it may be shown. Otherwise the page ends here, with the reason."""
+    if reason := why_withheld(result):
+        st.warning(literal(reason), icon=":material/warning:")
+        st.page_link("views/mcmc.py", label="See the chains on the MCMC page", icon=":material/timeline:")
+        st.stop()
+    return result
+
+
 def headline(result: uc.Result) -> None:
     figures = (
-        ("End members", str(result.count), "Numbered from fine to coarse, by their main peak."),
-        ("R²", f"{result.r2:.4f}", "Squared correlation of model and data. A good fit alone proves little."),
-        ("Misfit angle", f"{result.angle:.2f}°", "Angle between model and data. 0° is a perfect fit."),
+        ("End members", str(result.count), "They are numbered from fine to coarse, by their main peak."),
+        (
+            "R²",
+            f"{result.r2:.4f}",
+            "How closely mixtures of the end members rebuild the samples: 1 is perfect. Wrong end members "
+            "can fit well too, so look at the shaded bands.",
+        ),
+        ("Misfit angle", f"{result.angle:.2f}°", "How far the fit is from the samples: 0° is perfect."),
         (
             "End-member R²",
             f"{result.max_end_member_r2:.2f}",
-            "Largest squared correlation between two end members. Near 1, one of them is redundant.",
+            "How alike the two most similar end members are. Near 1 they are the same curve: try one fewer.",
         ),
     )
-    with st.container(horizontal=True):
+    with st.container(key="headline", horizontal=True, width="content"):
         for label, value, meaning in figures:
-            st.metric(label, value, help=meaning)
+            st.metric(label, value, help=meaning, width="content")
 
 
-def warnings(result: uc.Result) -> None:
-    """The method's own, and one if the data leave the end members open."""
-    show_warnings(result.warnings)
-    if uc.METHODS[result.method].needs_library:
-        return
-    angle = result.details.get("range_angle")
-    for warning in range_warning(
-        fits.solution_range(result.data, result.count).angle if angle is None else angle
-    ):
-        st.warning(f"{warning} The Uncertainty page shows it.", icon=":material/warning:")
+def cautions_of(result: uc.Result) -> None:
+    """Always one line, so that the charts stay put when the bands bring cautions of their own."""
+    samples, classes = result.data.values.shape
+    method = uc.METHODS[result.method]
+    fitted = f"{counted(samples, 'sample')} in {counted(classes, 'class')}"
+    notes = [f"Method: {method.label}. {method.summary}", *result.notes]
+    lost = [
+        f"No end member here is like “{name}”, so that name is not shown. Rename one if you see the likeness."
+        for name in fits.unmatched_names(result)
+    ]
+    cautions([*result.warnings, *lost], notes, f"How these end members were found, from {fitted}")
 
 
 def rename(result: uc.Result) -> None:
@@ -61,49 +69,71 @@ def rename(result: uc.Result) -> None:
         names = [
             st.text_input(f"End member {j}", name, max_chars=40) for j, name in enumerate(result.names, 1)
         ]
-        st.caption("The names follow into every figure and export, while the data and the count stay.")
+        st.caption("Each name follows its curve into every figure and export, and through edits and refits.")
         if st.form_submit_button("Use these names", type="primary"):
-            fits.names_for(result.data)[result.count] = result.renamed(names).names
+            fits.rename(result, names)
             st.rerun()
+
+
+def _choose_sample(result: uc.Result, names: list[str]) -> str:
+    """A long list would slow the page, so it holds the worst fits, and any other name can be typed."""
+    if len(names) <= _MOST_NAMES_LISTED:
+        return remembered(st.selectbox, "Sample", "sample", names[0], options=names, width=300)
+    worst = list(map(str, result.sample_angle.nlargest(_MOST_NAMES_LISTED // 10).index))
+    listed = list(dict.fromkeys([settings().get("sample", names[0]), *worst]))
+    label = "Sample: pick one of the worst fitted, or type any name"
+    return remembered(
+        st.selectbox, label, "sample", names[0], options=listed, accept_new_options=True, width=400
+    )
 
 
 def _one_sample(result: uc.Result, view: View) -> None:
     names = list(map(str, result.abundances.index))
-    if len(names) <= _MOST_NAMES_LISTED:
-        row = names.index(remembered(st.selectbox, "Sample", "sample", names[0], options=names, width=300))
-    else:
-        limits = {"min_value": 1, "max_value": len(names), "width": 300}
-        row = remembered(st.number_input, "Sample number", "sample number", 1, **limits) - 1
+    if (name := _choose_sample(result, names)) not in names:
+        st.info(literal(f"No sample is called “{name}”. The first is “{names[0]}”."))
+        return
+    row = names.index(name)
     r2, angle = result.sample_r2.iloc[row], result.sample_angle.iloc[row]
-    st.caption(f"{literal(names[row])}: R² = {r2:.4f}, misfit angle {angle:.2f}°.")
+    st.caption(
+        f"{literal(name)}: R² = {r2:.4f}, misfit angle {angle:.2f}°. The coloured parts add up to the model. "
+        "Where the circles leave it, the end members miss something in this sample."
+    )
     chart(end_members.sample_fit(result, row, view), "sample_fit")
 
 
 def _r2(result: uc.Result, view: View) -> None:
     side_by_side(r2_by_sample=misfit.r2_by_sample(result, view), r2_by_class=misfit.r2_by_class(result, view))
-    st.caption("A low R² in a nearly empty class is harmless: only noise varies there.")
+    st.caption(
+        "Dips show the samples and classes that the end members explain least. Check such samples on the "
+        "Data page. A dip in a nearly empty class is harmless: only noise varies there."
+    )
 
 
 def _residuals(result: uc.Result, view: View) -> None:
     chart(misfit.residual_map(result, view), "residuals")
-    st.caption("Speckle is noise. A stripe that runs through many samples hints at a missing end member.")
+    st.caption(
+        "Colour shows what the fit misses. Speckle is noise. If a stripe runs through many samples, try one "
+        "more end member."
+    )
 
 
 def _plane(result: uc.Result, view: View) -> None:
     ends = fits.solution_range(result.data, result.count)
     chart(simplex.mixing_plane(result, {"Tightest": ends.tightest, "Purest": ends.purest}), "mixing_plane")
-    flattened = " With more than three end members, this is a shadow of the simplex." * (result.count > 3)
+    flattened = " With more than three end members, this is a flattened view." * (result.count > 3)
     st.caption(
-        f"Mixtures lie between their end members. Any outline that holds the samples fits alike.{flattened}"
+        "Each dot is a sample, and lies between the end members that it was mixed from. Any outline that "
+        f"holds the dots fits equally well, so end members far from every dot are less sure.{flattened}"
     )
 
 
 def _numbers(result: uc.Result, view: View) -> None:
     shares = {"Mean abundance (%)": result.abundances.mean(), "Share of variance (%)": result.variance_share}
     st.dataframe((100 * pd.DataFrame(shares)).round(1), width="content")
+    convexity = f"{result.convexity_error:.1f}".replace("-inf", "none").replace("-", "−")
     st.caption(
-        f"Convexity error: {result.convexity_error:.1f}. It measures how far samples lie outside the "
-        "end members' simplex; below −6, hardly any do."
+        f"Convexity error: {convexity}. It grows when samples are more extreme than any mixture of the end "
+        "members can be. Below −6, hardly any are."
     )
     for name, table in result.details.items():
         if isinstance(table, pd.DataFrame) and list(table.index) == result.names:
@@ -111,7 +141,7 @@ def _numbers(result: uc.Result, view: View) -> None:
             st.dataframe(table, width="content")
 
 
-_PARTS = {
+PARTS = {
     "One sample": _one_sample,
     "R² by sample and class": _r2,
     "Residuals": _residuals,
@@ -125,7 +155,7 @@ def closer_look(result: uc.Result, view: View) -> None:
     """Only the chosen part is drawn, and choosing reruns nothing else."""
     with guarded():
         st.subheader("A closer look", anchor=False)
-        _PARTS[switch("Part", "closer look", list(_PARTS))](result, view)
+        PARTS[switch("Part", "closer look", list(PARTS))](result, view)
 
 
 def _table(result: uc.Result, name: str) -> pd.DataFrame:

@@ -44,20 +44,6 @@ def cached(key: Hashable, compute: Callable[[], Value], doing: str) -> Value:
         return SHARED.get(key, compute)
 
 
-def with_progress(key: Hashable, work: Callable[[Progress], Value], doing: str) -> Value:
-    """As `cached`, for work that reports its progress."""
-    bar = st.empty()
-
-    def report(share: float) -> None:
-        bar.progress(share, f"{doing}…")
-
-    if key not in SHARED:
-        report(0.0)
-    value = SHARED.get(key, lambda: work(report))
-    bar.empty()
-    return value
-
-
 def _fit(data: uc.Dataset, choice: Choice) -> uc.Result:
     return uc.unmix(data, choice.count, choice.method, choice.seed, **choice.options)
 

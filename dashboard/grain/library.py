@@ -39,18 +39,19 @@ def controls(method: str, data: uc.Dataset) -> None:
         "Library of end members",
         key="library file",
         on_change=_read_upload,
-        help="A table of curves, laid out like samples. They are rebinned onto your classes.",
+        help="A file of the sources' curves, laid out like samples. Its classes may differ from yours.",
     )
     if "library error" in st.session_state:
         show_error(st.session_state["library error"])
     unlisted_options(method).clear()
     library = st.session_state.get("library")
     if library is None:
+        st.caption("Upload the curves of your known sources here.")
         return
     names = list(library.values.index)
     label = f"Curves of {literal(library.name)}"
     chosen = remembered(
-        st.multiselect, label, _CURVES, names, options=names, help="Leave out those to refit."
+        st.multiselect, label, _CURVES, names, options=names, help="Remove a curve to let Unmix find it."
     )
     if chosen:
         same = chosen == names

@@ -5,7 +5,7 @@ from dataclasses import replace
 import streamlit as st
 
 import unmixcore as uc
-from dashboard.components.widgets import chart, guarded, literal, show_warnings, side_by_side
+from dashboard.components.widgets import cautions, chart, guarded, literal, side_by_side
 from dashboard.grain import fits
 from dashboard.session import state
 from unmixcore.plots import end_members, robust_emma
@@ -56,8 +56,8 @@ def _limit_sliders(automatic: uc.Result) -> list[list[float]]:
 
 def show(data: uc.Dataset, view: View) -> None:
     st.markdown(
-        "EMMA is run over many counts and weight limits. End members that keep peaking at the same size "
-        "are robust. Choose Robust EMMA in the sidebar to change the runs."
+        "End members that peak at the same size in many EMMA runs are robust. Look for tight bundles on the "
+        "left, and move the sliders if one is cut in two."
     )
     choice = _unmoved()
     options = choice.options
@@ -71,11 +71,11 @@ def show(data: uc.Dataset, view: View) -> None:
             result = fits.named(fits.fast(data, choice))
             keep_limits(data, limits)
     with figures:
+        cautions(result.warnings, [*result.notes, "To change the runs, choose Robust EMMA in the sidebar."])
         side_by_side(
             all_loadings=robust_emma.all_loadings(result, view),
             mode_density=robust_emma.mode_density(result, view),
         )
-    show_warnings(result.warnings)
     with st.container(horizontal=True):
         for name, share in result.details["groups"]["share of runs"].items():
             st.metric(f"{literal(name)} appears in", f"{share:.0%} of runs")
@@ -83,7 +83,9 @@ def show(data: uc.Dataset, view: View) -> None:
         robust_end_members=end_members.spectra(result, view),
         robust_abundances=end_members.abundance_panels(result, view),
     )
-    st.caption(literal(f"{result.notes[0]} Shading: one standard deviation."))
+    st.caption(
+        "Lines are averages over the runs. Shading: how much the runs differ (one standard deviation)."
+    )
     st.subheader("Fit of each single run", anchor=False)
     chart(robust_emma.fit_map(result), "fit_map")
     best = result.details["best_l"]

@@ -1,24 +1,14 @@
-"""The sidebar of the grain-size pages: data, algorithm, count and the algorithm's own options."""
+"""The sidebar of the grain-size pages: data, count, method and the method's own options."""
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 import unmixcore as uc
+from dashboard.components import camera, layout
 from dashboard.components.widgets import switch
-from dashboard.grain import library, robust_emma, source
-from dashboard.serving.cache import SHARED
-from dashboard.session.state import (
-    DEFAULT_METHOD,
-    methods_for,
-    option_key,
-    remembered,
-    settings,
-    unlisted_options,
-)
+from dashboard.grain import counts, library, robust_emma, source
+from dashboard.serving.streamlit_internals import DeltaGenerator
+from dashboard.session.state import DEFAULT_METHOD, methods_for, option_key, remembered, settings
 from unmixcore.methods.options import Option
-from unmixcore.methods.support.checks import largest_count
-
-MOST_END_MEMBERS = 10
 
 
 def option_control(method: str, option: Option) -> None:
@@ -46,21 +36,6 @@ def option_control(method: str, option: Option) -> None:
     remembered(st.slider, label, key, default, help=option.help, format="%g", **limits)
 
 
-def count_control(data: uc.Dataset, method: str) -> None:
-    most = SHARED.get((data.fingerprint, "most"), lambda: largest_count(data.matrix, MOST_END_MEMBERS))
-    if (known := unlisted_options(method).get("library")) is not None:
-        most = max(most, len(known.values))
-    remembered(
-        st.slider,
-        "Number of end members",
-        "count",
-        4,
-        min_value=1,
-        max_value=max(most, 2),
-        help="How many sources were mixed. The How many? page weighs the evidence.",
-    )
-
-
 def _display_controls(data: uc.Dataset) -> None:
     if data.sizes_um is not None:
         units = {"um": "µm", "phi": "φ"}
@@ -74,39 +49,50 @@ def _display_controls(data: uc.Dataset) -> None:
         0,
         min_value=0,
         max_value=2**32 - 1,
-        help="The same data, options and seed always give the same result.",
+        help="Some steps draw random numbers. The same seed always gives the same result.",
     )
 
 
 def foot() -> DeltaGenerator:
     """The end of the sidebar. It is filled before the page, which may stop early, and shown last."""
-    st.html("<style>div:has(> .st-key-foot) { order: 1; }</style>")
+    layout.apply_style()
     return st.sidebar.container(key="foot")
 
 
 def picture_format() -> None:
+    camera.save_on_white()
     hint = "Point at a figure and click its camera. PNG has four times the screen's resolution."
     switch("Save figures as", "picture", ("PNG", "SVG"), label_visibility="visible", help=hint)
 
 
-def draw() -> None:
-    source.controls()
-    data = source.current()
+def _method_controls(data: uc.Dataset) -> str:
     method = remembered(
         st.selectbox,
-        "Algorithm",
+        "Method",
         "method",
         DEFAULT_METHOD,
         options=methods_for(data),
         format_func=lambda name: uc.METHODS[name].label,
-        help="How the end members are found. The Compare page sets the algorithms side by side.",
+        help="How the end members are found. If in doubt, keep Automatic. The Compare page shows several.",
     )
     st.caption(uc.METHODS[method].summary)
     if uc.METHODS[method].needs_library:
         library.controls(method, data)
-    count_control(data, method)
     for option in uc.METHODS[method].options:
         option_control(method, option)
-    with st.expander("Display and seed"):
-        _display_controls(data)
+    return method
+
+
+def draw() -> None:
+    with st.sidebar:
+        source.controls()
+    data = source.current()
+    counts.open_new_file_at_its_suggestion(data)
+    with st.sidebar:
+        above = counts.place()  # filled after the method, whose library may lengthen the slider
+        method = _method_controls(data)
+        with above:
+            counts.slider(data, method)
+        with st.expander("Display and seed"):
+            _display_controls(data)
     robust_emma.forget_stale_limits(data)

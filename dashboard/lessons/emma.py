@@ -4,8 +4,8 @@ import streamlit as st
 
 import unmixcore as uc
 from dashboard.components.widgets import literal, side_by_side
-from dashboard.grain import fits, source
-from dashboard.grain.sidebar import count_control, option_control
+from dashboard.grain import counts, fits, source
+from dashboard.grain.sidebar import option_control
 from dashboard.lessons.parts import Control, question
 from dashboard.session import state
 from unmixcore.lessons.emma_steps import EmmaSteps, emma_steps
@@ -20,9 +20,9 @@ _STEPS = (
     ),
     (
         "Weight the classes",
-        "Full classes would drown out the rest. So each column is rescaled to run from 0 at its quantile l "
-        "to 1 at its quantile 1 − l. Nearly empty classes now count as much as any, and so does their "
-        "noise.",
+        "Full classes would drown out the rest. So each column is stretched to run from 0 to 1. Nearly "
+        "empty classes now count as much as any, and so does their noise. The weight limit l is the share "
+        "of extreme values at each end that the stretching ignores.",
     ),
     (
         "Find the eigenvectors",
@@ -31,8 +31,8 @@ _STEPS = (
     ),
     (
         "Rotate them",
-        "Eigenvectors swing above and below zero, which no sediment does. Varimax turns them together until "
-        "each is large in a few classes and small in the rest.",
+        "Eigenvectors swing above and below zero, which no sediment does. A rule called varimax turns them "
+        "together until each is large in a few classes and small in the rest.",
     ),
     (
         "Normalise, and find the scores",
@@ -55,9 +55,11 @@ CONTROLS = (STEP,)
 
 
 def sidebar() -> None:
-    STEP.draw_with_steps()
+    STEP.draw()
     source.controls()
-    count_control(source.current(), "emma")
+    counts.open_new_file_at_its_suggestion(source.current())
+    with counts.place():
+        counts.slider(source.current(), "emma")
     option_control("emma", next(option for option in uc.METHODS["emma"].options if option.name == "l"))
 
 
@@ -79,7 +81,9 @@ def show() -> None:
     heading, text = _STEPS[STEP.value - 1]
     fit = f" Here R² is {steps.result.r2:.4f}." * (STEP.value == len(_STEPS))
     st.markdown(f"**Step {STEP.value} of {len(_STEPS)}: {heading}.** {text}{fit}")
-    st.caption(literal(" ".join([f"Data: {data.name}.", *steps.result.notes])))
+    with st.container(horizontal=True, vertical_alignment="center"):
+        STEP.draw_steps("Next step")
+        st.caption(literal(" ".join([f"Data: {data.name}.", *steps.result.notes])))
     left, right = step_figures(steps, STEP.value, state.view())
     side_by_side(emma_step_left=left, emma_step_right=right)
     question(

@@ -39,13 +39,9 @@ def _answer(mixture: Mixture, fit: uc.Result) -> None:
         verdict = f"You guessed {fit.count}, so an end member has to stand for more than one source."
     else:
         verdict = f"You guessed {fit.count}. The extra freedom can only split a source or follow noise."
-    agrees = (
-        "too" if suggestion.best == true else "instead: the samples do not always show every source clearly"
-    )
-    st.markdown(
-        f"**There are {true} sources.** {verdict} The How many? page's rule says {suggestion.best} {agrees}. "
-        f"{literal(suggestion.reason)}"
-    )
+    rule = f"Unmix would have suggested {suggestion.best}"
+    rule += " too." if suggestion.best == true else ": the samples do not always show every source clearly."
+    st.markdown(f"**There are {true} sources.** {verdict} {rule} {literal(suggestion.reason)}")
     side_by_side(
         hidden_truth=against_truth.curves(fit, mixture, state.view(), 330),
         hidden_scree=count.scree(suggestion),

@@ -37,11 +37,17 @@ SLIDERS = (
         range(0, MOST_MIXING + 1, 10),
         "The share of every sample that is an even blend of all the sources.",
     ),
-    _slider("noise", "Noise (%)", range(11), "Relative to the signal, and smooth as in a laser sizer."),
+    _slider("noise", "Noise (%)", range(11), "Errors of measurement, like those of a laser sizer."),
     _slider("samples", "Samples", (10, 20, 50, 100, 200, 500)),
     _slider("seed", "Draw", range(20), "Other sources and samples from the same recipe."),
+    _slider(
+        "drift",
+        "Drift (%)",
+        range(0, 21, 2),
+        "How much each source's grain size varies between samples. Natural sources always vary a little.",
+    ),
 )
-METHOD = Control("mix.method", "Algorithm", ("hals", "auto", "purest", "emma", "vca"), "hals")
+METHOD = Control("mix.method", "Method", ("hals", "auto", "purest", "emma", "vca"), "hals")
 CONTROLS = (*SLIDERS, METHOD)
 
 
@@ -60,7 +66,7 @@ def in_use() -> Recipe | None:
     sent = state.settings().get(_SENT)
     if not isinstance(sent, dict) or source.demo_name() is not None:
         return None
-    values = [sent.get(field.name, -1) for field in fields(Recipe)]
+    values = [sent.get(field.name, field.default) for field in fields(Recipe)]
     if any(value not in slider.options for value, slider in zip(values, SLIDERS, strict=True)):
         return None  # settings can come from a file
     recipe = Recipe(*map(int, values))
@@ -68,7 +74,8 @@ def in_use() -> Recipe | None:
 
 
 def sidebar() -> None:
-    for slider in SLIDERS:
+    sources, overlap, mixing, noise, samples, seed, drift = SLIDERS
+    for slider in (sources, overlap, mixing, drift, noise, samples, seed):
         slider.draw()
 
 
@@ -79,7 +86,8 @@ def _answer(recipe: Recipe) -> None:
         f"**{pure.angle_to_truth:.1f}°** from the true curves. At {MOST_MIXING} % it has R² = "
         f"{mixed.r2:.4f} and lies **{mixed.angle_to_truth:.1f}°** from them. R² compares the model with the "
         "samples, never with the sources. When no sample is near pure, the tightest curves that enclose "
-        "the samples are themselves blends, and blends rebuild the samples just as well."
+        "the samples are themselves blends, and blends rebuild the samples just as well. Drift misleads in "
+        "another way: a source that is coarser in some samples looks like a blend with a coarser source."
     )
 
 
@@ -102,7 +110,7 @@ def show() -> None:
     mixture = _mixture(recipe)
     st.markdown(
         "Here you know the answer. The sliders make sources (grey) and blend them into synthetic samples. "
-        "The algorithm is told how many there are, sees only the samples, and estimates the sources "
+        "The method is told how many there are, sees only the samples, and estimates the sources "
         "(colour)."
     )
     row = st.container(horizontal=True, vertical_alignment="center", gap="medium")
@@ -127,7 +135,7 @@ def show() -> None:
     )
     question(
         "mix",
-        "With HALS-NMF, raise the degree of mixing and watch both numbers. Does a high R² show that the "
-        "end members are right?",
+        "With HALS-NMF, raise the degree of mixing or the drift, and watch both numbers. Does a high R² show "
+        "that the end members are right?",
         lambda: _answer(recipe),
     )

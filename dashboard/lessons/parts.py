@@ -28,14 +28,13 @@ class Control:
     def draw(self, widget: Callable[..., Any] = st.select_slider, **more: Any) -> None:
         remembered(widget, self.label, self.key, self.default, options=self.options, help=self.help, **more)
 
-    def draw_with_steps(self) -> None:
-        """A slider, and buttons that move it one place."""
-        self.draw()
+    def draw_steps(self, forward: str) -> None:
+        """Buttons that move the control one place, in the row that is open."""
         at, last = self.options.index(self.value), len(self.options) - 1
-        with st.container(horizontal=True):
-            for label, to, kind in (("Back", at - 1, "secondary"), ("Next", at + 1, "primary")):
-                more: dict[str, Any] = {"type": kind, "disabled": not 0 <= to <= last, "width": "stretch"}
-                st.button(label, f"{self.key}.{label}", on_click=self._move, args=(to - at,), **more)
+        for name, label, places in (("Back", "Back", -1), ("Next", forward, 1)):
+            more: dict[str, Any] = {"type": "primary" if places > 0 else "secondary"}
+            more["disabled"] = not 0 <= at + places <= last
+            st.button(label, f"{self.key}.{name}", on_click=self._move, args=(places,), **more)
 
     def _move(self, places: int) -> None:
         at = self.options.index(self.value) + places

@@ -56,9 +56,10 @@ def _answer(runs: dict[str, Run]) -> None:
 
 def show() -> None:
     st.markdown(
-        "A Markov chain wanders among the answers that fit, and its trace follows one number as it goes. "
-        "Chains that have converged forget where they started and overlap in one level, fuzzy band. These "
-        "two real runs share their synthetic samples, model and length. The shaded burn-in is thrown away."
+        "MCMC sends out chains that wander among the answers that fit. A trace follows one number on the "
+        "way. Chains that have converged forget where they started and overlap in one level, fuzzy band. "
+        "These two runs share their synthetic samples, model and length. The shaded start, or burn-in, is "
+        "thrown away."
     )
     if (runs := _runs()) is None:
         st.caption("This takes some seconds, once. Everyone on this server then sees the same two runs.")

@@ -8,8 +8,8 @@ from functools import cache
 from typing import Any
 
 from dashboard import lessons
-from dashboard.grain import sediment_parts
-from dashboard.grain.sidebar import MOST_END_MEMBERS
+from dashboard.grain import bands, fit_details, sediment_parts, uncertainty_parts
+from dashboard.grain.counts import MOST_END_MEMBERS
 from dashboard.pigments import state as pigment_state
 from dashboard.pigments.sections import SECTIONS
 from dashboard.session.allowed_values import Allowed, Between, OneOf, SomeOf, first_of
@@ -49,11 +49,10 @@ def _sidebar() -> dict[str, Allowed]:
 def _pages() -> dict[str, Allowed]:
     return {
         "abundance layout": first_of("Panels", "Stacked"),
-        "closer look": first_of(
-            "One sample", "R² by sample and class", "Residuals", "Mixing plane", "Numbers"
-        ),
-        "uncertainty": first_of("Range of equal fits", "Bootstrap", "Robust EMMA"),
-        "refits": OneOf((50, 100, 200, 500), 100),
+        "closer look": first_of(*fit_details.PARTS),
+        "uncertainty": first_of(*uncertainty_parts.PARTS),
+        bands.LEVEL_KEY: OneOf(bands.LEVELS, bands.DEFAULT_LEVEL),
+        "refits": OneOf(uncertainty_parts.REFITS, uncertainty_parts.DEFAULT_REFITS),
         "compared": SomeOf(list(METHODS), 6, ["auto", "hals", "emma"]),
         "evidence": first_of("Fit", "Scree and prediction", "Stability", "Bayesian posterior"),
         "mcmc.infer": first_of(True, False),

@@ -2,66 +2,71 @@
 
 import streamlit as st
 
-import unmixcore as uc
 from dashboard.components import jobs
+from dashboard.components.layout import title_row
 from dashboard.components.widgets import chart, literal, side_by_side, switch
-from dashboard.grain import fits, mcmc_result, source
+from dashboard.grain import counts, mcmc_result, source
 from dashboard.session import state
 from unmixcore.analysis.resampling import stability
+from unmixcore.methods.bayes.trust import disagreement
 from unmixcore.plots import count as plots
 
 data, choice = source.current(), state.choice()
-st.title("How many end members?", anchor=False)
-key = (data.fingerprint, "count", choice.seed)
-suggestion = fits.with_progress(
-    key, lambda progress: uc.suggest_count(data, seed=choice.seed, progress=progress), "Fitting each count"
-)
+top = title_row("How many end members?")
+suggestion = counts.suggestion(data)
+best, run = suggestion.best, mcmc_result.latest(data, inferred=True)
 
-best, plausible = suggestion.best, suggestion.plausible
-suggested, span, reason, adopt = st.container(border=True).columns(
-    (1, 1.2, 5, 1.3), vertical_alignment="center"
-)
-suggested.metric("Suggested", best)
-span.metric("Plausible", f"{plausible[0]} to {plausible[-1]}" if len(plausible) > 1 else best)
-reason.markdown(literal(suggestion.reason))
-adopt.button(
+top.metric("Suggested", best, width="content")
+only = "only " * (len(suggestion.plausible) == 1)
+top.metric("Plausible", only + counts.span(suggestion.plausible), width="content")
+top.button(
     f"Using {best}" if choice.count == best else f"Use {best}",
     type="primary",
     disabled=choice.count == best,
     on_click=lambda: state.settings().update(count=best),
-    width="stretch",
 )
+st.markdown(literal(suggestion.reason))
+if run is not None and (text := disagreement(run, best, suggestion.plausible)):
+    st.info(literal(text), icon=":material/balance:")
 
 part = switch("Evidence", "evidence", ("Fit", "Scree and prediction", "Stability", "Bayesian posterior"))
 if part == "Fit":
     side_by_side(r2_by_count=plots.r2_by_count(suggestion), angle_by_count=plots.angle_by_count(suggestion))
     st.caption(
-        "Look for where the fit levels off. Boxes show single samples, and crosses the worst 5 %. When the "
-        "dashed line climbs, two end members have become alike. All fits here are by HALS-NMF."
+        "More end members always fit better, so look for where the blue line levels off. Boxes and crosses "
+        "show single samples. Where the dashed line climbs, two end members have become alike: that is too "
+        "many. The plausible numbers are shaded."
     )
 elif part == "Scree and prediction":
     side_by_side(scree=plots.scree(suggestion), held_out=plots.held_out(suggestion))
     st.caption(
-        "Left: the strongest pattern that each count leaves unexplained; after a sharp drop only noise is "
-        "left. Right: the error in predicting cells that were hidden from the fit."
+        "Look for the last sharp drop. Left: the strongest pattern that is still unexplained. Right: how "
+        "badly the fit predicts measurements that were hidden from it."
     )
 elif part == "Stability":
-    st.caption("Real end members stay put when the samples are redrawn. One too many wanders.")
+    st.caption(
+        "Real end members stay put when the fit is repeated on a random draw of the samples. Look for where "
+        "the line jumps up: from there on, an end member is following chance."
+    )
     shifts = jobs.on_request(
         "stability",
         "Resampling",
         lambda progress: stability(suggestion.fits, seed=choice.seed, progress=progress),
-        key,
+        (data.fingerprint, choice.seed),
         "Refit each count 20 times",
     )
     if shifts is not None:
         chart(plots.stability_by_count(suggestion, shifts), "stability")
-elif (run := mcmc_result.latest(data, inferred=True)) is not None:
+elif run is not None:
     mcmc_result.show_count(run)
 else:
+    st.caption("A Bayesian run can give each number a probability. It appears here once you have made one.")
     st.page_link(
-        "views/mcmc.py", label="Run the MCMC page with the count inferred, and its posterior appears here."
+        "views/mcmc.py",
+        label="Make one on the MCMC page, with the count inferred",
+        icon=":material/timeline:",
     )
 
 st.subheader("The end members for each count", anchor=False)
+st.caption("Prefer a number at which you can name a source or a process for every curve.")
 chart(plots.spectra_by_count(suggestion, state.view()), "spectra_by_count")

@@ -2,35 +2,39 @@
 
 import streamlit as st
 
-import unmixcore as uc
+from dashboard.components.layout import title_row
 from dashboard.components.widgets import chart, heading_row, literal, switch
-from dashboard.grain import fit_details, fits, source
+from dashboard.grain import bands, fit_details, fits, source
 from dashboard.session import state
 from unmixcore.plots import end_members
 
 data, view = source.current(), state.view()
-st.title(literal(data.name), anchor=False)
-result = fits.current()
+top = title_row(literal(data.name))
+purpose = "Unmix splits mixed samples into their sources (*end members*) and finds each one's share."
+st.markdown(purpose + " Try your own file in the sidebar." * (source.demo_name() is not None))
 
-samples, classes = data.values.shape
-summary = f"{samples:,} samples, {classes} classes, {uc.METHODS[result.method].label}."
-st.caption(literal(" ".join([summary, *result.notes])))
-fit_details.headline(result)
-fit_details.warnings(result)
+fit = fit_details.trusted(fits.current())
+banded = bands.if_ready(fit)
+result = banded or fit
+with top:
+    fit_details.headline(result)
+fit_details.cautions_of(result)
 
 left, right = st.columns(2, gap="medium")
 with left:
     with heading_row("End members"):
-        fit_details.rename(result)
+        fit_details.rename(fit)
     chart(end_members.spectra(result, view), "end_members")
 with right:
     with heading_row("Abundances"):
         stacked = switch("Layout", "abundance layout", ("Panels", "Stacked")) == "Stacked"
     draw = end_members.abundance_stack if stacked else end_members.abundance_panels
     chart(draw(result, view), "abundances")
-if result.bands is not None:
-    st.caption(literal(f"Shading: {result.bands.label}."))
+if banded is None:
+    bands.send_for(fit)
+else:
+    bands.explain(banded)
 
 fit_details.closer_look(result, view)
 fit_details.downloads(result)
-fits.prefetch_adjacent_counts(result)
+fits.prefetch_adjacent_counts(fit)

@@ -1,7 +1,8 @@
 """Thirty visitors on one server on loopback, each moving the slider every five seconds while two run MCMC.
 
 Thirty browsers would measure the browsers, so each visitor speaks Streamlit's websocket protocol. An
-update lasts from the slider's message until the server has sent the whole page.
+update lasts from the slider's message until the server has sent the whole page. Between moves a visitor
+asks for the bands and the suggested count as often as the page tells a browser to.
 """
 
 import asyncio
@@ -24,9 +25,10 @@ PAUSE, SECONDS = 5.0, 60.0
 
 
 class Visitor:
-    def __init__(self, socket):
-        self.socket, self.page = socket, ""
-        self.states, self.elements, self.fragment = {}, [], ""
+    def __init__(self, socket, address):
+        self.socket, self.address, self.page = socket, address, ""
+        self.states, self.elements = {}, []
+        self.timers = {}  # for each fragment that reruns by itself: its interval, and when it is next due
         self.errors = 0
 
     def widget(self, kind, label):
@@ -36,15 +38,19 @@ class Visitor:
     async def rerun(self, change=None, fragment=""):
         message = BackMsg()
         message.rerun_script.page_name, message.rerun_script.fragment_id = self.page, fragment
+        message.rerun_script.is_auto_rerun = bool(fragment)
+        message.rerun_script.context_info.url = self.address
         if change is not None and not change.trigger_value:
             self.states[change.id], change = change, None
         message.rerun_script.widget_states.widgets.extend([*self.states.values(), *filter(None, [change])])
         await self.socket.send(message.SerializeToString())
-        self.elements = []
         while True:
             reply = ForwardMsg.FromString(await asyncio.wait_for(self.socket.recv(), 120))
-            if reply.HasField("auto_rerun"):
-                self.fragment = reply.auto_rerun.fragment_id
+            if reply.HasField("new_session") and not reply.new_session.fragment_ids_this_run:
+                self.elements, self.timers = [], {}
+            elif reply.HasField("auto_rerun"):
+                interval = reply.auto_rerun.interval
+                self.timers[reply.auto_rerun.fragment_id] = interval, time.perf_counter() + interval
             elif reply.delta.HasField("new_element"):
                 element = reply.delta.new_element
                 self.elements.append(element)
@@ -55,13 +61,28 @@ class Visitor:
             ):
                 return
 
+    async def idle(self, until):
+        """Rerun the timed fragments as a browser does."""
+        while self.timers:
+            fragment, (interval, due) = min(self.timers.items(), key=lambda timer: timer[1][1])
+            if max(due, time.perf_counter()) >= until:
+                break
+            await asyncio.sleep(due - time.perf_counter())
+            self.timers[fragment] = interval, time.perf_counter() + interval
+            await self.rerun(fragment=fragment)
+        await asyncio.sleep(until - time.perf_counter())
+
+    @property
+    def has_bands(self):
+        return any("Shading:" in element.markdown.body for element in self.elements)
+
     async def take_seed(self, seed):
         await self.rerun(WidgetState(id=self.widget("number_input", "Random seed"), double_value=seed))
 
 
-async def slide(visitor, number, until, times):
+async def slide(visitor, number, until, times, banded):
     rng, count = random.Random(number), 4
-    await asyncio.sleep(rng.uniform(0, PAUSE))
+    await visitor.idle(time.perf_counter() + rng.uniform(0, PAUSE))
     while (started := time.perf_counter()) < until:
         count += 1 if count == 2 else -1 if count == 8 else rng.choice((-1, 1))
         change = WidgetState(id=visitor.widget("slider", "Number of end members"))
@@ -69,7 +90,8 @@ async def slide(visitor, number, until, times):
         await visitor.rerun(change)
         times.append(time.perf_counter() - started)
         assert [e.metric.body for e in visitor.elements if e.metric.label == "End members"] == [str(count)]
-        await asyncio.sleep(PAUSE - times[-1])
+        await visitor.idle(started + PAUSE)
+        banded.append(visitor.has_bands)
 
 
 async def sample(visitor, until):
@@ -78,8 +100,7 @@ async def sample(visitor, until):
     await visitor.rerun()
     while time.perf_counter() < until:
         if visitor.widget("button", "Stop"):
-            await asyncio.sleep(0.7)
-            await visitor.rerun(fragment=visitor.fragment)
+            await visitor.idle(time.perf_counter() + PAUSE / 2)
         elif button := visitor.widget("button", "Run"):
             await visitor.rerun(WidgetState(id=button, trigger_value=True))
             runs += 1
@@ -91,16 +112,17 @@ async def sample(visitor, until):
 async def lesson(address, server, own_fits):
     url = address.replace("http", "ws") + "/_stcore/stream"
     visitors = [
-        Visitor(await connect(url, max_size=None, proxy=None)) for _ in range(VISITORS + MCMC_VISITORS)
+        Visitor(await connect(url, max_size=None, proxy=None), address)
+        for _ in range(VISITORS + MCMC_VISITORS)
     ]
     for number, visitor in enumerate(visitors, 1):
         await visitor.rerun()
         if own_fits:  # as if each had a file of their own: no fit can be shared
             await visitor.take_seed(number)
-    times, until, memory = [], time.perf_counter() + SECONDS, 0
+    times, banded, until, memory = [], [], time.perf_counter() + SECONDS, 0
     work = asyncio.gather(
         *(sample(visitor, until) for visitor in visitors[VISITORS:]),
-        *(slide(visitor, number, until, times) for number, visitor in enumerate(visitors[:VISITORS])),
+        *(slide(visitor, number, until, times, banded) for number, visitor in enumerate(visitors[:VISITORS])),
     )
     while not work.done():
         memory = max(memory, server.memory_info().rss)
@@ -110,7 +132,15 @@ async def lesson(address, server, own_fits):
         await visitor.socket.close()
     middle, slow = np.quantile(times, [0.5, 0.95])
     errors = sum(visitor.errors for visitor in visitors)
-    return len(times), runs, errors, f"{middle:.2f}", f"{slow:.2f}", f"{memory / 2**30:.2f}"
+    return (
+        len(times),
+        runs,
+        errors,
+        f"{middle:.2f}",
+        f"{slow:.2f}",
+        f"{memory / 2**30:.2f}",
+        f"{np.mean(banded):.0%}",
+    )
 
 
 def run():
@@ -119,6 +149,15 @@ def run():
         with live.dashboard() as (address, process):
             rows.append((name, *asyncio.run(lesson(address, psutil.Process(process.pid), own_fits))))
     table(
-        ("class", "updates", "MCMC runs", "errors (0)", "median (s)", "95 % within (2 s)", "peak GB (2)"),
+        (
+            "class",
+            "updates",
+            "MCMC runs",
+            "errors (0)",
+            "median (s)",
+            "95 % within (2 s)",
+            "peak GB (2)",
+            "bands before the next move",
+        ),
         rows,
     )

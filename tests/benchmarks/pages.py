@@ -9,16 +9,19 @@ from pathlib import Path
 from playwright.sync_api import expect
 
 from dashboard.components.widgets import UNEXPECTED
+from dashboard.grain.source import DEFAULT_DEMO
 from tests import installed, live
 from tests.benchmarks.figures import table
 from unmixcore.export.tables import csv_bytes
 from unmixcore.synthetic import random_mixture
 
-# Resolves once each chart has redrawn with the traces wanted, and the browser has painted them.
+# Resolves once each chart has redrawn with the lines wanted, and the browser has painted them.
+# Bands are not counted: they come later, and are being worked out or drawn while the slider moves.
 _REPAINTED = """wanted => new Promise((done, fail) => {
     setTimeout(() => fail(`not drawn: ${document.body.innerText}`), 40000);
     const drawn = ([key, count]) =>
-        document.querySelector(`.st-key-${key} .js-plotly-plot`)?._fullData?.length === count;
+        document.querySelector(`.st-key-${key} .js-plotly-plot`)?._fullData
+            ?.filter(trace => trace.fill !== "toself").length === count;
     const look = () => Object.entries(wanted).every(drawn)
         ? requestAnimationFrame(() => done()) : setTimeout(look, 5);
     look();
@@ -66,6 +69,21 @@ def slider_seconds(browser, address, traces_for):
     return statistics.median(times), max(times)
 
 
+def bands_seconds(browser, address):
+    """From the slider to the bands, for fits that the server has not met."""
+    page, times = live.new_page(browser), []
+    for seed in (1, 2, 3):
+        page.goto(f"{address}/?demo={DEFAULT_DEMO}&seed={seed}")
+        live.wait_for_bands(page, "end_members")
+        started = time.perf_counter()
+        page.get_by_role("slider").first.press("ArrowLeft")
+        live.wait_for_traces(page, "end_members", 3)
+        live.wait_for_bands(page, "end_members")
+        times.append(time.perf_counter() - started)
+    page.context.close()
+    return statistics.median(times), max(times)
+
+
 def bare_command(port):
     flags = [f"--server.port={port}", "--server.address=localhost", "--server.headless=true"]
     flags += ["--browser.gatherUsageStats=false", "--server.fileWatcherType=none"]
@@ -78,7 +96,6 @@ def large_file_rows(browser, address):
     page = live.new_page(browser)
     page.goto(address)
     live.settle(page)
-    page.get_by_text("Upload", exact=True).first.click()
     file = {"name": "large.csv", "mimeType": "text/csv", "buffer": csv_bytes(values)}
 
     def timed(step):
@@ -89,10 +106,10 @@ def large_file_rows(browser, address):
         return f"{time.perf_counter() - started:.1f}"
 
     def upload():
-        page.locator("input[type=file]").set_input_files(file)
+        page.get_by_test_id("stSidebar").locator("input[type=file]").first.set_input_files(file)
         expect(page.locator("h1")).to_have_text("large")
 
-    yield "upload and first fit", timed(upload)
+    yield "upload, suggested count and first fit", timed(upload)
     yield "one end member fewer", timed(lambda: page.get_by_role("slider").first.press("ArrowLeft"))
     for title in ("Data", "How many?", "Uncertainty", "Compare", "Sediment", "MCMC", "Save and export"):
         yield f"open {title}", timed(lambda title=title: live.go_to(page, title))
@@ -113,6 +130,7 @@ def run():
                 ("bare page", *bare),
                 ("Unmix", *ours),
                 ("ratio (at most 1.3)", ours[0] / bare[0], ours[1] / bare[1]),
+                ("Unmix, until the bands are drawn too", *bands_seconds(browser, address)),
             ]
             table(
                 ("slider to repaint", "median (s)", "slowest (s)"),

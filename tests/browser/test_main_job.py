@@ -2,7 +2,9 @@ import numpy as np
 import pandas as pd
 from playwright.sync_api import expect
 
+from dashboard.grain.source import DEFAULT_DEMO
 from tests import live
+from unmixcore.demos import load_demo
 from unmixcore.export.tables import csv_bytes
 from unmixcore.measures.matching import mean_angle
 from unmixcore.synthetic import random_mixture
@@ -14,16 +16,19 @@ DEPTH = np.arange(60) * 5.0
 def upload(page, name):
     table = 100 * MIXTURE.data.values
     table.insert(0, "Depth (cm)", DEPTH)
-    page.get_by_text("Upload", exact=True).first.click()
     file = {"name": name, "mimeType": "text/csv", "buffer": csv_bytes(table)}
-    page.locator("input[type=file]").set_input_files(file)
+    page.get_by_test_id("stSidebar").locator("input[type=file]").first.set_input_files(file)
 
 
 def test_upload_move_the_slider_and_change_page(page, browser, address):
     upload(page, "my core.csv")
     expect(page.locator("h1")).to_have_text("my core")
-    live.settle(page)
+    expect(page.get_by_role("slider").first).to_have_attribute("aria-valuetext", "3")
     page.get_by_role("slider").first.press("ArrowLeft")
+    live.wait_for_traces(page, "end_members", 2)
+    live.wait_for_bands(page, "end_members")
+    expect(page.get_by_text("Suggested: 3")).to_be_visible()
+    page.get_by_role("slider").first.press("ArrowRight")
     live.wait_for_traces(page, "end_members", 3)
     live.wait_for_traces(page, "abundances", 3)
 
@@ -47,7 +52,7 @@ def test_upload_move_the_slider_and_change_page(page, browser, address):
 
     other = live.new_page(browser)
     other.goto(address)
-    expect(other.locator("h1")).to_have_text("Lake core (synthetic)")
+    expect(other.locator("h1")).to_have_text(load_demo(DEFAULT_DEMO).name)
     other.context.close()
 
 

@@ -25,7 +25,7 @@ TABLES = {
 }
 VIEWS = [
     *(("unmix", "closer look", part) for part in ("One sample", "Residuals", "Mixing plane", "Numbers")),
-    *(("uncertainty", "uncertainty", part) for part in ("Range of equal fits", "Robust EMMA")),
+    *(("uncertainty", "uncertainty", part) for part in ("Intervals", "Range of equal fits", "Robust EMMA")),
     *((page, "unit", "phi") for page in ("data", "sediment", "compare", "how_many", "mcmc")),
     ("export", "export.show", "Figures"),
 ]

@@ -28,7 +28,7 @@ def test_the_page_shows_the_packages_fit(method):
             "closer look",
             ["One sample", "R² by sample and class", "Residuals", "Mixing plane", "Numbers"],
         ),
-        ("uncertainty", "uncertainty", ["Range of equal fits", "Bootstrap", "Robust EMMA"]),
+        ("uncertainty", "uncertainty", ["Intervals", "Range of equal fits", "Bootstrap", "Robust EMMA"]),
         ("how_many", "evidence", ["Fit", "Scree and prediction", "Stability", "Bayesian posterior"]),
         ("compare", "compared", [["hals", "vca", "nmf"]]),
     ],

@@ -11,7 +11,11 @@ MOST_MIXING = 80
 
 @dataclass(frozen=True)
 class Recipe:
-    """`overlap`, `mixing` (the share of every sample that is an even blend) and `noise` are in percent."""
+    """`overlap`, `mixing`, `noise` and `drift` are in percent.
+
+    `mixing` is the share of every sample that is an even blend. `drift` is the standard deviation of each
+    source's size from sample to sample.
+    """
 
     sources: int = 3
     overlap: int = 30
@@ -19,6 +23,7 @@ class Recipe:
     noise: int = 2
     samples: int = 100
     seed: int = 0
+    drift: int = 0
 
     def mixture(self) -> Mixture:
         made = random_mixture(
@@ -29,6 +34,7 @@ class Recipe:
             white_noise=1e-5 * self.noise,
             laser_noise=self.noise / 100,
             seed=self.seed,
+            drift=self.drift / 100,
         )
         return replace(made, data=replace(made.data, name="Your mixture (synthetic)"))
 
