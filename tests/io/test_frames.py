@@ -48,7 +48,21 @@ def test_decimal_marks():
 
 
 @pytest.mark.parametrize(
-    ("name", "encoding"), [("Скважина верхняя", "cp1251"), ("Forêt près d'Évian", "cp1252")]
+    ("encoding", "name"),
+    [
+        (encoding, name)
+        for encoding, spelled in {
+            "cp1251": "Скважина верхняя,Проба,керн",
+            "cp1252": "Forêt près d'Évian,Größe,Ås,63 µm,Peñón,São João",
+            "cp1250": "Łódź,Jeziorko Białe",
+            "cp1253": "Δείγμα",
+            "gb18030": "样品,青海湖,洛川黄土,渭南,钻孔,塔克拉玛干,长江口",
+            "cp950": "樣品,日月潭,濁水溪",
+            "cp932": "試料,琵琶湖,サンプル,霞ヶ浦,宍道湖,鳥取,ｻﾝﾌﾟﾙ",
+            "cp949": "시료,낙동강 하구",
+        }.items()
+        for name in spelled.split(",")
+    ],
 )
 def test_code_pages(name, encoding):
     content = as_text(under(["Sample", *SIZES], [f"{name} {n}" for n in range(12)], PERCENT)).encode(encoding)

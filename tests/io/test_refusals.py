@@ -38,7 +38,7 @@ def test_faulty_samples_can_be_left_out_or_their_cells_counted_as_zero():
     rows[3][5], rows[7][1:] = "lost", [0] * 16
     data = read(rows, faulty="leave_out")
     check(data, np.delete(PERCENT, [2, 6], axis=0), SIZES, samples=np.delete(NAMES, [2, 6]))
-    assert noted(data, "row 4, column F holds text ('lost'); row 8 holds only zeros")
+    assert noted(data, "row 4, column F is missing (lost); row 8 holds only zeros")
     del rows[7]
     zeroed = np.delete(PERCENT, 6, axis=0)
     zeroed[2, 4] = 0

@@ -44,7 +44,7 @@ def test_a_guess_is_shown_and_can_be_overruled(app):
 
 def test_a_failed_upload_keeps_the_data_and_can_be_mended(app):
     rows = [list(row) for row in ROWS[:7]]
-    rows[2][5] = "lost"
+    rows[2][5] = "spilt"
     upload(app, ("next.csv", as_text(rows)))
     assert "row 3\\, column F holds text" in app.main.error[0].value
     check(in_use(app), PERCENT, SIZES, DEPTH)

@@ -34,7 +34,11 @@ def check_extent(rows: int, columns: int, cells: int, what: str) -> None:
     # form has many rows but few columns.
     too_many = short > 3 * MAX_CLASSES + 500 or (long > MAX_SAMPLES + 1000 and short > 40)
     if too_many or rows * columns > min(MAX_CELLS, max(5_000_000, 10 * cells)):
-        raise InputError(
-            f"{what} spans {rows:,} rows and {columns:,} columns. The limits are {MAX_SAMPLES:,} samples "
-            f"and {MAX_CLASSES:,} classes. Split the table, or delete stray cells far outside it."
-        )
+        raise too_vast(rows, columns, what)
+
+
+def too_vast(rows: int, columns: int, what: str) -> InputError:
+    return InputError(
+        f"{what} spans {rows:,} rows and {columns:,} columns. The limits are {MAX_SAMPLES:,} samples "
+        f"and {MAX_CLASSES:,} classes. Split the table, or delete stray cells far outside it."
+    )

@@ -89,3 +89,14 @@ class ReadError(InputError):
 
 class Doubt(str):
     """A note that rests on weak evidence."""
+
+
+class Question(Doubt):
+    """A guess that the file leaves open. `answers` gives, for each choice in words, the options to set."""
+
+    answers: dict[str, dict[str, Any]]
+
+    def __new__(cls, text: str, answers: dict[str, dict[str, Any]] | None = None) -> Self:
+        question = super().__new__(cls, text)
+        question.answers = answers or {}
+        return question

@@ -91,6 +91,7 @@ CIRCUMSTANCE = Words(
     r" site station section layer hole plot district replicate rep run record group zone batch temp\w*"
     r" ph density weight mass spike lycopodium concentration unnamed"
 )
+MISSING_CODES = (-9, -99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -99999, 9999, 99999)
 OXIDE = re.compile(r"([A-Z][a-z]?\d?O\d?[Tt]?|LOI)(\W.*|_.*)?")
 
 

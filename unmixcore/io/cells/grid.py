@@ -23,11 +23,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from unmixcore.aliases import Bools, Floats
+from unmixcore.aliases import Bools, Floats, Ints
 from unmixcore.errors import InputError
 from unmixcore.io import limits
 from unmixcore.io.cells import text
 from unmixcore.io.cells.numbers import decimal_marks, to_number, to_numbers, to_text
+from unmixcore.io.cells.places import column_letters as column_letters
+from unmixcore.io.cells.sheet import Merge
 from unmixcore.io.cells.workbook import Workbook, is_workbook
 
 Source = str | os.PathLike[str] | bytes | IO[bytes] | IO[str]
@@ -44,6 +46,7 @@ class Grid:
     decimal: str = "."
     notes: tuple[str, ...] = ()
     turned: bool = False
+    merged: Sequence[Merge] = ()
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -52,6 +55,24 @@ class Grid:
     @cached_property
     def used_columns(self) -> Bools:
         return np.asarray(self.filled.any(axis=0))
+
+    @cached_property
+    def unmerged(self) -> "Grid":
+        """With the value of each merged cell in all of its places. Right for names, wrong for amounts."""
+        if not self.merged:
+            return self
+        arrays = self.cells.copy(), self.numbers.copy(), self.filled.copy()
+        for top, bottom, left, right in self.merged:
+            for array in arrays if top < self.shape[0] and left < self.shape[1] else ():
+                array[top : bottom + 1, left : right + 1] = array[top, left]
+        return replace(self, cells=arrays[0], numbers=arrays[1], filled=arrays[2], merged=())
+
+    def without(self, rows: Ints, columns: Ints) -> "Grid":
+        """With these rows and columns emptied. All else keeps its place."""
+        arrays = self.cells.copy(), self.numbers.copy(), self.filled.copy()
+        for array, empty in zip(arrays, ("", np.nan, False), strict=True):
+            array[rows], array[:, columns] = empty, empty
+        return replace(self, cells=arrays[0], numbers=arrays[1], filled=arrays[2])
 
     def text(self, row: int, column: int) -> str:
         return to_text(self.cells[row, column])
@@ -64,8 +85,10 @@ class Grid:
 
     def transposed(self) -> "Grid":
         """Rows as columns. `place` still names the cell in the file."""
+        cells, numbers, filled = self.cells.T, self.numbers.T, self.filled.T
+        merged = [(left, right, top, bottom) for top, bottom, left, right in self.merged]
         return replace(
-            self, cells=self.cells.T, numbers=self.numbers.T, filled=self.filled.T, turned=not self.turned
+            self, cells=cells, numbers=numbers, filled=filled, turned=not self.turned, merged=merged
         )
 
     def row_name(self, row: int) -> str:
@@ -78,11 +101,6 @@ class Grid:
         return ", ".join(sorted((self.row_name(row), self.column_name(column)), reverse=True))
 
 
-def column_letters(column: int) -> str:
-    """A spreadsheet's name for a column counted from 0."""
-    return (column_letters(column // 26 - 1) if column >= 26 else "") + chr(65 + column % 26)
-
-
 def grid_of(rows: Sequence[Sequence[Any]], sheet: str | None = None, decimal: str | None = None) -> Grid:
     """A grid from rows of Python values, such as those of a workbook or a DataFrame."""
     sample = (cell for row in rows[:: max(1, len(rows) // 200)] for cell in row[:300])
@@ -90,7 +108,9 @@ def grid_of(rows: Sequence[Sequence[Any]], sheet: str | None = None, decimal: st
     shape = (len(rows), max(map(len, rows), default=0))
     flat = list(chain.from_iterable(chain(row, repeat("", shape[1] - len(row))) for row in rows))
     cells = np.fromiter(flat, object, len(flat)).reshape(shape)
-    values = [cell if type(cell) is float else to_number(cell, decimal) for cell in flat]
+    values = [
+        cell if type(cell) is float else np.nan if cell == "" else to_number(cell, decimal) for cell in flat
+    ]
     numbers = np.array(values, np.float64).reshape(shape)
     numbers[np.isinf(numbers)] = np.nan
     return Grid(cells, numbers, filled_cells(cells, numbers), sheet, decimal)
@@ -127,22 +147,33 @@ class Book:
         self._content, self._encoding, self._separator, self._decimal = content, encoding, separator, decimal
         self._workbook = Workbook(content, name) if is_workbook(content) else None
         self.sheet_names = self._workbook.sheet_names if self._workbook else []
+        self.unread: dict[str, str] = {}
 
     def grids(self, sheet: str | int | None = None) -> Iterator[Grid]:
-        """The sheet with this name or position (from 0), or else each that is not empty. At least one."""
-        if self._workbook is None:
-            grids: Iterable[Grid] = [self._text_grid()]
-        else:
-            book, names = self._workbook, self.sheet_names if sheet is None else [self._sheet_named(sheet)]
-            grids = (grid_of(book.rows(name), name, self._decimal) for name in names)
+        """The sheet with this name or position (from 0), or else each that is in sight and not empty.
+
+        At least one. `unread` gains the sheets that were passed over, each with the reason.
+        """
         found = False
-        for grid in grids:
+        for grid in [self._text_grid()] if self._workbook is None else self._sheets(self._workbook, sheet):
             if grid.filled.any():
                 found = True
                 yield grid
         if not found:
             what = self.name if sheet is None else f"The sheet {sheet!r} of {self.name}"
-            raise InputError(f"{what} is empty. Choose one that holds a table of samples.")
+            empty = f"{what} is empty. Choose one that holds a table of samples."
+            raise InputError(" ".join(self.unread.values()) or empty)
+
+    def _sheets(self, workbook: Workbook, sheet: str | int | None) -> Iterator[Grid]:
+        for name in self.sheet_names if sheet is None else [self._sheet_named(sheet)]:
+            try:
+                if sheet is None and workbook.is_hidden(name):
+                    raise InputError(f"The sheet {name!r} is hidden, and is read only if you choose it.")
+                cells = workbook.cells(name)
+            except InputError as error:
+                self.unread[name] = str(error)
+                continue
+            yield replace(grid_of(cells.rows, name, self._decimal), notes=cells.notes, merged=cells.merged)
 
     def _sheet_named(self, sheet: str | int) -> str:
         if isinstance(sheet, int) and 0 <= sheet < len(self.sheet_names):
@@ -152,7 +183,7 @@ class Book:
         return str(sheet)
 
     def _text_grid(self) -> Grid:
-        content, encoding = text.decode(self._content, self.name, self._encoding)
+        content, encoding, questions = text.decode(self._content, self.name, self._encoding)
         lines = text.lines_of(content)
         separator = self._separator or text.separator_of(lines)
         if '"' in content:
@@ -168,7 +199,7 @@ class Book:
         decimal = self._decimal or decimal_marks(chain(sample, last))
         marks = {".": "decimal points", ",": "decimal commas"}.get(decimal, "decimal points and commas")
         parted = text.SEPARATORS.get(separator, repr(separator))
-        notes = [f"Read as {encoding} text, separated by {parted}, with {marks}."]
+        notes = [f"Read as {encoding} text, separated by {parted}, with {marks}.", *questions]
         rows = text.with_gaps(lines, separator, usual)
         head = list(islice(rows, 30))
         if _lacks_corner([row.split(text.GAP) for row in head]):
@@ -183,9 +214,9 @@ class Book:
 
 def _lacks_corner(rows: list[list[str]]) -> bool:
     """R's write.table gives the row names no header cell."""
-    header, *body = rows
-    full = all(len(row) == len(header) + 1 and row[-1].strip() for row in body)
-    return len(header) > 2 and bool(body) and bool(header[0].strip()) and full
+    header, *samples = rows
+    full = all(len(row) == len(header) + 1 and row[-1].strip() for row in samples)
+    return len(header) > 2 and bool(samples) and bool(header[0].strip()) and full
 
 
 def open_book(

@@ -13,23 +13,10 @@ import pyarrow.compute as pc
 from unmixcore.aliases import Floats
 
 _MISSING = {
-    "",
-    "-",
-    "--",
-    "?",
-    "na",
-    "n/a",
-    "n.a.",
-    "n.d.",
-    "nd",
-    "#div/0!",
-    "#value!",
-    "nan",
-    "null",
-    "none",
-    "#n/a",
-    "<na>",
-}
+    "", "-", "--", "–", "—", ".", "?", "na", "n/a", "n.a.", "n.d.", "nd", "nm", "n.m.", "#div/0!", "#value!",
+    "nan", "null", "none", "#n/a", "<na>", "missing", "lost", "no data", "not measured", "not analysed",
+    "not analyzed", "not determined",
+}  # fmt: skip
 _TYPOGRAPHY = str.maketrans("−–－．，", "---.,")
 _SPACED = re.compile(r"[-+]?\d{1,3}([\u00a0\u202f\u2009'’ ]\d{3})+([.,]\d+)?")
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+([^\d{mark}]\d+)?") for mark in ".,"}

@@ -8,7 +8,9 @@ from collections.abc import Iterable, Iterator
 from math import isnan
 
 from unmixcore.errors import InputError
+from unmixcore.io.cells.code_pages import CodePage, code_pages_of
 from unmixcore.io.cells.numbers import to_number
+from unmixcore.io.options import Question
 
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "vertical bars", ",": "commas", " ": "spaces"}
 GAP = "\x00"  # parts cells once they are found; `lines_of` leaves none in the text
@@ -24,11 +26,19 @@ _UNIT = re.compile(r" (?<=\d )(?:[µμumcn]m|phi)\b")
 _WORD = re.compile(rf'"([^"]*)"|(\S+(?:{_UNIT.pattern})?)')
 
 
-def decode(content: bytes, name: str, encoding: str | None = None) -> tuple[str, str]:
-    """The text and its encoding."""
-    guessed, encoding = encoding is None, encoding or _encoding_of(content)
+def decode(content: bytes, name: str, encoding: str | None = None) -> tuple[str, str, list[str]]:
+    """The text, its encoding, and a question if that stays open."""
+    guessed, questions = encoding is None, list[str]()
+    encoding = encoding or _unicode_of(content)
+    if encoding is None:
+        best, *rivals = code_pages_of(content)
+        encoding = best.encoding
+        if rivals:
+            questions.append(_which_script(content, [best, *rivals[:3]]))
     try:
-        text = content.decode(encoding, "replace" if guessed and encoding.startswith("utf-8") else "strict")
+        text = content.decode(
+            encoding, "replace" if guessed and encoding[4:6] not in ("16", "32") else "strict"
+        )
         if not guessed:
             text.encode()  # some codecs let half a character through
     except LookupError as error:
@@ -41,10 +51,24 @@ def decode(content: bytes, name: str, encoding: str | None = None) -> tuple[str,
         raise InputError(
             f"{name} is a binary file, not a table. Export it from its program as CSV, text or Excel."
         )
-    return text, encoding
+    return text, encoding, questions
 
 
-def _encoding_of(content: bytes) -> str:
+def _which_script(content: bytes, pages: list[CodePage]) -> Question:
+    word = next(word for word in re.finditer(rb"[\x40-\xff]+", content) if not word[0].isascii())[0][:24]
+    spelled = [word.decode(page.encoding, "ignore") for page in pages]
+    return Question(
+        f"Names may be garbled. The text was read as {pages[0].script}, which gives {spelled[0]!r}. "
+        "If that is wrong, choose another encoding.",
+        {
+            f"{page.script}: {text}": {"encoding": page.encoding}
+            for page, text in zip(pages, spelled, strict=True)
+        },
+    )
+
+
+def _unicode_of(content: bytes) -> str | None:
+    """None for text in a code page."""
     for mark, encoding in _MARKS:
         if content.startswith(mark):
             return encoding
@@ -57,26 +81,7 @@ def _encoding_of(content: bytes) -> str:
     # A stray byte in UTF-8 spoils its own cell and no other.
     text = content.decode("utf-8", "replace")
     stray, foreign = text.count("\ufffd"), len(text) - len(text.encode("ascii", "ignore"))
-    return "utf-8" if stray <= 0.3 * foreign else _code_page(content)
-
-
-def _code_page(content: bytes) -> str:
-    """Western European, unless whole words are outside ASCII: a few accents are too little to judge by."""
-    words = re.findall(rb"[\x80-\xff]{4,}", content[:200_000])
-    if (
-        words
-        and re.fullmatch(rb"[\xc0-\xff]*", letters := b"".join(words))
-        and letters.decode("cp1251")[1:4].islower()
-    ):
-        return "cp1251"
-    if words:
-        from charset_normalizer import from_bytes
-
-        pages = ["cp1251", "cp1253", "cp932", "gb18030", "cp949", "cp1255", "cp1256"]
-        best = from_bytes(b" ".join(words[:200]), cp_isolation=pages).best()
-        if best is not None and "\ufffd" not in content.decode(best.encoding, "replace"):
-            return best.encoding
-    return "latin-1" if re.search(rb"[\x81\x8d\x8f\x90\x9d]", content) else "cp1252"
+    return "utf-8" if stray <= 0.3 * foreign else None
 
 
 def lines_of(text: str) -> list[str]:

@@ -1,20 +1,30 @@
-"""Bytes of an xlsx, xls or ods workbook -> rows of cells."""
+"""Bytes of an xlsx, xls or ods workbook -> its sheets' cells."""
 
 import io
-import re
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
 
 from unmixcore.errors import InputError
 from unmixcore.io import limits
+from unmixcore.io.cells.ods import Ods
+from unmixcore.io.cells.sheet import SheetCells
+from unmixcore.io.cells.xls import Xls
+from unmixcore.io.cells.xlsx import Xlsx
 
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+# Excel 2 to 8 without the container around it, as older instruments write it.
+_BARE_XLS = (
+    b"\x09\x00\x04\x00",
+    b"\x09\x02\x06\x00",
+    b"\x09\x04\x06\x00",
+    b"\x09\x08\x08\x00",
+    b"\x09\x08\x10\x00",
+)
 
 
 def is_workbook(content: bytes) -> bool:
-    return content.startswith((_ZIP, _OLE))
+    return content.startswith((_ZIP, _OLE, *_BARE_XLS))
 
 
 @contextmanager
@@ -32,33 +42,26 @@ def _refusing_damage(name: str) -> Iterator[None]:
 
 class Workbook:
     def __init__(self, content: bytes, name: str) -> None:
-        from python_calamine import CalamineWorkbook
-
         self._name = name
         with _refusing_damage(name):
-            if content.startswith(_ZIP):
-                _check_archive(content, name)
-            self._book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-            self.sheet_names: list[str] = list(self._book.sheet_names)
+            self._book = _unpacked(content, name) if content.startswith(_ZIP) else Xls(content)
+        self.sheet_names = self._book.sheet_names
 
-    def rows(self, sheet_name: str) -> list[list[Any]]:
+    def is_hidden(self, sheet_name: str) -> bool:
         with _refusing_damage(self._name):
-            sheet = self._book.get_sheet_by_name(sheet_name)
-            if sheet.end is None:
-                return []
-            rows, columns = (last + 1 for last in sheet.end)
-            limits.check_extent(rows, columns, sheet.height * sheet.width, f"The sheet {sheet_name!r}")
-            return sheet.to_python(skip_empty_area=False)
+            return self._book.is_hidden(sheet_name)
+
+    def cells(self, sheet_name: str) -> SheetCells:
+        with _refusing_damage(self._name):
+            return self._book.cells(sheet_name)
 
 
-def _check_archive(content: bytes, name: str) -> None:
-    """Calamine lays a sheet out in full, so one far-off cell would take all memory: look first."""
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        limits.check_bytes(sum(part.file_size for part in archive.infolist()), f"{name}, once unpacked,")
-        for part in archive.namelist():
-            xml = archive.read(part)  # also proves the size that the archive declares
-            if "worksheets/" in part and (letters := re.findall(rb'c r="([A-Z]+)', xml)):
-                last = max(set(letters), key=lambda column: (len(column), column))
-                columns = sum((letter - 64) * 26**place for place, letter in enumerate(reversed(last)))
-                rows = max(map(int, re.findall(rb'row r="(\d+)', xml)), default=1)
-                limits.check_extent(rows, columns, len(letters), f"A sheet of {name}")
+def _unpacked(content: bytes, name: str) -> Xlsx | Ods:
+    archive = zipfile.ZipFile(io.BytesIO(content))
+    limits.check_bytes(sum(part.file_size for part in archive.infolist()), f"{name}, once unpacked,")
+    if "content.xml" in archive.namelist():
+        return Ods(archive)
+    for part in archive.namelist():
+        if "worksheets/" not in part:  # calamine unpacks these on opening: prove the sizes that they declare
+            archive.read(part)
+    return Xlsx(content, archive)

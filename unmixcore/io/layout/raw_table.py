@@ -56,14 +56,14 @@ def grid_orientation(grid: Grid) -> str:
 
 
 def texts(grid: Grid, rows: Ints, column: int) -> list[str]:
-    return [to_text(cell) for cell in grid.cells[rows, column].tolist()]
+    return [to_text(cell) for cell in grid.unmerged.cells[rows, column].tolist()]
 
 
 def metadata_of(grid: Grid, header_rows: Sequence[int], rows: Ints, columns: Iterable[int]) -> pd.DataFrame:
     """These columns as text. Each is named by the first of `header_rows` that has a word for it."""
     names, contents = [], []
     for column in columns:
-        if not grid.filled[rows, column].any():
+        if not grid.unmerged.filled[rows, column].any():
             continue
         above = [
             row for row in header_rows if grid.filled[row, column] and np.isnan(grid.numbers[row, column])
