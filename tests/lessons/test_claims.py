@@ -69,3 +69,10 @@ def test_an_easy_count_can_be_told_from_the_misfit(number):
     fewer, right, more = (uc.unmix(mixture.data, count + step).angle for step in (-1, 0, 1))
     assert fewer > 3 * right
     assert more > 0.8 * right
+
+
+@pytest.mark.parametrize("seed", [0, 1, 2])
+def test_drift_lowers_r2_and_moves_the_end_members(seed):
+    steady, drifting = (without_and_with_mixing(Recipe(seed=seed, drift=drift))[0] for drift in (0, 20))
+    assert drifting.r2 < steady.r2 - 0.01
+    assert drifting.angle_to_truth > steady.angle_to_truth + 1

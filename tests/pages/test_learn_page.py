@@ -74,3 +74,9 @@ def test_the_two_runs_wait_for_a_button_and_are_then_shared():
     assert "Run B has converged" in answer
     rhats = SHARED.get(traces._KEY, dict)["gibbs"].rhats
     assert rhats["Log posterior"] < RHAT_LIMIT < 1.5 < rhats[PEAK]
+
+
+def test_next_and_previous_walk_through_the_lessons():
+    app = sound(land_on_learn(lesson=3).button("lesson.next").click().run())
+    assert app.title[0].value == "Lesson 4: How many?"
+    assert app.button("lesson.previous").click().run().selectbox("widget.lesson").value == 3

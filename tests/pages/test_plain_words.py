@@ -1,0 +1,83 @@
+"""The line of cautions, and the slider's suggestion."""
+
+import pytest
+from streamlit.testing.v1 import AppTest
+
+import unmixcore as uc
+from dashboard.components.widgets import first_sentence
+from dashboard.grain.counts import NEW_FILE, span
+from dashboard.serving.cache import SHARED
+from tests.app import open_app, sound
+from unmixcore.analysis.agreement import agreement
+from unmixcore.demos import demo_truth, load_demo
+from unmixcore.synthetic import random_mixture
+
+
+@pytest.mark.parametrize(
+    ("text", "finding"),
+    [
+        ("R² is 0.76. Try one more.", "R² is 0.76."),
+        ("It misses e.g. sand. 3 samples are off.", "It misses e.g. sand."),
+        ("one two three four five six seven eight nine", "one two three four five six …"),
+    ],
+)
+def test_the_first_sentence(text, finding):
+    assert first_sentence(text, 30) == finding
+
+
+def test_cautions_take_one_line_that_leads_with_the_most_serious():
+    def page():
+        from dashboard.components.widgets import cautions
+
+        cautions(["Bad *fit*. Mend it.", "Small thing.", "Small thing."], ["A note."])
+        cautions([], [])
+
+    app = AppTest.from_function(page).run()
+    (line,) = app.main.children.values()
+    assert line.label == r":orange[**2 cautions:**] Bad \*fit\*\."
+    assert len(line.warning) == 2
+    assert "A note" in line.markdown[0].value
+
+
+def test_counts_in_words():
+    assert [span(counts) for counts in ([2], [2, 3], [2, 3, 4])] == ["2", "2 or 3", "2 to 4"]
+
+
+def captions(app):
+    return " ".join(caption.value for caption in app.sidebar.caption)
+
+
+def upload(app, data):
+    file = ("core.csv", data.values.to_csv().encode(), "text/csv")
+    return sound(app.sidebar.file_uploader[0].set_value([file]).run())
+
+
+def test_a_new_file_opens_at_its_suggested_count_and_then_obeys_the_slider():
+    app = upload(open_app(demo="soils", count=6), random_mixture(3, 30, seed=8).data)
+    assert app.slider("widget.count").value == 3
+    assert "Suggested: **3**" in captions(app)
+    assert not app.session_state[NEW_FILE]
+    assert app.slider("widget.count").set_value(2).run().slider("widget.count").value == 2
+
+
+def test_a_file_too_small_for_a_suggestion_still_opens():
+    app = upload(open_app(demo="soils"), random_mixture(2, 3, seed=8).data)
+    assert "No suggestion" in captions(app)
+    assert app.get("plotly_chart")
+    assert not app.error
+
+
+def test_the_page_waits_neither_for_the_suggestion_nor_for_the_bands():
+    app = open_app(demo="soils", seed=4711)
+    assert app.get("plotly_chart")
+    assert "Looking for" in captions(app)
+    assert any("bands will appear" in caption.value for caption in app.main.caption)
+    assert (load_demo("soils").fingerprint, "suggested count", 4711) not in SHARED
+
+
+def test_agreement_names_the_methods_that_differ_most_and_ignores_the_truth():
+    data, truth = load_demo("well_mixed"), demo_truth("well_mixed")
+    tight, pure = uc.unmix(data, 3, "hals"), uc.unmix(data, 3, "purest")
+    assert "HALS-NMF and Purest differ by" in agreement(uc.compare([tight, pure], truth))
+    assert "the same end members" in agreement(uc.compare([tight, tight], truth))
+    assert "Add another" in agreement(uc.compare([tight], truth))
