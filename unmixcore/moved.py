@@ -1,8 +1,9 @@
-"""Modules of earlier releases that now live elsewhere. Their old paths import the same module objects."""
+"""Modules and names of earlier releases that now live elsewhere. The old paths give the same objects."""
 
 import importlib
 import sys
-from importlib.machinery import ModuleSpec
+from collections import defaultdict
+from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from types import CodeType, ModuleType
 from typing import Any
 
@@ -58,6 +59,7 @@ MOVED = {
     "methods.bayes.pilot": "methods.bayes.count.pilot",
     "methods.bayes.simplex_normal": "methods.bayes.count.simplex_normal",
     "methods.bayes.source_prior": "methods.bayes.end_member_prior",
+    "methods.bayes.tasks": "numerics.chains",
     "methods.checks": "methods.support.checks",
     "methods.extremes": "methods.support.extremes",
     "methods.references": "methods.support.references",
@@ -79,14 +81,58 @@ MOVED = {
     "pigments.separability": "pigments.checks.separability",
     "rebinning": "sediment.rebinning",
 }
+# A module, by today's path: the names that have left it or changed, and where each is now.
+MOVED_NAMES = {
+    "io.cells": {
+        name: f"io.cells.numbers:{name}"
+        for name in ("decimal_marks", "is_missing", "to_number", "to_numbers", "to_text")
+    },
+    "io.layout": {"tables_in": "io.layout.search:tables_in"},
+    "methods.support.checks": {name: f"compositions:{name}" for name in ("compositions", "sizes_of")},
+}
+
 _NEW_PATHS = {f"unmixcore.{old}": f"unmixcore.{new}" for old, new in MOVED.items()}
 
 
+def _lost_attributes() -> dict[str, dict[str, str]]:
+    """Beside `MOVED_NAMES`, a package has lost its moved modules, as in `unmixcore.io.project`."""
+    lost = defaultdict(dict, {f"unmixcore.{module}": dict(names) for module, names in MOVED_NAMES.items()})
+    for old, new in MOVED.items():
+        package, _, name = f"unmixcore.{old}".rpartition(".")
+        lost[_NEW_PATHS.get(package, package)].setdefault(name, new)
+    return dict(lost)
+
+
+_LOST = _lost_attributes()
+
+
+def _forward_lost_attributes(module: ModuleType) -> None:
+    def find(name: str) -> Any:
+        if name not in _LOST[module.__name__]:
+            raise AttributeError(f"module {module.__name__!r} has no attribute {name!r}")
+        path, _, new_name = _LOST[module.__name__][name].partition(":")
+        home = importlib.import_module(f"unmixcore.{path}")
+        return getattr(home, new_name) if new_name else home
+
+    vars(module).setdefault("__getattr__", find)
+
+
+class _ForwardingLoader(SourceFileLoader):
+    def exec_module(self, module: ModuleType) -> None:
+        super().exec_module(module)
+        _forward_lost_attributes(module)
+
+
 class _OldPaths:
-    """The finder and loader of the paths in `MOVED`."""
+    """The finder of the modules in both tables, and the loader of the old paths."""
 
     def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
-        return ModuleSpec(name, self) if name in _NEW_PATHS else None  # type: ignore[arg-type]
+        if name in _NEW_PATHS:
+            return ModuleSpec(name, self)  # type: ignore[arg-type]
+        spec = PathFinder.find_spec(name, path) if name in _LOST else None
+        if spec is not None and isinstance(spec.loader, SourceFileLoader):
+            spec.loader = _ForwardingLoader(name, spec.loader.path)
+        return spec
 
     def create_module(self, spec: ModuleSpec) -> None:
         return None
@@ -104,3 +150,5 @@ class _OldPaths:
 def keep_old_paths() -> None:
     # First in line: below a moved package, the usual finder would load a second copy of each module.
     sys.meta_path.insert(0, _OldPaths())
+    for name in _LOST.keys() & sys.modules.keys():
+        _forward_lost_attributes(sys.modules[name])
