@@ -10,46 +10,65 @@ import streamlit as st
 from dashboard.serving import priority, starting
 
 
-def _page(name: str, title: str, icon: str) -> st.Page:
-    return st.Page(f"views/{name}.py", title=title, icon=f":material/{icon}:", default=name == "unmix")
+def _page(name: str, title: str) -> st.Page:
+    return st.Page(f"views/{name}.py", title=title, default=name == "unmix")
 
 
+# Plain links come first, then the menus. Together they must fit beside the sidebar at 1366 pixels.
 PAGES = {
-    "Explore": [
-        _page("unmix", "Unmix", "stacked_line_chart"),
-        _page("data", "Data", "table"),
-        _page("sediment", "Sediment", "grain"),
-        _page("uncertainty", "Uncertainty", "align_vertical_center"),
-        _page("compare", "Compare", "compare_arrows"),
+    "": [
+        _page("unmix", "Unmix"),
+        _page("data", "Data"),
+        _page("how_many", "How many?"),
+        _page("uncertainty", "Uncertainty"),
+        _page("pigments", "Pigments"),
+        _page("learn", "Learn"),
+        _page("projects", "Projects"),
+        _page("export", "Save and export"),
     ],
-    "Choose the count": [_page("how_many", "How many?", "tag"), _page("mcmc", "MCMC", "timeline")],
-    "Learn": [_page("learn", "Learn", "school")],
-    "Pigments": [_page("pigments", "Pigments", "waves")],
-    "Take away": [_page("export", "Save and export", "download")],
+    "More": [_page("sediment", "Sediment"), _page("compare", "Compare"), _page("mcmc", "MCMC")],
 }
 WITH_OWN_SIDEBAR = ("Pigments", "Learn")
 
 # With no icon of ours, the browser would fetch the page's icon from the internet.
 logo = Path(__file__).with_name("logo.svg")
 st.set_page_config(page_title="Unmix", page_icon=str(logo), layout="wide", initial_sidebar_state="auto")
-page = st.navigation({group: pages for group, pages in PAGES.items() if pages}, position="top")
+page = st.navigation(PAGES, position="top")
 starting.greet_while_loading()
 
 # These load the numerical libraries, which takes seconds: the visitor is greeted first.
 from dashboard.components.widgets import guarded  # noqa: E402
-from dashboard.grain import sidebar  # noqa: E402
-from dashboard.saving import links  # noqa: E402
+from dashboard.grain import sidebar, source  # noqa: E402
+from dashboard.saving import links, project_panel, recovery  # noqa: E402
 from dashboard.session import state  # noqa: E402
 
-with priority.drawing_a_page():
-    state.begin_run()
-    with st.container(), guarded():
-        links.follow()
+
+def _draw() -> None:
     if page.title not in WITH_OWN_SIDEBAR:
-        with st.sidebar, guarded():
+        with guarded():
             sidebar.draw()
     with sidebar.foot():
         links.offer(page.url_path)
         sidebar.picture_format()
     with guarded():
         page.run()
+    recovery.note()
+
+
+with priority.drawing_a_page():
+    state.begin_run()
+    arrived = True
+    with st.container(), guarded():
+        if arrived := recovery.arrive():
+            links.follow()
+            project_panel.notices(page.url_path)
+    recovery.remember()
+    if not arrived:
+        st.caption("Looking for your work…")
+    elif (lost := st.session_state.get("lost")) is not None:
+        with st.sidebar, guarded():
+            source.upload_controls()
+        with guarded():
+            project_panel.gone(lost)
+    else:
+        _draw()

@@ -73,12 +73,19 @@ def kept_results() -> list[uc.Result]:
     return st.session_state.setdefault("kept results", [])
 
 
+def _repeats(new: uc.Result, old: uc.Result) -> bool:
+    """Whether a slow run has merely been made again."""
+    asked = (key_of(r.data, Choice(r.method, r.count, r.options, r.seed)) for r in (new, old))
+    return not uc.METHODS[new.method].fast and len(set(asked)) == 1 and new.end_members.equals(old.end_members)
+
+
 def keep(results: list[uc.Result], result: uc.Result) -> uc.Result:
     """Add `result` to a `kept_results()`. A job may call this, so that other pages find its result."""
+    others = [other for other in results if not _repeats(result, other)]
     # A bootstrap must not push out a long MCMC run, so fast and slow methods are counted apart.
-    alike = [r for r in results if uc.METHODS[r.method].fast == uc.METHODS[result.method].fast]
+    alike = [r for r in others if uc.METHODS[r.method].fast == uc.METHODS[result.method].fast]
     dropped = alike[: max(0, len(alike) + 1 - _MOST_KEPT)]
-    results[:] = [*(r for r in results if r not in dropped), result]
+    results[:] = [*(r for r in others if r not in dropped), result]
     return result
 
 

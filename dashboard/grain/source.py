@@ -155,6 +155,7 @@ def read_files(files: Sequence[tuple[str, bytes]], options: dict[str, Any]) -> N
     latest = read([Upload(*file) for file in files], options)
     if latest.data is None:
         settings()["source"], st.session_state["attempt"] = "Upload", latest
+        st.session_state.pop("lost", None)
         return
     before = st.session_state.get("reading")
     if before is not None and before.files == latest.files:

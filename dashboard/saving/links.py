@@ -28,6 +28,11 @@ def _apply() -> list[str]:
     return ignored
 
 
+def pass_over() -> None:
+    """The work that has come back has followed this link already, and may have moved on."""
+    st.session_state[_IGNORED] = []
+
+
 def follow() -> None:
     """Apply the link that the visitor came by, once. What was ignored is shown until they leave its page."""
     if _IGNORED not in st.session_state:

@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from unmixcore import Dataset
+from unmixcore.measures.traces import LiveTraces
 
 Value = TypeVar("Value")
 
@@ -25,6 +26,8 @@ def sizes_of(value: Any, found: dict[int, int] | None = None) -> dict[int, int]:
         found[id(value)] = value.nbytes + 200
     elif isinstance(value, pd.DataFrame | pd.Series):
         found[id(value)] = 8 * value.size + 2000
+    elif isinstance(value, LiveTraces):
+        sizes_of(vars(value), found)
     elif is_dataclass(value):
         sizes_of([getattr(value, field.name) for field in fields(value)], found)
     elif isinstance(value, dict | list | tuple):

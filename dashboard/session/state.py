@@ -4,8 +4,10 @@ Streamlit forgets a widget's value when its page is left. So the values live in 
 which a link or a project file can fill, and `remembered` ties a widget to an entry.
 """
 
+import inspect
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from functools import cache
 from typing import Any
 
 import streamlit as st
@@ -64,7 +66,20 @@ def remembered(widget: Callable[..., Any], label: str, key: str, default: Any, *
         if after:
             after()
 
-    return widget(label, key=widget_key, on_change=keep, **more)
+    return widget(label, key=widget_key, on_change=keep, **more | _as_default(widget, value, more))
+
+
+@cache
+def _name_of_default(widget: Callable[..., Any]) -> str | None:
+    takes = inspect.signature(widget).parameters
+    return next((name for name in ("index", "default", "value") if name in takes), None)
+
+
+def _as_default(widget: Callable[..., Any], value: Any, more: dict[str, Any]) -> dict[str, Any]:
+    """A widget whose code loads late in the browser misses the message that sets it, and shows its default."""
+    if (name := _name_of_default(widget)) == "index":
+        return {name: list(more["options"]).index(value)} if value in more["options"] else {}
+    return {name: value} if name else {}
 
 
 @dataclass(frozen=True)
@@ -110,4 +125,4 @@ def choose(method: str, count: int, options: dict[str, Any], seed: int) -> None:
 
 
 def view() -> View:
-    return View(**{key: settings()[key] for key in ("unit", "clay_um", "down") if key in settings()})
+    return View(**{each.name: settings()[each.name] for each in fields(View) if each.name in settings()})

@@ -11,6 +11,8 @@ from dashboard.serving.job_queue import Job
 
 Parts = dict[str, Any]
 RESULTS = "kept results"
+KEPT_HOURS = 12
+_SESSION_SECONDS = 120  # how long Streamlit keeps a session whose tab has gone
 
 
 def _copy(value: Any) -> Any:
@@ -47,7 +49,9 @@ def _same(first: Any, second: Any) -> bool:
 @dataclass(eq=False)
 class Work:
     """`visitor` is the same for all that one tab has had open. `holder` names the session that has it open
-    now, and `present` says if that session is connected. `private` work is on its user's own computer."""
+    now, and `present` says if that session is connected. `private` work is on its user's own computer,
+    and is saved there unless `unsaved` says why not.
+    """
 
     token: str
     visitor: str
@@ -56,12 +60,17 @@ class Work:
     holder: str | None = None
     present: Callable[[], bool] = lambda: False
     last_used: float = field(default_factory=time.time)
+    unsaved: str | None = None
     last_look: Parts | None = None
     sizes: dict[int, int] = field(default_factory=dict)
 
     @property
     def in_use(self) -> bool:
         return self.holder is not None and self.present()
+
+    @property
+    def in_a_session(self) -> bool:
+        return self.holder is not None and time.time() - self.last_used < _SESSION_SECONDS
 
     def changes(self) -> Parts | None:
         """A frozen copy of the parts, if they have changed since `last_look`."""
@@ -89,8 +98,8 @@ class Store:
         with self._lock:
             self._works[work.token] = work
 
-    def release(self, token: str) -> None:
-        if (work := self.get(token)) is not None:
+    def release(self, token: str, holder: str) -> None:
+        if (work := self.get(token)) is not None and work.holder == holder:
             work.holder = None
 
     def forget(self, token: str) -> None:
@@ -108,9 +117,9 @@ class Store:
         self._make_room()
 
     def _make_room(self) -> None:
-        # Work in use is held by its session anyway: forgetting it would free nothing.
+        # Forgetting work that a session still holds would free nothing.
         held: dict[int, int] = {}
-        left = [work for work in reversed(self.all()) if not work.in_use]
+        left = [work for work in reversed(self.all()) if not work.in_a_session]
         kept = 0
         for work in left:
             together = held | work.sizes  # by identity, since works share data sets and results
@@ -123,4 +132,4 @@ class Store:
                 held, kept = together, kept + 1
 
 
-STORE = Store(most_bytes=1000 * 2**20, most_works=500, most_seconds=12 * 3600)
+STORE = Store(most_bytes=1000 * 2**20, most_works=500, most_seconds=KEPT_HOURS * 3600)

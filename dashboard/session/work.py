@@ -4,6 +4,7 @@ Streamlit ends a session when its tab is reloaded or its connection is long lost
 finds the work again, in `store.STORE` or on disk.
 """
 
+import re
 import secrets
 
 import streamlit as st
@@ -31,6 +32,16 @@ def new_token() -> str:
     return secrets.token_hex(16)
 
 
+def is_token(text: object) -> bool:
+    """A token comes from the browser and names a file, so nothing else may pass for one."""
+    return isinstance(text, str) and re.fullmatch("[0-9a-f]{32}", text) is not None
+
+
+def visit() -> str:
+    """Names this session."""
+    return st.session_state.setdefault("visit", new_token())
+
+
 def token() -> str:
     return st.session_state.setdefault("token", new_token())
 
@@ -45,6 +56,8 @@ def parts() -> Parts:
 
 
 def replace_with(others: Parts, their_token: str) -> None:
+    """Open other work. That so far stays in the store."""
+    STORE.release(token(), visit())
     for key in KEYS:
         st.session_state.pop(key, None)
     st.session_state.update(others, token=their_token)
@@ -56,7 +69,7 @@ def set_aside() -> None:
 
     Call this before a change that replaces the visitor's own data.
     """
-    STORE.release(token())
+    STORE.release(token(), visit())
     st.session_state.update(copied(parts()), token=new_token())
 
 

@@ -13,13 +13,15 @@ import numpy as np
 from unmixcore.dataset import Dataset
 from unmixcore.errors import InputError
 from unmixcore.export.saved_values import Decoder, Encoder
+from unmixcore.export.thinning import thinned
+from unmixcore.export.uploaded import Upload
 from unmixcore.methods.table import METHODS
 from unmixcore.result import Result
 
 if TYPE_CHECKING:
     from unmixcore.pigments import PigmentResult
 
-FORMAT = 1
+FORMAT = 2
 _KIND = "Unmix project"
 _MANIFEST = "project.json"
 MOST_MEGABYTES = 1000
@@ -27,19 +29,43 @@ MOST_MEGABYTES = 1000
 
 @dataclass(frozen=True, eq=False)
 class Project:
-    """`results` are fits of `data`; the last is the one that was on screen. `settings` are the dashboard's
-    controls, and `session` is whatever else it needs to carry on."""
+    """A data set with its results, as a `.unmix` file holds them.
+
+    Attributes
+    ----------
+    data : Dataset
+        The samples in use, after any edits.
+    results : list of Result
+        Fits. In a project from the dashboard, the last is the one that was on screen.
+    pigments : PigmentResult or None
+        The pigment fit.
+    settings : dict
+        The dashboard's controls.
+    session : dict
+        Whatever else the dashboard needs to carry on.
+    files : list of Upload
+        The grain-size files as they were uploaded, each with its `name`, `content` and `opened()`.
+
+    Examples
+    --------
+    >>> import unmixcore as uc
+    >>> from unmixcore.demos import load_demo
+    >>> data = load_demo("soils")
+    >>> uc.Project(data, [uc.unmix(data, 3)]).results[-1].count
+    3
+    """
 
     data: Dataset
     results: list[Result] = field(default_factory=list)
     pigments: "PigmentResult | None" = None
     settings: dict[str, Any] = field(default_factory=dict)
     session: dict[str, Any] = field(default_factory=dict)
+    files: list[Upload] = field(default_factory=list)
 
 
-def project_bytes(project: Project) -> bytes:
+def project_bytes(project: Project, thin: bool = True, compress: bool = True) -> bytes:
     encoder, buffer = Encoder(), io.BytesIO()
-    content = encoder.encode(project)
+    content = encoder.encode(thinned(project) if thin else project)
     manifest = json.dumps(
         {"kind": _KIND, "format": FORMAT, "arrays": len(encoder.arrays), "project": content}
     )
@@ -47,7 +73,8 @@ def project_bytes(project: Project) -> bytes:
         raise InputError(
             f"This project is over {MOST_MEGABYTES} MB, and could not be reopened. Save fewer runs."
         )
-    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+    packing = zipfile.ZIP_DEFLATED if compress else zipfile.ZIP_STORED
+    with zipfile.ZipFile(buffer, "w", packing, compresslevel=1) as archive:
         with archive.open(_MANIFEST, "w") as member:
             member.write(manifest.encode())
         for number, array in enumerate(encoder.arrays):
@@ -56,9 +83,31 @@ def project_bytes(project: Project) -> bytes:
     return buffer.getvalue()
 
 
-def save_project(project: Project, path: str | os.PathLike[str]) -> None:
-    """An earlier file at `path` stays whole if the writing fails."""
-    content, partial = project_bytes(project), Path(f"{os.fspath(path)}.partial")
+def save_project(project: Project, path: str | os.PathLike[str], thin: bool = True) -> None:
+    """Write a project to a file. An earlier file at `path` stays whole if the writing fails.
+
+    Parameters
+    ----------
+    project : Project
+        What to save.
+    path : str or path
+        Where to, usually ending in ".unmix".
+    thin : bool, default True
+        Keep only every n-th draw of long runs, so that together they take about 10 MB. Means, bands and
+        diagnostics stay exact. False keeps every draw.
+
+    Returns
+    -------
+    None
+
+    Examples
+    --------
+    >>> import unmixcore as uc
+    >>> from unmixcore.demos import load_demo
+    >>> data = load_demo("soils")
+    >>> uc.save_project(uc.Project(data, [uc.unmix(data, 3)]), "soils.unmix")
+    """
+    content, partial = project_bytes(project, thin), Path(f"{os.fspath(path)}.partial")
     try:
         partial.write_bytes(content)
         partial.replace(path)
@@ -67,6 +116,32 @@ def save_project(project: Project, path: str | os.PathLike[str]) -> None:
 
 
 def open_project(source: str | os.PathLike[str] | bytes | IO[bytes]) -> Project:
+    """Read a project that this or any earlier release of Unmix saved. Nothing in the file is run.
+
+    Parameters
+    ----------
+    source : str, path, bytes or file object
+        The `.unmix` file, or its content.
+
+    Returns
+    -------
+    Project
+        Its data, results, settings and uploaded files.
+
+    Raises
+    ------
+    InputError
+        If the file is missing, damaged, or from a newer Unmix.
+
+    Examples
+    --------
+    >>> import unmixcore as uc
+    >>> from unmixcore.demos import load_demo
+    >>> data = load_demo("soils")
+    >>> uc.save_project(uc.Project(data, [uc.unmix(data, 3)]), "soils.unmix")
+    >>> uc.open_project("soils.unmix").results[-1].names
+    ['EM1', 'EM2', 'EM3']
+    """
     if isinstance(source, str | os.PathLike) and not Path(source).is_file():
         raise InputError(f"There is no file {os.fspath(source)}.")
     try:
@@ -84,7 +159,7 @@ def open_project(source: str | os.PathLike[str] | bytes | IO[bytes]) -> Project:
     except Exception as error:  # damage can surface as nearly any error
         raise InputError(
             "This file is damaged, or is not an Unmix project, so nothing was opened. Try another copy. "
-            "A table of samples goes under Upload instead."
+            "A table of samples is uploaded in the sidebar."
         ) from error
 
 

@@ -1,14 +1,16 @@
 """Results to and from JSON and bare arrays. A file can name no code: only the types below are built."""
 
 import datetime
+import hashlib
 import importlib
+from collections.abc import Hashable
 from dataclasses import fields, is_dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-# The name in the file, and the class. Changing a name or a class's fields changes the file format.
+# The name in the file, and the class. A name never changes, a field never goes, and a new field has a default.
 RECORDS = {
     "project": "export.project:Project",
     "dataset": "dataset:Dataset",
@@ -41,11 +43,33 @@ def _is_bare(dtype: Any) -> bool:
     return isinstance(dtype, np.dtype) and dtype.kind in "biufmM"
 
 
+def _type_name(value: Any) -> str | None:
+    return _NAMES.get(f"{type(value).__module__}:{type(value).__name__}")
+
+
+def _fields(record: Any) -> dict[str, Any]:
+    names = [field.name for field in fields(record) if field.init] if is_dataclass(record) else record._fields
+    return {name: getattr(record, name) for name in names}
+
+
+def can_be_saved(value: Any) -> bool:
+    """Whether every dataclass in `value` is one of the `RECORDS`."""
+    if is_dataclass(value):
+        return _type_name(value) is not None and can_be_saved(_fields(value))
+    if isinstance(value, dict | list | tuple):
+        return all(map(can_be_saved, value.values() if isinstance(value, dict) else value))
+    return True
+
+
 class Encoder:
-    """`encode` gives JSON values, in which every object is {"is": kind, ...} and arrays go by number."""
+    """`encode` gives JSON values, in which every object is {"is": kind, ...} and arrays go by number.
+
+    Equal arrays are stored once, and so a run that was made twice is.
+    """
 
     def __init__(self) -> None:
         self.arrays: list[np.ndarray] = []
+        self._numbers: dict[Hashable, int] = {}
         self._seen: dict[int, int] = {}
 
     def encode(self, value: Any) -> Any:
@@ -57,30 +81,42 @@ class Encoder:
             return None
         if isinstance(value, list):
             return [self.encode(item) for item in value]
-        if isinstance(value, tuple):
+        if isinstance(value, tuple) and _type_name(value) is None:
             return {"is": "tuple", "items": self.encode(list(value))}
+        if isinstance(value, set | frozenset):
+            return {"is": "set", "items": self.encode(sorted(value, key=repr))}
         if isinstance(value, dict):
             return {"is": "dict", "items": [[self.encode(k), self.encode(v)] for k, v in value.items()]}
         if isinstance(value, bytes):
             return {"is": "bytes", "array": self.encode(np.frombuffer(value, np.uint8))}
-        if isinstance(value, np.ndarray) and _is_bare(value.dtype):
-            self.arrays.append(value)
-            return {"is": "array", "number": len(self.arrays) - 1}
+        if isinstance(value, np.ndarray):
+            return self._array(value)
         if isinstance(value, pd.DataFrame | pd.Series | pd.Index):
             return self._labelled(value)
         for kind, moment in _MOMENTS.items():
             if isinstance(value, moment):
                 return {"is": kind, "text": value.isoformat()}
+        if isinstance(value, datetime.timedelta):
+            return {"is": "duration", "seconds": value.total_seconds()}
         return self._record(value)
 
+    def _array(self, array: np.ndarray) -> dict[str, Any]:
+        if not _is_bare(array.dtype):
+            cells = self.encode(array.ravel().tolist())
+            return {"is": "cells", "items": cells, "shape": list(array.shape), "text": array.dtype.kind == "U"}
+        content = array.dtype.str, array.shape, hashlib.sha256(array.tobytes()).digest()
+        if content not in self._numbers:
+            self._numbers[content] = len(self.arrays)
+            self.arrays.append(array)
+        return {"is": "array", "number": self._numbers[content]}
+
     def _record(self, value: Any) -> dict[str, Any]:
-        name = _NAMES.get(f"{type(value).__module__}:{type(value).__name__}")
-        if name is None or not is_dataclass(value):
+        if (name := _type_name(value)) is None:
             raise TypeError(f"a {type(value).__name__} cannot be saved")
         if id(value) in self._seen:  # many results share one data set
             return {"is": "same", "id": self._seen[id(value)]}
         number = self._seen[id(value)] = len(self._seen)
-        parts = {field.name: self.encode(getattr(value, field.name)) for field in fields(value)}
+        parts = {key: self.encode(part) for key, part in _fields(value).items()}
         return {"is": "record", "type": name, "id": number, "fields": parts}
 
     def _column(self, values: pd.Series | pd.Index) -> dict[str, Any]:
@@ -121,7 +157,15 @@ class Decoder:
             case "bytes":
                 return self.decode(node["array"]).tobytes()
             case "array":
-                return self._arrays[node["number"]]
+                return self._arrays[node["number"]].copy("K")  # equal arrays must not change together
+            case "cells":
+                items = self.decode(node["items"])
+                cells = np.array(items, str) if node["text"] else np.fromiter(items, object, len(items))
+                return cells.reshape(node["shape"])
+            case "set":
+                return set(self.decode(node["items"]))
+            case "duration":
+                return datetime.timedelta(seconds=node["seconds"])
             case "index":
                 levels, names = (
                     [pd.Index(self._column(each)) for each in node["levels"]],

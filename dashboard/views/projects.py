@@ -1,0 +1,17 @@
+"""Save the work as one file, open such a file, or go back to a recent project."""
+
+import streamlit as st
+
+from dashboard.components.widgets import guarded
+from dashboard.grain import fits
+from dashboard.pigments import fits as pigment_fits
+from dashboard.pigments.state import PREFIX
+from dashboard.saving import project_panel
+from dashboard.session import state
+
+st.title("Projects", anchor=False)
+files = st.container()
+project_panel.recent_projects()
+with files, guarded():
+    pigments_used = any(key.startswith(PREFIX) for key in state.settings())
+    project_panel.draw(fits.current_if_any()[0], pigment_fits.current_if_any() if pigments_used else None)
