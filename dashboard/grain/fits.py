@@ -76,7 +76,9 @@ def kept_results() -> list[uc.Result]:
 def _repeats(new: uc.Result, old: uc.Result) -> bool:
     """Whether a slow run has merely been made again."""
     asked = (key_of(r.data, Choice(r.method, r.count, r.options, r.seed)) for r in (new, old))
-    return not uc.METHODS[new.method].fast and len(set(asked)) == 1 and new.end_members.equals(old.end_members)
+    return (
+        not uc.METHODS[new.method].fast and len(set(asked)) == 1 and new.end_members.equals(old.end_members)
+    )
 
 
 def keep(results: list[uc.Result], result: uc.Result) -> uc.Result:

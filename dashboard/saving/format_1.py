@@ -14,7 +14,13 @@ from unmixcore.export.uploaded import Upload
 
 # The names and defaults below are those of release 0.1.0, and never change.
 _PREFIX, _INPUTS, _RUNS = "pigments.", "pigment desks", "pigment runs"
-_DEFAULTS = {"ratio_sd": 0.2, "relative_error": 0.01, "detection_limit": 0.0003, "solver": "newton", "seed": 0}
+_DEFAULTS = {
+    "ratio_sd": 0.2,
+    "relative_error": 0.01,
+    "detection_limit": 0.0003,
+    "solver": "newton",
+    "seed": 0,
+}
 
 
 def _pigment_inputs(saved: dict[str, Any]) -> dict[str, Any]:

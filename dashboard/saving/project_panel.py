@@ -31,7 +31,10 @@ def draw(result: uc.Result | None, taxa: PigmentResult | None, for_pigments: boo
     save, reopen = st.columns(2, gap="large")
     with save:
         st.markdown("One file holds your uploads, edits, settings, names and results, to keep or to pass on.")
-        project, name = projects.gather(result, taxa, pigment_fits.key(None)), projects.file_name(for_pigments)
+        project, name = (
+            projects.gather(result, taxa, pigment_fits.key(None)),
+            projects.file_name(for_pigments),
+        )
         download("Save the project", lambda: project_bytes(project), name, type="primary")
     with reopen:
         _opener()
@@ -61,13 +64,17 @@ def _delete(recent: Recent) -> None:
 
 def _row(recent: Recent) -> None:
     is_open = recent.token == work.token()
-    with st.container(horizontal=True, vertical_alignment="center", border=True, key=f"recent.{recent.token}"):
+    with st.container(
+        horizontal=True, vertical_alignment="center", border=True, key=f"recent.{recent.token}"
+    ):
         about = ", ".join(filter(None, (recent.summary, _when(recent))))
         st.markdown(f"**{literal(recent.name)}** &nbsp; :gray[{about}]", width="stretch")
         label = "Open now" if is_open else "Reopen"
         st.button(label, f"reopen.{recent.token}", on_click=_open, args=(recent,), disabled=is_open)
         with st.popover("Delete", icon=":material/delete:", key=f"ask.{recent.token}"):
-            st.markdown(f"This {'closes it and ' * is_open}cannot be undone. Files that you saved yourself stay.")
+            st.markdown(
+                f"This {'closes it and ' * is_open}cannot be undone. Files that you saved yourself stay."
+            )
             st.button("Delete for good", f"delete.{recent.token}", on_click=_delete, args=(recent,))
 
 
@@ -75,7 +82,9 @@ def recent_projects() -> None:
     st.subheader("Recent projects", anchor=False)
     if recovery.is_private():
         place = literal(autosave.folder())
-        st.caption(f"Unmix saves your work as you go, and keeps the last {autosave.MOST_RECENT} projects in {place}.")
+        st.caption(
+            f"Your work is saved as you go. The last {autosave.MOST_RECENT} projects are kept in {place}."
+        )
     else:
         st.caption(
             f"This is a shared server. It keeps your work for this tab only, for up to {KEPT_HOURS} hours after "
@@ -125,7 +134,9 @@ def _notice(notice: str | Exception) -> None:
             show_error(notice)
         else:
             st.info(literal(notice), icon=":material/info:")
-        st.button("Close", "close notice", on_click=st.session_state.pop, args=(NOTICE, None), type="tertiary")
+        st.button(
+            "Close", "close notice", on_click=st.session_state.pop, args=(NOTICE, None), type="tertiary"
+        )
 
 
 def gone(name: str) -> None:

@@ -108,13 +108,15 @@ def gather(result: uc.Result | None, taxa: PigmentResult | None, pigment_key: st
 
 
 def _own_data(project: uc.Project, session: dict[str, Any]) -> Parts:
-    """The data stay as they were saved. The files are read again only for the guesses that the Data page shows."""
+    """The data stay as they were saved. The files are read again only for the Data page's guesses."""
     parts: Parts = {}
     if (data := session["own data"]) is not None:
         parts = {"upload": data, "origin": session.get("origin"), "mixture": session.get("truth")}
         if project.files:
             again = source.read(project.files, session.get("reading options", {}))
-            parts["reading"] = parts["attempt"] = source.Attempt(again.files, again.options, again.guesses, data)
+            parts["reading"] = parts["attempt"] = source.Attempt(
+                again.files, again.options, again.guesses, data
+            )
             if again.data is None or not again.data.values.equals(data.values):
                 parts[NOTICE] = READ_DIFFERENTLY
     if session.get("refused") and (refused := source.read(*session["refused"])).error is not None:
@@ -134,7 +136,9 @@ def _parts_of(project: uc.Project, settings: dict[str, Any], session: dict[str, 
     }
     for name, (data, edits) in session.get("edited", {}).items():
         if name is None or name in DEMOS:
-            parts["edited"][name] = source.Edited(parts["upload"] if name is None else load_demo(name), data, edits)
+            parts["edited"][name] = source.Edited(
+                parts["upload"] if name is None else load_demo(name), data, edits
+            )
     if source.in_use(parts).data.fingerprint != project.data.fingerprint:  # a demo that has changed since
         for key in ("reading", "attempt", "origin", "mixture"):
             parts.pop(key, None)
@@ -143,7 +147,7 @@ def _parts_of(project: uc.Project, settings: dict[str, Any], session: dict[str, 
 
 
 def restore(project: uc.Project, token: str | None = None) -> None:
-    """Take up `project`, which may also come from a script. The work so far stays among the recent projects."""
+    """Take up `project`, which may also come from a script. The work so far stays a recent project."""
     # All that can fail comes first, so that a failure changes nothing.
     current = "own data" in project.session
     settings, session = (dict(project.settings), project.session) if current else format_1.converted(project)

@@ -77,7 +77,9 @@ def _resume(answer: tab.Answer) -> None:
     if answer.token is None or (answer.came and st.query_params):
         # A new tab, or a link: it opens what it says, and the earlier work is one click away.
         earlier = recents()
-        st.session_state[OFFER] = next((each for each in earlier if each.token == answer.token), None) or next(iter(earlier), None)
+        st.session_state[OFFER] = next(
+            (each for each in earlier if each.token == answer.token), None
+        ) or next(iter(earlier), None)
         if answer.name and all(each.token != answer.token for each in earlier):
             st.session_state[NOTICE] = uc.InputError(f"Your earlier work on {answer.name} is gone.")
         return

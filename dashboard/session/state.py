@@ -12,6 +12,7 @@ from typing import Any
 
 import streamlit as st
 
+from dashboard.serving.streamlit_internals import change_is_stale
 from unmixcore import METHODS, Dataset
 from unmixcore.plots.axes import View
 
@@ -62,6 +63,8 @@ def remembered(widget: Callable[..., Any], label: str, key: str, default: Any, *
     after = more.pop("on_change", None)
 
     def keep() -> None:
+        if change_is_stale():  # sent by a poll that had not yet heard of a click
+            return
         settings()[key] = st.session_state[widget_key]
         if after:
             after()
@@ -76,7 +79,7 @@ def _name_of_default(widget: Callable[..., Any]) -> str | None:
 
 
 def _as_default(widget: Callable[..., Any], value: Any, more: dict[str, Any]) -> dict[str, Any]:
-    """A widget whose code loads late in the browser misses the message that sets it, and shows its default."""
+    """A widget whose code loads late misses the message that sets it, and shows its default."""
     if (name := _name_of_default(widget)) == "index":
         return {name: list(more["options"]).index(value)} if value in more["options"] else {}
     return {name: value} if name else {}

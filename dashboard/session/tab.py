@@ -74,7 +74,9 @@ def take_answer() -> Answer | None:
     st.session_state["tab answered"] = True
     token, name = said.get("token"), said.get("name")
     return Answer(
-        token if work.is_token(token) else None, name if isinstance(name, str) else None, bool(said.get("came"))
+        token if work.is_token(token) else None,
+        name if isinstance(name, str) else None,
+        bool(said.get("came")),
     )
 
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-# The name in the file, and the class. A name never changes, a field never goes, and a new field has a default.
+# The name in the file, and the class. No name changes, no field goes, and a new field has a default.
 RECORDS = {
     "project": "export.project:Project",
     "dataset": "dataset:Dataset",
@@ -103,7 +103,12 @@ class Encoder:
     def _array(self, array: np.ndarray) -> dict[str, Any]:
         if not _is_bare(array.dtype):
             cells = self.encode(array.ravel().tolist())
-            return {"is": "cells", "items": cells, "shape": list(array.shape), "text": array.dtype.kind == "U"}
+            return {
+                "is": "cells",
+                "items": cells,
+                "shape": list(array.shape),
+                "text": array.dtype.kind == "U",
+            }
         content = array.dtype.str, array.shape, hashlib.sha256(array.tobytes()).digest()
         if content not in self._numbers:
             self._numbers[content] = len(self.arrays)

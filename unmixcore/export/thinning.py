@@ -26,7 +26,7 @@ _FEWEST_STEPS, _FEWEST_PER_CHAIN, _FEWEST_BAND_DRAWS = 25, 5, 100
 
 @dataclass(frozen=True)
 class _Series:
-    """Arrays that run side by side along `axis`. `rebuild` makes their owner from thinned arrays and the stride."""
+    """Arrays that run side by side along `axis`. `rebuild` takes them thinned, and the stride."""
 
     arrays: dict[str, np.ndarray]
     axis: int
