@@ -35,12 +35,16 @@ def verdict(system, python, folder):
     there |= {"python_version": python, "python_full_version": f"{python}.0"}
     needs = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]["dependencies"]
     flags = ["--only-binary=:all:", "--platform", tag, "--python-version", python, "--dest", folder]
-    command = [sys.executable, "-c", PIP_ELSEWHERE, json.dumps(there), "download", *flags, *needs]
-    done = subprocess.run(command, capture_output=True, text=True)
-    if done.returncode == 0:
-        return "every dependency has a wheel"
-    missing = re.findall(r"No matching distribution found for ([^;\n]+)", done.stderr)
-    return f"no wheel for {missing[0]}" if missing else done.stderr.strip()
+    command = [sys.executable, "-c", PIP_ELSEWHERE, json.dumps(there), "download", *flags]
+    lacking = []
+    while (done := subprocess.run([*command, *needs], capture_output=True, text=True)).returncode:
+        named = re.search(r"(?:No matching distribution found for|Cannot install) ([\w-]+)", done.stderr)
+        others = [need for need in needs if not named or re.match(r"[\w-]+", need)[0] != named[1]]
+        if others == needs:
+            return done.stderr.strip()
+        lacking.append(named[1])
+        needs = others
+    return f"no wheel for {', '.join(lacking)}" if lacking else "every dependency has a wheel"
 
 
 if __name__ == "__main__":
