@@ -13,13 +13,16 @@ from unmixcore.aliases import Bools, Floats, Ints
 class Problem:
     """The paper's S0, T, F0 and G. Chlorophyll a is the last column.
 
-    A missing measurement is NaN. A ratio whose standard deviation is 0 is held at its prior.
+    A missing measurement is NaN. A ratio whose standard deviation is 0 is held at its prior. `low` and
+    `high` are bounds on the ratios, NaN where there is none; equation 4 has no use for them.
     """
 
     measured: Floats
     measured_sd: Floats
     prior: Floats
     prior_sd: Floats
+    low: Floats | None = None
+    high: Floats | None = None
 
     @cached_property
     def values(self) -> Floats:

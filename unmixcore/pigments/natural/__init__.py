@@ -1,0 +1,1 @@
+"""The fit for ratios that scatter from sample to sample, as they do in the sea."""

@@ -1,0 +1,42 @@
+"""How far the ratios scatter between samples, estimated from what the taxa leave unexplained."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from unmixcore.aliases import Floats
+
+USUAL_SCATTER = 0.25
+_LEAST, _MOST = 0.002, 1.0
+# A pigment's own scatter is drawn towards that of all pigments as if by this many residuals.
+_POOLED_RESIDUALS = 30.0
+# The usual scatter counts as this much evidence. It decides only where there are next to no residuals.
+_USUAL_EVIDENCE = 0.02
+
+
+@dataclass(frozen=True, eq=False)
+class Scatter:
+    """Relative standard deviations, one for each pigment.
+
+    For a marker it is that of each taxon's ratio on its own. For chlorophyll a, the last, it is that of
+    all of a taxon's ratios together, as when cells adapt to the light.
+    """
+
+    by_pigment: Floats
+
+    @property
+    def together(self) -> float:
+        return float(self.by_pigment[-1])
+
+    def learnt(self, part: Floats, squares: Floats, freedom: Floats) -> Self:
+        """One step towards the restricted maximum likelihood. Each argument is samples by pigments.
+
+        `part` is the scatter's part of a cell's variance, `squares` its squared residual over that
+        variance, and `freedom` what that square is expected to be.
+        """
+        seen = (part * squares).sum(axis=0) * self.by_pigment**2 + _USUAL_EVIDENCE * USUAL_SCATTER**2
+        expected = (part * freedom).sum(axis=0) + _USUAL_EVIDENCE
+        pooled = seen[:-1].sum() / expected[:-1].sum()
+        pull = np.append(np.full(len(seen) - 1, _POOLED_RESIDUALS), 0.0)
+        return type(self)(np.clip(np.sqrt((seen + pull * pooled) / (expected + pull)), _LEAST, _MOST))
