@@ -7,6 +7,7 @@ import streamlit as st
 from dashboard.components.widgets import csv_button, literal
 from dashboard.pigments import fits, state
 from dashboard.pigments.controls import chosen
+from dashboard.session import work
 from unmixcore.io.pigments import names
 from unmixcore.io.pigments.ratios import RatioTable
 from unmixcore.io.pigments.samples import PigmentSamples
@@ -22,7 +23,7 @@ def _edits() -> dict[str, dict[str, float]]:
 
 def ratio_editor(samples: PigmentSamples) -> None:
     table = fits.edited_ratios()
-    values, key = table.values, f"pigments ratio editor {state.source()} {state.generation()}"
+    values, key = table.values, f"pigments ratio editor {state.source()} {work.generation()}"
 
     def keep() -> None:
         for row, cells in st.session_state[key]["edited_rows"].items():
@@ -63,7 +64,7 @@ def _additions(samples: PigmentSamples, table: RatioTable) -> None:
             _edits().setdefault(taxon, {})
         if pigment := st.session_state["pigments new pigment"]:
             _edits().setdefault(table.values.index[0], {})[pigment] = 0.0
-        state.renew_widgets()
+        work.renew_widgets()
 
     with st.form("pigments additions", clear_on_submit=True, border=False):
         st.text_input("A taxon", key="pigments new taxon", max_chars=60)
@@ -80,13 +81,13 @@ def _undo_edits() -> None:
         without_pigments=[name for name in choices.get("without_pigments", []) if name in values],
         matching={name: column for name, column in choices.get("matching", {}).items() if name in values},
     )
-    state.renew_widgets()
+    work.renew_widgets()
 
 
 def matching_editor(samples: PigmentSamples) -> None:
     overruled = state.inputs().choices.get("matching", {})
     matching = match_pigments(samples, fits.edited_ratios(), overruled)
-    pigments, key = list(matching), f"pigments matching editor {state.source()} {state.generation()}"
+    pigments, key = list(matching), f"pigments matching editor {state.source()} {work.generation()}"
 
     def keep() -> None:
         changed = dict(overruled)
@@ -95,11 +96,11 @@ def matching_editor(samples: PigmentSamples) -> None:
             changed = {name: own for name, own in changed.items() if own != column or own is None}
             changed[pigments[int(row)]] = column
         state.choose(matching=changed)
-        state.renew_widgets()  # one change can move another pigment's match
+        work.renew_widgets()  # one change can move another pigment's match
 
     def guess_again() -> None:
         state.choose(matching={})
-        state.renew_widgets()
+        work.renew_widgets()
 
     offered = [_NO_COLUMN, *samples.values.columns]
     st.data_editor(

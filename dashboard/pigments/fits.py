@@ -1,7 +1,6 @@
 """From the page's state to the tables, the fit and its long runs, each made once."""
 
 import hashlib
-import io
 import json
 from collections.abc import Callable
 from dataclasses import replace
@@ -21,18 +20,12 @@ from unmixcore.pigments import PigmentResult
 Value = TypeVar("Value")
 
 
-def opened(upload: state.Upload) -> io.BytesIO:
-    file = io.BytesIO(upload.content)
-    file.name = upload.name
-    return file
-
-
 def _read(role: str) -> Any:
     upload = state.inputs().files[role]
     read = pigments.read_samples if role.startswith("sample") else pigments.read_ratios
-    options: dict[str, Any] = upload.options | {"uncertainties": role.endswith("_sd")}
+    options: dict[str, Any] = state.inputs().options.get(role, {}) | {"uncertainties": role.endswith("_sd")}
     key = ("pigments", role, upload.name, upload.digest, json.dumps(options, sort_keys=True))
-    return SHARED.get(key, lambda: read(opened(upload), **options))
+    return SHARED.get(key, lambda: read(upload.opened(), **options))
 
 
 def samples() -> PigmentSamples | None:
@@ -68,7 +61,10 @@ def arguments() -> dict[str, Any]:
 
 def key(*more: Any) -> str:
     """A digest of all that the fit depends on, and of `more`. It is the same after saving and reopening."""
-    files = {role: (own.name, own.digest, own.options) for role, own in state.inputs().files.items()}
+    options = state.inputs().options
+    files = {
+        role: (own.name, own.digest, options.get(role, {})) for role, own in state.inputs().files.items()
+    }
     described = json.dumps([state.source(), files, _plain_arguments(), more], sort_keys=True)
     return hashlib.blake2b(described.encode(), digest_size=16).hexdigest()
 
@@ -100,41 +96,21 @@ def current_if_any() -> PigmentResult | None:
 
 def finished(name: str, options: Any = None) -> Any:
     """The run of this name, if it is that of the present fit and these options."""
-    run = state.runs().get(name)
-    return run.value if run is not None and run.key == key(options) else None
+    return jobs.finished(state.PREFIX + name, key(options))
 
 
 def finished_runs() -> dict[str, Any]:
     """Every finished check that belongs to the present fit, by name."""
-    runs = {name: run for name, run in state.runs().items() if name != "fit"}
+    runs = {name: run for name, run in jobs.runs().items() if name.startswith(state.PREFIX)}
     return {
-        name: run.value for name, run in runs.items() if run.key == key(getattr(run.value, "options", None))
+        name.removeprefix(state.PREFIX): run.value
+        for name, run in runs.items()
+        if name != state.PREFIX + "fit" and run.key == key(getattr(run.value, "options", None))
     }
 
 
 def on_request(
-    name: str,
-    label: str,
-    button: str,
-    work: Callable[[Progress], Value],
-    options: Any = None,
-    live: Any = None,
-    draw: Callable[[Any], None] | None = None,
+    name: str, label: str, button: str, work: Callable[[Progress], Value], options: Any = None, **live: Any
 ) -> Value | None:
-    """The finished run. Until there is one, a button that starts it, or its progress and `draw(live)`."""
-    job = jobs.get(state.PREFIX + name)
-    job = job if job is not None and job.key == key(options) else None
-    running = job is not None and job.active  # read first: the job may end between two looks
-    if (value := finished(name, options)) is not None:
-        return value
-    if job is not None:
-        growing = job.live
-        jobs.watch(job, (lambda: draw(growing)) if draw else None)
-        if running and not job.active:
-            st.rerun()
-    if not running and st.button(
-        button, f"start.pigments.{name}", type="primary", icon=":material/play_arrow:"
-    ):
-        jobs.start(state.PREFIX + name, label, work, key(options), live)
-        st.rerun()
-    return None
+    """`jobs.on_request`, for a run that belongs to the present fit and these options."""
+    return jobs.on_request(state.PREFIX + name, label, work, key(options), button, **live)

@@ -48,8 +48,8 @@ def section(result: PigmentResult) -> None:
         "Run the chains",
         lambda progress: pigments.sample_posterior(result, **options, progress=progress, live=live),
         options,
-        live,
-        lambda growing: chains.show_traces(growing.snapshot(), "pigment_live_traces", names),
+        live=live,
+        draw=lambda growing: chains.show_traces(growing.snapshot(), "pigment_live_traces", names),
     )
     if posterior is None:
         st.caption(

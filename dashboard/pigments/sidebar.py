@@ -7,10 +7,13 @@ from typing import Any
 
 import streamlit as st
 
+from dashboard.components.uploads import uploader
 from dashboard.components.widgets import literal, switch
-from dashboard.pigments import fits, state
+from dashboard.pigments import state
 from dashboard.pigments.controls import chosen, setting
+from dashboard.session import work
 from unmixcore import InputError
+from unmixcore.export.uploaded import Upload
 from unmixcore.io.cells.grid import open_book
 from unmixcore.io.pigments.ratios import RatioTable
 from unmixcore.io.pigments.samples import PigmentSamples
@@ -48,14 +51,9 @@ _READ_OPTIONS = {
 
 def _file(role: str, label: str, help: str) -> None:
     """An uploader; or once there is a file, its name, how it is read, and a way to remove it."""
-    upload, key = state.inputs().files.get(role), f"pigments {role} {state.generation()}"
-
-    def receive() -> None:
-        if (file := st.session_state[key]) is not None:
-            state.set_file(role, file.name, file.getvalue())
-
+    upload = state.inputs().files.get(role)
     if upload is None:
-        st.file_uploader(label, key=key, on_change=receive, help=help)
+        uploader(label, f"pigments {role}", lambda files: state.set_file(role, files[0]), help=help)
         return
     st.caption(f"{label}: {literal(upload.name)}")
     with st.container(horizontal=True, gap="small"):
@@ -66,18 +64,17 @@ def _file(role: str, label: str, help: str) -> None:
             _read_options(role, upload)
 
 
-def _read_options(role: str, upload: state.Upload) -> None:
+def _read_options(role: str, upload: Upload) -> None:
     sheets: list[str] = []
     with suppress(InputError):  # the page shows why the file cannot be read
-        sheets = open_book(fits.opened(upload)).sheet_names
+        sheets = open_book(upload.opened()).sheet_names
     for name, offered in ({"sheet": {sheet: sheet for sheet in sheets}} if sheets else _READ_OPTIONS).items():
-        key, labels = f"pigments {role} {name} {state.generation()}", {"": "guess"} | offered
+        key, labels = f"pigments {role} {name} {work.generation()}", {"": "guess"} | offered
 
         def change(name: str = name, key: str = key) -> None:
-            options = upload.options | {name: st.session_state[key]}
-            state.set_file(role, upload.name, upload.content, {k: v for k, v in options.items() if v})
+            state.read_as(role, name, st.session_state[key])
 
-        now = upload.options.get(name, "")
+        now = state.inputs().options.get(role, {}).get(name, "")
         at = list(labels).index(now) if now in labels else 0
         st.selectbox(name.capitalize(), list(labels), at, labels.__getitem__, key, on_change=change)
 

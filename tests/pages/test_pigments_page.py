@@ -3,12 +3,11 @@
 import time
 
 import pytest
-from streamlit.testing.v1 import AppTest
 
 import unmixcore as uc
-from dashboard.pigments.state import PigmentInputs, Upload
 from tests.app import open_app, sound
 from unmixcore import pigment_demo
+from unmixcore.export.uploaded import Upload
 
 SAMPLES = b"id,Allo,Zea,Chl a\n*a*,0.22,1.0,3\nb,0.44,0.5,3\n"
 PRESENCE = b"taxon,Allo,Zea,Tchla\nCryptophytes,1,0,1\nSyn,0,1,1\n"
@@ -24,8 +23,8 @@ def expected(**options):
 
 def with_files(**contents):
     app = open_app("pigments", **{"pigments.source": "Upload"})
-    files = {role: Upload(f"{role}.csv", content, content.hex()) for role, content in contents.items()}
-    app.session_state["pigments"]["desks"]["Upload"] = PigmentInputs(files)
+    files = {role: Upload(f"{role}.csv", content) for role, content in contents.items()}
+    app.session_state["kept"]["pigments"]["Upload"]["files"] = files
     return sound(app.run())
 
 
@@ -54,7 +53,7 @@ def test_a_presence_table_asks_for_its_ratios_and_fits_once_it_has_them():
     app = with_files(samples=SAMPLES, ratios=PRESENCE)
     assert "still needed for Syn" in app.error[0].value
     assert "Ratios still to be given: 1" in app.info[0].value
-    app.session_state["pigments"]["desks"]["Upload"].choices["edits"] = {"Syn": {"Zea": 0.5}}
+    app.session_state["kept"]["pigments"]["Upload"]["choices"]["edits"] = {"Syn": {"Zea": 0.5}}
     assert objective(app.run()) == "0.00"
 
 
@@ -90,22 +89,3 @@ def test_the_slow_solver_runs_as_a_job():
     app.radio("widget.pigments.solver").set_value("multiplicative").run()
     assert not app.metric
     assert objective(finish(app, "fit")) == quick
-
-
-def _restore_and_save():
-    import streamlit as st
-
-    from dashboard.pigments import fits, state
-
-    state.restore(st.session_state["saved"])
-    st.session_state["found"] = fits.current().objective, list(fits.finished_runs()), state.snapshot()
-
-
-def test_the_state_can_be_put_back_for_another_visitor():
-    first = open_app("pigments", **{"pigments.section": "Random starts", "pigments.ratio_sd": 0.1})
-    finish(first, "starts")
-    sliders = {key: value for key, value in first.session_state["settings"].items() if "pigments." in key}
-    second = AppTest.from_function(_restore_and_save, default_timeout=60)
-    second.session_state["saved"] = saved = {"settings": sliders, **first.session_state["pigments"]}
-    found, runs, snapshot = second.run().session_state["found"]
-    assert (f"{found:,.2f}", runs, snapshot) == (expected(ratio_sd=0.1), ["starts"], saved)

@@ -103,7 +103,12 @@ def _with_honest_zeros(problem: Problem) -> Problem:
 
 
 def _share_sd(
-    mean: Floats, variance: Floats, samples: Samples, response: Floats, ratio_covariance: Floats, together: Floats
+    mean: Floats,
+    variance: Floats,
+    samples: Samples,
+    response: Floats,
+    ratio_covariance: Floats,
+    together: Floats,
 ) -> Floats:
     """From the sample's own posterior, the doubt in the mean ratios, and ratios that scatter together."""
     covariance = samples.covariance + response @ ratio_covariance @ response.transpose(0, 2, 1)
