@@ -78,7 +78,7 @@ def grain(result: uc.Result, view: View, project_file: str) -> None:
 def pigments(result: PigmentResult) -> None:
     st.caption(literal(f"{result.samples.name}: {len(result.taxa)} taxa, as set on the Pigments page."))
     runs = list(pigment_fits.finished_runs().values())
-    files = {role: (file.name, file.options) for role, file in pigment_state.inputs().files.items()}
+    files = pigment_state.file_names_and_options()
     _show(
         result.samples.name,
         lambda: workbook.pigment_tables(result, runs),
