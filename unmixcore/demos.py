@@ -11,7 +11,9 @@ from unmixcore import synthetic
 from unmixcore.dataset import Dataset
 from unmixcore.errors import InputError
 from unmixcore.export.tables import csv_bytes
+from unmixcore.samples.groups import columns_of
 
+_AGE = "Age (cal yr BP)"
 _PACKAGE = Path(__file__).parent
 # Inside the package once installed; beside it in a checkout.
 FOLDER = _PACKAGE / "demo_data" if (_PACKAGE / "demo_data").is_dir() else _PACKAGE.parent / "demo_data"
@@ -41,6 +43,12 @@ DEMOS = {
         4,
         synthetic.lake_core,
     ),
+    "three_cores": Demo(
+        "Three cores (synthetic)",
+        "Three dated synthetic cores across a lake, of mud, dust and river sand, with organic carbon.",
+        3,
+        synthetic.three_cores,
+    ),
     "soils": Demo(
         "Soils (synthetic)",
         "45 synthetic soils, mixed from overbank mud, loess, dune sand and alluvial sand.",
@@ -63,15 +71,39 @@ DEMOS = {
 
 @cache
 def load_demo(name: str) -> Dataset:
+    """Open one of the data sets that come with Unmix.
+
+    Parameters
+    ----------
+    name : str
+        "natural_core", "lake_core", "three_cores", "soils" or "well_mixed", which are synthetic, or
+        "gaotai_lake", which is real.
+
+    Returns
+    -------
+    Dataset
+        Its first note says what it holds.
+
+    Examples
+    --------
+    >>> from unmixcore.demos import load_demo
+    >>> load_demo("three_cores").core.unique().tolist()
+    ['Inlet', 'Slope', 'Basin']
+    """
     if name not in DEMOS:
         raise InputError(f"There is no demo {name!r}. Choose one of: {', '.join(DEMOS)}.")
     demo = DEMOS[name]
     table = pd.read_csv(FOLDER / f"{name}.csv", index_col=0, encoding="utf-8-sig").rename(index=str)
     depth = table.pop("Depth (cm)").to_numpy(dtype=float) if "Depth (cm)" in table else None
+    age = table.pop(_AGE).to_numpy(dtype=float) if _AGE in table else None
+    metadata = table.loc[:, pd.to_numeric(table.columns, errors="coerce").isna()]
+    table = table.drop(columns=metadata.columns)
     sizes = table.columns.to_numpy(dtype=float)
     values = table.div(table.sum(axis=1), axis=0).set_axis(sizes, axis=1)
-    data = Dataset(values, sizes, depth, pd.DataFrame(index=values.index), [demo.description], demo.label)
-    return replace(data, depth_label="Depth (cm)")
+    data = Dataset(values, sizes, depth, metadata, [demo.description], demo.label, "Depth (cm)", age)
+    return replace(
+        data, age_label="Age" if age is None else _AGE, core_column="Core" if "Core" in metadata else None
+    )
 
 
 @cache
@@ -87,14 +119,19 @@ def demo_files() -> dict[str, bytes]:
     for name in DEMOS:
         if (mixture := demo_truth(name)) is None:
             continue
-        table = (100 * mixture.data.values).round(4)
-        if mixture.data.depth is not None:
-            table.insert(0, mixture.data.depth_label, mixture.data.depth)
+        beside = columns_of(mixture.data)
+        beside = beside[sorted(beside.columns, key=lambda name: name != mixture.data.core_column)]
+        table = pd.concat([beside, (100 * mixture.data.values).round(4)], axis=1)
         files[f"{name}.csv"] = csv_bytes(table)
         files[f"{name}.end_members.csv"] = csv_bytes(mixture.end_members.round(7).rename_axis("end member"))
         files[f"{name}.abundances.csv"] = csv_bytes(mixture.abundances.round(7))
         if mixture.modes_um is not None:
             files[f"{name}.modes_um.csv"] = csv_bytes(mixture.modes_um.round(3))
+    for name, table in (
+        ("ages", synthetic.three_core_ages()),
+        ("magnetics", synthetic.three_core_magnetics()),
+    ):
+        files[f"three_cores.{name}.csv"] = csv_bytes(table.set_index("Core"))
     return files
 
 

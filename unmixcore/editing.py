@@ -15,13 +15,16 @@ from unmixcore.io.cells.numbers import to_text
 from unmixcore.io.cores import with_cores
 from unmixcore.io.layout.raw_table import unique
 from unmixcore.io.vocabulary import counted, listing
+from unmixcore.samples.ages import add_ages
 from unmixcore.samples.flags import far_samples
 from unmixcore.samples.groups import grouping_columns, groups_in, is_measurement
+from unmixcore.samples.joining import join
 from unmixcore.samples.replicates import REPLICATE_RULES, names_in_file, replicate_keys
 
 __all__ = [
     "EDITS",
     "REPLICATE_RULES",
+    "add_ages",
     "apply_edits",
     "average_replicates",
     "choose",
@@ -29,6 +32,7 @@ __all__ = [
     "far_samples",
     "grouping_columns",
     "groups_in",
+    "join",
     "leave_out",
     "set_core",
     "set_units",
@@ -257,7 +261,17 @@ def set_units(data: Dataset, depth: str | None = None, age: str | None = None) -
 
 EDITS: dict[str, Callable[..., Dataset]] = {
     edit.__name__: edit
-    for edit in (choose, leave_out, depth_from_names, average_replicates, trim, set_core, set_units)
+    for edit in (
+        choose,
+        leave_out,
+        depth_from_names,
+        average_replicates,
+        trim,
+        set_core,
+        set_units,
+        join,
+        add_ages,
+    )
 }
 
 

@@ -11,7 +11,6 @@ from unmixcore.sediment.statistics import note_counts
 
 CLAY_LIMITS = (2.0, 3.9, 5.0, 8.0)
 ENDS = ("Open", "Closed")
-COLOURS = {"depth": "Depth, age or order", "end member": "Leading end member"}
 FOLK_FORMS = ("Automatic", "Sand, silt, clay", "With gravel")
 # The columns of each table, by how their names begin.
 TABLES = {

@@ -8,7 +8,7 @@ from functools import cache
 from typing import Any
 
 from dashboard import lessons
-from dashboard.grain import bands, fit_details, sediment_parts, uncertainty_parts
+from dashboard.grain import bands, fit_details, sample_choice, sediment_parts, uncertainty_parts
 from dashboard.grain.counts import MOST_END_MEMBERS
 from dashboard.pigments import state as pigment_state
 from dashboard.pigments.sections import SECTIONS
@@ -62,7 +62,7 @@ def _pages() -> dict[str, Allowed]:
         "sediment.part": first_of(*sediment_parts.PARTS),
         "sediment.table": first_of(*sediment_parts.TABLES),
         "sediment.ends": first_of(*sediment_parts.ENDS),
-        "sediment.colour": first_of(*sediment_parts.COLOURS),
+        sample_choice.COLOUR_KEY: first_of(*sample_choice.COLOURS),
         "sediment.folk": first_of(*sediment_parts.FOLK_FORMS),
     }
 

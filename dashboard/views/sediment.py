@@ -3,8 +3,8 @@
 import streamlit as st
 
 import unmixcore as uc
-from dashboard.components.widgets import csv_button, literal, show_warnings, switch
-from dashboard.grain import fits, source
+from dashboard.components.widgets import cautions, csv_button, literal, switch
+from dashboard.grain import fits, sample_choice, source
 from dashboard.grain import sediment_parts as parts
 from dashboard.session import state
 from unmixcore.export.tables import file_stem
@@ -22,7 +22,7 @@ if data.sizes_um is None:
     )
     st.stop()
 if misread := misread_limits(data):
-    show_warnings([f"{misread}. Set “Each size is” on the Data page."])
+    cautions([f"{misread}. Set “Each size is” on the Data page."])
 
 result, why_not = fits.current_if_any()  # the samples are described even if they cannot be unmixed
 with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
@@ -36,11 +36,9 @@ with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
     )
     ends = {"options": parts.ENDS, "help": hint, "width": 120}
     open_ends = state.remembered(st.selectbox, "End classes", "sediment.ends", "Open", **ends) == "Open"
-    by_end_member = False
-    if part in parts.WITH_MARKERS and result is not None:
-        colours = {"options": list(parts.COLOURS), "format_func": parts.COLOURS.get, "width": 200}
-        colour = state.remembered(st.selectbox, "Colour by", "sediment.colour", "depth", **colours)
-        by_end_member = colour != "depth"
+    view = state.view()
+    if part in parts.WITH_MARKERS:
+        view = sample_choice.colour_control(data, view, result is not None)
 
 samples = fits.cached(
     (data.fingerprint, "statistics", clay_um, open_ends),
@@ -48,7 +46,7 @@ samples = fits.cached(
     "Describing the samples",
 )
 members = None if result is None else uc.grain_statistics(result, clay_um, open_ends)
-described = Described(data, samples, result, members, state.view(), open_ends, by_end_member)
+described = Described(data, samples, result, members, view, open_ends)
 parts.PARTS[part](described)
 
 if why_not:

@@ -1,24 +1,47 @@
 """The two axes of a grain-size figure: across the classes, and down the samples."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from unmixcore.aliases import Floats, Ints
+from unmixcore.aliases import Bools, Floats, Ints
 from unmixcore.dataset import Dataset
 from unmixcore.plots.style import FAINT, MOST_POINTS, NEUTRAL, evenly, label, plain
+from unmixcore.samples.groups import grouping_columns, groups_in, label_columns
+from unmixcore.samples.series import (
+    CoreSeries,
+    core_names,
+    core_rows,
+    core_series,
+    long_gaps,
+    runs_down_cores,
+)
+from unmixcore.sediment.density import height_title
 
 _SAND_UM, _GRAVEL_UM = 62.5, 2000.0
+_MOST_NAMES_DOWN, _MOST_NAMES_ACROSS, _LONGEST_LABEL = 25, 40, 22
 
 
 @dataclass(frozen=True)
 class View:
-    """How to draw: `unit` is "um" or "phi"; `down` is "depth" or "age", where the data have both."""
+    """How to draw: `unit` is "um" or "phi"; `down` is "depth" or "age", where the data have both.
+
+    `cores` are those to draw; `group` and `colour_by` name columns. A name that the data lack is passed over.
+    """
 
     unit: str = "um"
     clay_um: float = 3.9
     down: str = "depth"
+    cores: Sequence[str] = ()
+    group: str | None = None
+    colour_by: str | None = None
+
+    def __post_init__(self) -> None:
+        cores = (self.cores,) if isinstance(self.cores, str) else tuple(map(str, self.cores))
+        object.__setattr__(self, "cores", cores)
 
 
 DEFAULT_VIEW = View()
@@ -38,20 +61,25 @@ def class_positions(data: Dataset, view: View = DEFAULT_VIEW) -> Floats:
 def class_axis(data: Dataset, view: View = DEFAULT_VIEW) -> dict[str, Any]:
     """Fine is on the left in either unit."""
     if data.sizes_um is None:
-        shown = evenly(data.values.shape[1], 40)
-        names = [plain(name) for name in data.values.columns[shown]]
-        return {"title": "Component", "tickvals": shown, "ticktext": names, "showgrid": False}
+        count = data.values.shape[1]
+        shown = evenly(count, _MOST_NAMES_ACROSS)
+        names = [short(name) for name in data.values.columns[shown]]
+        # Left to itself, Plotly slants names to the right and drops the last for leaving the figure.
+        slant = 0 if max(map(len, names)) * len(names) <= 40 else -45 if len(names) <= 20 else -90
+        ticks = {"tickvals": shown, "ticktext": list(map(plain, names)), "tickangle": slant}
+        axis = {"title": "Component", "range": [-0.5, count - 0.5], "ticklabeloverflow": "allow"}
+        return axis | ticks | {"showgrid": False}
     ends = np.array([data.sizes_um.min() / 1.05, data.sizes_um.max() * 1.05])
     if view.unit == "phi":
         return {"title": "Grain size (φ)", "range": list(_position(ends, view)), "hoverformat": ".2f"}
     steps = (1,) if ends[1] / ends[0] > 300 else (1, 2, 5)
-    ticks = [step * 10.0**power for power in range(-3, 7) for step in steps]
+    sizes = [step * 10.0**power for power in range(-3, 7) for step in steps]
     return {
         "title": "Grain size (µm)",
         "type": "log",
         "range": list(np.log10(ends)),
-        "tickvals": ticks,
-        "ticktext": [f"{tick:g}" for tick in ticks],
+        "tickvals": sizes,
+        "ticktext": [f"{size:g}" for size in sizes],
         "hoverformat": ".3~r",
     }
 
@@ -80,42 +108,145 @@ def size_layout(data: Dataset, view: View = DEFAULT_VIEW) -> dict[str, Any]:
     return layout
 
 
-def share_title(data: Dataset) -> str:
-    return "Share (%)" if data.sizes_um is None else "Share in class (%)"
+share_title = height_title
 
 
-@dataclass(frozen=True)
+def short(name: object) -> str:
+    """A user's name for a tick or a legend. Names tend to differ at their ends, so the middle gives way."""
+    text = str(name)
+    return text if len(text) <= _LONGEST_LABEL else f"{text[:9]}…{text[10 - _LONGEST_LABEL :]}"
+
+
+def chosen_cores(data: Dataset, view: View = DEFAULT_VIEW) -> list[str]:
+    """The cores to draw: those of `view.cores`, or else all of a few, or the longest of many."""
+    sizes = {core: len(rows) for core, rows in core_rows(data).items() if core is not None}
+    if chosen := [core for core in view.cores if core in sizes]:
+        return chosen
+    longest = sorted(sizes, key=lambda core: -sizes[core])[: 4 if len(sizes) == 4 else 3]
+    return [core for core in sizes if core in longest]
+
+
+def chosen_group(data: Dataset, view: View = DEFAULT_VIEW) -> str | None:
+    """The column to group the samples by: `view.group`, or else the core or the first that has names."""
+    if view.group in grouping_columns(data):
+        return view.group
+    return next(iter(label_columns(data)), None)
+
+
+@dataclass(frozen=True, eq=False)
 class Profile:
-    """The samples to draw (`rows`), in order down the page, and where each stands."""
+    """The samples to draw (`rows`), in order down the page, and where each stands.
+
+    `breaks` are the places in `rows` that follow a gap. Only `joined` samples may have a line through them.
+    Samples that are no core are merely listed, and have `ticks` that name them.
+    """
 
     rows: Ints
     positions: Floats
     title: str
     names: list[str]
+    core: str | None = None
+    breaks: Ints = field(default_factory=lambda: np.empty(0, np.intp))
+    joined: bool = True
+    ticks: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def listed(self) -> bool:
+        return bool(self.ticks)
 
     @property
     def axis(self) -> dict[str, Any]:
-        return {"title": self.title, "autorange": "reversed"}
+        return {"title": self.title, "autorange": "reversed"} | self.ticks
 
-    def heat_map_rows(self) -> tuple[Floats, dict[str, Any]]:
-        """Row positions and their axis. Samples that share a depth would hide each other, so then
-        the rows are evenly spaced and only labelled with their depths."""
-        if (np.diff(self.positions) > 0).all():
-            return self.positions, self.axis
+    def broken(self, values: Floats) -> Floats:
+        """One value for each of `rows`, with a NaN in each gap."""
+        return np.insert(values.astype(float), self.breaks, np.nan) if len(self.breaks) else values
+
+    @property
+    def broken_names(self) -> list[str]:
+        return np.insert(np.array(self.names, dtype=object), self.breaks, "").tolist()
+
+    def where(self, kept: Bools) -> "Profile":
+        """Some of the samples. A long stretch without any is a gap too."""
+        at = np.flatnonzero(kept)
+        parted = np.diff(np.searchsorted(self.breaks, at, side="right")) > 0
+        breaks = np.flatnonzero(parted | long_gaps(self.positions[at])) + 1
+        names = [self.names[i] for i in at]
+        return replace(self, rows=self.rows[at], positions=self.positions[at], names=names, breaks=breaks)
+
+    def evenly_spaced(self) -> "Profile":
+        """Cells of samples that share a depth would hide each other, so here depth only labels the rows."""
         marked = evenly(len(self.rows), 8)
         ticks = {"tickvals": marked, "ticktext": [f"{depth:g}" for depth in self.positions[marked]]}
-        return np.arange(float(len(self.rows))), self.axis | ticks
+        return replace(self, positions=np.arange(float(len(self.rows))), ticks=ticks, breaks=self.breaks[:0])
+
+    def heat_map_rows(self) -> tuple[Floats, dict[str, Any]]:
+        """Row positions and their axis, for a heat map that leaves no gaps blank."""
+        rows = self if (np.diff(self.positions) > 0).all() and not len(self.breaks) else self.evenly_spaced()
+        return rows.positions, rows.axis
+
+    def with_blank_gaps(self, cells: Floats) -> tuple[Floats, Floats]:
+        """Positions and rows of a heat map, with blank rows that keep the cells from spreading over a gap."""
+        if not len(self.breaks):
+            return self.positions, cells
+        before, after = self.positions[self.breaks - 1], self.positions[self.breaks]
+        step = np.minimum(np.median(np.diff(self.positions)), (after - before) / 3)
+        at, blanks = np.repeat(self.breaks, 2), np.column_stack([before + step, after - step]).ravel()
+        return np.insert(self.positions, at, blanks), np.insert(cells, at, np.nan, axis=0)
+
+
+def _drawn_of(drawn: int, count: int, what: str) -> str:
+    return f"<br>{drawn:,} of {count:,} {what} drawn" if drawn < count else ""
+
+
+def _names(data: Dataset, rows: Ints) -> list[str]:
+    return [plain(name) for name in data.values.index[rows].tolist()]
+
+
+def _down_a_core(data: Dataset, series: CoreSeries, most: int, title: str = "") -> Profile:
+    at = evenly(len(series.rows), most)
+    breaks = np.flatnonzero(np.diff(np.searchsorted(series.breaks, at, side="right"))) + 1
+    title = plain(series.label) + title + _drawn_of(len(at), len(series.rows), "samples")
+    rows = series.rows[at]
+    return Profile(
+        rows, series.positions[at], title, _names(data, rows), series.core, breaks, series.joinable
+    )
+
+
+def _listed(data: Dataset, view: View, most: int) -> Profile:
+    """All samples at even steps: core after core, or group after group."""
+    count = len(data.values)
+    if runs_down_cores(data):
+        order = np.concatenate([series.rows for series in core_series(data)])
+    elif (column := chosen_group(data, view)) is not None:
+        order = np.argsort(pd.factorize(pd.Series(groups_in(data, column)))[0], kind="stable")
+    else:
+        order = np.arange(count)
+    rows = order[evenly(len(order), most)]
+    marked = np.arange(0, len(rows), -(-len(rows) // _MOST_NAMES_DOWN))
+    ticks = {
+        "tickvals": marked + 1.0,
+        "ticktext": [plain(short(name)) for name in data.values.index[rows[marked]]],
+    }
+    ticks |= {"tickfont": {"size": 11}, "showgrid": False}
+    title = "Sample" + _drawn_of(len(rows), count, "samples")
+    return Profile(rows, np.arange(1.0, len(rows) + 1), title, _names(data, rows), joined=False, ticks=ticks)
+
+
+def profiles(data: Dataset, view: View = DEFAULT_VIEW, most: int = MOST_POINTS) -> list[Profile]:
+    """One for each chosen core, on its own depth or age. Samples that are no core are listed by name."""
+    if not runs_down_cores(data):
+        return [_listed(data, view, most)]
+    found, count = core_series(data, view.down, chosen_cores(data, view)), len(core_names(data))
+    if not found:  # the chosen cores lie outside the dated depths
+        return [_listed(data, view, most)]
+    if len(found) == 1:
+        which = f" in {plain(found[0].core)}" if count > 1 else ""
+        return [replace(_down_a_core(data, found[0], most, which), core=None)]
+    some = _drawn_of(len(found), count, "cores")
+    return [_down_a_core(data, series, max(most // 2, 2), some) for series in found]
 
 
 def profile(data: Dataset, view: View = DEFAULT_VIEW, most: int = MOST_POINTS) -> Profile:
-    """Depth or age where every sample has one, else sample order; thinned to `most` samples."""
-    count = len(data.values)
-    scales = [(data.depth, data.depth_label), (data.age, data.age_label)]
-    if view.down == "age":
-        scales.reverse()
-    usable = [(values, name) for values, name in scales if values is not None and np.isfinite(values).all()]
-    positions, title = usable[0] if usable else (np.arange(1.0, count + 1), "Sample number")
-    title += " (unit not given)" * (title.lower() in ("depth", "age"))
-    rows = np.argsort(positions, kind="stable")[evenly(count, most)]
-    title = plain(title) + (f"<br>{len(rows):,} of {count:,} samples drawn" if len(rows) < count else "")
-    return Profile(rows, positions[rows], title, [plain(name) for name in data.values.index[rows]])
+    """All samples on one axis, thinned to `most`: down their core if they are one, or else listed."""
+    return profiles(data, view, most)[0] if len(core_names(data)) <= 1 else _listed(data, view, most)

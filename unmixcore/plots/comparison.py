@@ -1,11 +1,24 @@
 """Several solutions overlaid: colour says which end member, and dash which method."""
 
+from functools import partial
+
 import plotly.graph_objects as go
 
 from unmixcore.analysis.comparison import TRUTH, Comparison
-from unmixcore.plots.axes import DEFAULT_VIEW, View, profile
-from unmixcore.plots.end_members import curve, over_classes, panels_down
-from unmixcore.plots.style import DASHES, NEUTRAL, Trace, axis_suffix, colour, line
+from unmixcore.plots.axes import DEFAULT_VIEW, Profile, View, profiles
+from unmixcore.plots.end_members import curve, over_classes
+from unmixcore.plots.samples.abundances import percent_axis
+from unmixcore.plots.samples.panels import by_end_member, series, side_by_side
+from unmixcore.plots.style import DASHES, NEUTRAL, Trace, colour, line, plain
+
+_SYMBOLS = (
+    "circle-open",
+    "x-thin-open",
+    "square-open",
+    "cross-thin-open",
+    "diamond-open",
+    "triangle-up-open",
+)
 
 
 def _style(position: int, label: str, width: float) -> Trace:
@@ -30,11 +43,17 @@ def overlaid_spectra(comparison: Comparison, view: View = DEFAULT_VIEW) -> go.Fi
 
 
 def overlaid_abundances(comparison: Comparison, view: View = DEFAULT_VIEW) -> go.Figure:
-    down = profile(comparison.data, view)
-    traces = [
-        line(100 * column, down.positions, colour(j), xaxis=f"x{axis_suffix(j)}", **_style(i, label, 1.3))
-        | {"name": label}
-        for i, (label, shares) in enumerate(comparison.abundances.items())
-        for j, column in enumerate(shares[down.rows].T)
-    ]
-    return panels_down(traces, comparison.names, down, 440)
+    downs = profiles(comparison.data, view)
+
+    def draw(down: Profile, j: int) -> list[Trace]:
+        traces = []
+        for i, (label, shares) in enumerate(comparison.abundances.items()):
+            style = _style(i, label, 1.3)
+            if not down.joined:  # points have no dash to tell the methods apart
+                style["marker"] = {"symbol": _SYMBOLS[i % len(_SYMBOLS)]}
+            drawn = series(down, 100 * shares[down.rows, j], partial(colour, j), **style)
+            traces += [trace | {"name": plain(label)} for trace in drawn]
+        return traces
+
+    axes = [percent_axis(len(comparison.names) if len(downs) == 1 else len(downs))] * len(comparison.names)
+    return side_by_side(by_end_member(downs, comparison.names, draw, axes), 440, "Abundance (%)")

@@ -6,14 +6,17 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from unmixcore.aliases import Floats
 from unmixcore.dataset import Dataset
 from unmixcore.io.layout.raw_table import unique
-from unmixcore.plots.axes import DEFAULT_VIEW, View, class_axis, class_positions, profile, share_title
+from unmixcore.plots.axes import DEFAULT_VIEW, View, class_positions, share_title
 from unmixcore.plots.end_members import curve, over_classes
-from unmixcore.plots.style import SEQUENTIAL, bundle, colour, dots, evenly, figure, plain
+from unmixcore.plots.misfit import FLAGGED, FLAGGED_INK
+from unmixcore.plots.samples.panels import cell_maps
+from unmixcore.plots.style import SEQUENTIAL, Trace, bundle, colour, dots, evenly, plain
+from unmixcore.sediment.density import height_factors
 
 _MOST_CURVES, _MOST_POINTS = 400, 50_000
-_FAR_INK = colour(5)
 
 
 def all_spectra(data: Dataset, view: View = DEFAULT_VIEW, far: Sequence[object] = ()) -> go.Figure:
@@ -25,7 +28,7 @@ def all_spectra(data: Dataset, view: View = DEFAULT_VIEW, far: Sequence[object] 
     shown, marked = usual[evenly(len(usual), most)], np.flatnonzero(flagged)[:most]
     name = "Samples" if len(shown) == len(usual) else f"{len(shown):,} of {count:,} samples"
     faint = f"rgba(125,133,144,{np.clip(4 / np.sqrt(len(shown) + 1), 0.25, 0.8):.2f})"
-    groups = [(shown, faint, name), (marked, _FAR_INK, "Far from the mixing plane")]
+    groups = [(shown, faint, name), (marked, FLAGGED_INK, FLAGGED)]
     x, mean = class_positions(data, view), data.matrix.mean(axis=0)
     if data.sizes_um is None:
         traces = [curve(data, view, mean, colour(0, 0.55), "Mean")] + [
@@ -34,28 +37,27 @@ def all_spectra(data: Dataset, view: View = DEFAULT_VIEW, far: Sequence[object] 
             if len(rows)
         ]
     else:
-        traces = [bundle(x, 100 * data.matrix[rows], ink, label) for rows, ink, label in groups if len(rows)]
+        traces = [
+            bundle(x, height_factors(data) * data.matrix[rows], ink, label)
+            for rows, ink, label in groups
+            if len(rows)
+        ]
         traces.append(curve(data, view, mean, colour(0), "Mean", width=3.5))
     return over_classes(traces, data, view)
 
 
 def heat_map(data: Dataset, view: View = DEFAULT_VIEW) -> go.Figure:
-    """The share in each class, down the core."""
-    down = profile(data, view, most=min(600, 120_000 // data.values.shape[1]))
-    shares = (100 * data.matrix[down.rows]).astype(np.float32)
-    positions, rows_axis = down.heat_map_rows()
-    trace = {
-        "type": "heatmap",
-        "x": class_positions(data, view),
-        "y": positions,
-        "z": shares,
-        "zmin": 0,
-        "zmax": float(np.quantile(shares, 0.999)) or float(shares.max()),
-        "colorscale": SEQUENTIAL,
-        "colorbar": {"title": {"text": plain(share_title(data)), "side": "right"}, "thickness": 14},
-        "hovertemplate": "%{z:.2f} % at %{x}, %{y}<extra></extra>",
-    }
-    return figure([trace], 420, xaxis=class_axis(data, view), yaxis=rows_axis)
+    """The share in each class, down each chosen core."""
+
+    def scale(cells: Floats) -> Trace:
+        bar = {"title": {"text": plain(share_title(data)), "side": "right"}, "thickness": 14}
+        top = float(np.quantile(cells, 0.999)) or float(cells.max())
+        return {"cmin": 0, "cmax": top, "colorscale": SEQUENTIAL, "colorbar": bar}
+
+    factors = height_factors(data)
+    return cell_maps(
+        data, view, lambda down: factors * data.matrix[down.rows], scale, "%{z:.2f} % at %{x}, %{y}"
+    )
 
 
 def first_rows(data: Dataset, most: int = 200) -> pd.DataFrame:

@@ -1,6 +1,5 @@
-"""End members across the classes, and their abundances down the samples."""
+"""End members and single samples across the classes."""
 
-import textwrap
 from typing import Any
 
 import numpy as np
@@ -8,34 +7,29 @@ import plotly.graph_objects as go
 
 from unmixcore.aliases import Floats
 from unmixcore.dataset import Dataset
-from unmixcore.plots.axes import (
-    DEFAULT_VIEW,
-    Profile,
-    View,
-    class_positions,
-    profile,
-    share_title,
-    size_layout,
-)
-from unmixcore.plots.style import (
-    NEUTRAL,
-    Trace,
-    axis_suffix,
-    band,
-    colour,
-    domains,
-    dots,
-    figure,
-    label,
-    line,
-    plain,
-)
+from unmixcore.plots.axes import DEFAULT_VIEW, Profile, View, class_positions, share_title, size_layout
+from unmixcore.plots.samples.abundances import abundance_panels, abundance_stack, percent_axis
+from unmixcore.plots.samples.panels import by_end_member, side_by_side
+from unmixcore.plots.style import NEUTRAL, Trace, axis_suffix, band, colour, dots, figure, line
 from unmixcore.result import Result
+from unmixcore.sediment.density import height_factors
+
+__all__ = [
+    "abundance_panels",
+    "abundance_stack",
+    "curve",
+    "over_classes",
+    "panels_down",
+    "sample_fit",
+    "spectra",
+]
 
 
 def curve(data: Dataset, view: View, shares: Floats, ink: str, name: str | None, **more: Any) -> Trace:
-    """One composition in percent: a line over sizes, bars over named components."""
-    trace = line(class_positions(data, view), 100 * shares, ink, name, yhoverformat=".2f", **more)
+    """One composition: a line over sizes (per φ unit, if they are uneven), bars over named components."""
+    trace = line(
+        class_positions(data, view), height_factors(data) * shares, ink, name, yhoverformat=".2f", **more
+    )
     if data.sizes_um is not None:
         return trace
     hollow = trace.pop("line")["dash"] != "solid"
@@ -61,7 +55,9 @@ def spectra(result: Result, view: View = DEFAULT_VIEW, height: int = 420) -> go.
         shading = {"fill": "tozeroy", "fillcolor": colour(j, 0.12)} if bands is None else {}
         trace = curve(data, view, shares, colour(j), name, legendgroup=str(j), **shading)
         if bands is not None:
-            low, high = 100 * bands.end_members_low[j], 100 * bands.end_members_high[j]
+            low, high = (
+                height_factors(data) * end[j] for end in (bands.end_members_low, bands.end_members_high)
+            )
             if data.sizes_um is None:
                 trace["error_y"] = {"array": high - trace["y"], "arrayminus": trace["y"] - low}
             else:
@@ -72,61 +68,12 @@ def spectra(result: Result, view: View = DEFAULT_VIEW, height: int = 420) -> go.
 
 def panels_down(traces: list[Trace], names: list[str], down: Profile, height: int) -> go.Figure:
     """A panel of abundances for each end member. A trace names its panel's x axis."""
-    count = len(names)
-    layout: dict[str, Any] = {"yaxis": down.axis, "annotations": []}
-    ticks = [0, 50, 100] if count <= 2 else [0, 50] if count <= 7 else [50]
-    long_names = max(map(len, names)) * count > 44
-    for j, (name, domain) in enumerate(zip(names, domains(count, 0.02), strict=True)):
-        axis = {"domain": domain, "range": [0, 100], "tickvals": ticks, "tickangle": 0}
-        layout[f"xaxis{axis_suffix(j)}"] = axis
-        title = "<br>".join(map(plain, textwrap.wrap(name, 56 // count, max_lines=2, placeholder="…")))
-        font = {"color": colour(j), "size": 11 if long_names else 14}
-        over = label(f"<b>{title}</b>", 0.5, 1, f"x{axis_suffix(j)} domain", yanchor="bottom", font=font)
-        layout["annotations"].append(over)
-    font = {"size": 15, "color": NEUTRAL}
-    layout["annotations"].append(label("Abundance (%)", 0.5, 0, yanchor="top", yshift=-28, font=font))
-    return figure(traces, height, margin={"l": 10, "r": 16, "t": 34, "b": 54}, **layout)
 
+    def draw(_: Profile, j: int) -> list[Trace]:
+        return [trace for trace in traces if trace.get("xaxis", "x") == f"x{axis_suffix(j)}"]
 
-def abundance_panels(result: Result, view: View = DEFAULT_VIEW, height: int = 420) -> go.Figure:
-    """A panel for each end member, depth pointing down, with the result's bands if it has any."""
-    down, bands = profile(result.data, view), result.bands
-    shares = 100 * result.abundances.to_numpy()[down.rows]
-    traces = []
-    for j in range(result.count):
-        x = f"x{axis_suffix(j)}"
-        more: Trace = {"text": down.names, "hovertemplate": "%{text}<br>%{x:.1f} % at %{y}<extra></extra>"}
-        if bands is None:
-            more |= {"fill": "tozerox", "fillcolor": colour(j, 0.35)}
-        else:
-            low, high = 100 * bands.abundances_low[down.rows, j], 100 * bands.abundances_high[down.rows, j]
-            traces.append(band(down.positions, low, high, colour(j, 0.35), upright=True, xaxis=x))
-        traces.append(line(shares[:, j], down.positions, colour(j), width=1.5, xaxis=x, **more))
-    return panels_down(traces, result.names, down, height)
-
-
-def abundance_stack(result: Result, view: View = DEFAULT_VIEW, height: int = 420) -> go.Figure:
-    """Abundances side by side to 100 %, depth pointing down."""
-    down = profile(result.data, view)
-    shares = 100 * result.abundances.to_numpy()[down.rows]
-    # Summed here, since Plotly's own stacking merges samples that share a depth.
-    totals = shares.cumsum(1)
-    traces = [
-        line(
-            totals[:, j],
-            down.positions,
-            colour(j),
-            name,
-            width=0.5,
-            fill="tonextx" if j else "tozerox",
-            fillcolor=colour(j, 0.85),
-            text=down.names,
-            customdata=shares[:, j],
-            hovertemplate="%{text}<br>%{customdata:.1f} % at %{y}",
-        )
-        for j, name in enumerate(result.names)
-    ]
-    return figure(traces, height, xaxis={"title": "Abundance (%)", "range": [0, 100]}, yaxis=down.axis)
+    axes = [percent_axis(len(names))] * len(names)
+    return side_by_side(by_end_member([down], names, draw, axes), height, "Abundance (%)")
 
 
 def sample_fit(result: Result, row: int, view: View = DEFAULT_VIEW) -> go.Figure:
@@ -148,7 +95,7 @@ def sample_fit(result: Result, row: int, view: View = DEFAULT_VIEW) -> go.Figure
     ]
     x = class_positions(data, view)
     if data.sizes_um is not None:  # stacked bars are the model already
-        traces.append(line(x, 100 * parts.sum(0), NEUTRAL, "Model"))
+        traces.append(line(x, height_factors(data) * parts.sum(0), NEUTRAL, "Model"))
     rim = {"symbol": "circle-open", "line": {"width": 1.5}}
-    traces.append(dots(x, 100 * data.matrix[row], NEUTRAL, "Measured", size=6, marker=rim))
+    traces.append(dots(x, height_factors(data) * data.matrix[row], NEUTRAL, "Measured", size=6, marker=rim))
     return over_classes(traces, data, view, 380, barmode="stack")

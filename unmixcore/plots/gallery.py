@@ -7,6 +7,7 @@ from typing import Any
 import plotly.graph_objects as go
 
 from unmixcore.analysis.solution_range import solution_range
+from unmixcore.methods.bayes.trust import why_withheld
 from unmixcore.methods.table import method_named
 from unmixcore.pigments import PigmentResult
 from unmixcore.pigments.checks.misfit_curve import MisfitCurve
@@ -14,6 +15,7 @@ from unmixcore.plots import chains, end_members, misfit, robust_emma, sediment, 
 from unmixcore.plots import data as data_plots
 from unmixcore.plots.axes import DEFAULT_VIEW, View
 from unmixcore.plots.pigments import checks, composition, ratios
+from unmixcore.plots.samples.abundances import layouts
 from unmixcore.result import Result
 from unmixcore.sediment.statistics import grain_statistics
 
@@ -30,8 +32,17 @@ def grain_figures(result: Result, view: View = DEFAULT_VIEW, open_ends: bool = T
         "R² by sample": partial(misfit.r2_by_sample, result, view),
         "R² by class": partial(misfit.r2_by_class, result, view),
         "Residuals": partial(misfit.residual_map, result, view),
-        "Mixing plane": partial(simplex.mixing_plane, result),
+        "Mixing plane": partial(simplex.mixing_plane, result, view=view),
     }
+    titles = {
+        "Groups": "Abundances by group",
+        "Means": "Group means",
+        "Map": "Map",
+        "Modes": "Modes by sample",
+    }
+    for layout, draw in layouts(result).items():
+        if layout in titles:
+            gallery[titles[layout]] = partial(draw, result, view, 520)
 
     if not method_named(result.method).needs_library:
         ranged = cache(lambda: solution_range(data, result.count).around(result))
@@ -51,7 +62,7 @@ def grain_figures(result: Result, view: View = DEFAULT_VIEW, open_ends: bool = T
         gallery["Fit of each run"] = partial(robust_emma.fit_map, result)
     if (traces := getattr(result, "traces", None)) is not None:
         gallery["Traces"] = partial(chains.trace_panels, traces.picked({}))
-    if (report := getattr(result, "count_report", None)) is not None:
+    if (report := getattr(result, "count_report", None)) is not None and why_withheld(result) is None:
         bars = partial(chains.probability_bars, report.table["probability"], "Number of end members")
         gallery["Posterior of the count"] = bars
     return gallery

@@ -3,22 +3,32 @@
 import numpy as np
 import plotly.graph_objects as go
 
-from unmixcore.plots.axes import DEFAULT_VIEW, View, class_axis, class_positions, profile, size_layout
-from unmixcore.plots.style import DIVERGING, NEUTRAL, dots, figure
+from unmixcore.aliases import Floats
+from unmixcore.plots.axes import DEFAULT_VIEW, Profile, View, class_positions, profiles, size_layout
+from unmixcore.plots.samples.panels import cell_maps, core_panels, side_by_side
+from unmixcore.plots.style import DIVERGING, NEUTRAL, Trace, colour, dots, figure
 from unmixcore.result import Result
+from unmixcore.samples.flags import far_samples
+from unmixcore.sediment.density import has_uneven_classes, height_factors
+
+FLAGGED, FLAGGED_INK = "Flagged as odd", colour(5)
 
 
 def r2_by_sample(result: Result, view: View = DEFAULT_VIEW) -> go.Figure:
-    down = profile(result.data, view, most=20_000)  # thinning would hide the poor fits
-    trace = dots(
-        result.sample_r2.to_numpy()[down.rows],
-        down.positions,
-        NEUTRAL,
-        size=6,
-        text=down.names,
-        hovertemplate="%{text}<br>R² = %{x:.4f}<extra></extra>",
-    )
-    return figure([trace], xaxis={"title": "R² of the sample", "nticks": 6}, yaxis=down.axis)
+    """Each sample's fit. Those that the Data page flags stand out here too."""
+    r2 = result.sample_r2.to_numpy()
+    flagged = result.data.values.index.isin(far_samples(result.data, result.count).index)
+
+    def draw(down: Profile) -> list[Trace]:
+        hover = {"size": 6, "hovertemplate": "%{text}<br>R² = %{x:.4f}<extra></extra>"}
+        odd = down.where(flagged[down.rows])
+        traces = [dots(r2[down.rows], down.positions, NEUTRAL, None, text=down.names, **hover)]
+        marked = dots(r2[odd.rows], odd.positions, FLAGGED_INK, FLAGGED, text=odd.names, **hover)
+        return [*traces, marked | {"type": traces[0]["type"]}] if flagged.any() else traces
+
+    downs = profiles(result.data, view, most=20_000)  # thinning would hide the poor fits
+    axis: Trace = {"nticks": 6} | ({"matches": "x"} if len(downs) > 1 else {})
+    return side_by_side(core_panels(downs, draw, axis), 380, "R² of the sample")
 
 
 def r2_by_class(result: Result, view: View = DEFAULT_VIEW) -> go.Figure:
@@ -31,21 +41,13 @@ def r2_by_class(result: Result, view: View = DEFAULT_VIEW) -> go.Figure:
 
 def residual_map(result: Result, view: View = DEFAULT_VIEW) -> go.Figure:
     """Data minus model. Red cells hold more than the end members explain."""
-    data = result.data
-    down = profile(data, view, most=600)
-    model = result.abundances.to_numpy()[down.rows] @ result.end_members.to_numpy()
-    residuals = (100 * (data.matrix[down.rows] - model)).astype(np.float32)
-    limit = float(np.quantile(np.abs(residuals), 0.995)) or 1.0
-    positions, rows_axis = down.heat_map_rows()
-    trace = {
-        "type": "heatmap",
-        "x": class_positions(data, view),
-        "y": positions,
-        "z": residuals,
-        "zmin": -limit,
-        "zmax": limit,
-        "colorscale": DIVERGING,
-        "colorbar": {"title": {"text": "Data − model (% points)", "side": "right"}, "thickness": 14},
-        "hovertemplate": "%{z:.3f} % points at %{x}, %{y}<extra></extra>",
-    }
-    return figure([trace], 420, xaxis=class_axis(data, view), yaxis=rows_axis)
+    data, residuals = result.data, result.residuals.to_numpy()
+    title = f"Data − model (% points{' per φ unit' * has_uneven_classes(data)})"
+
+    def scale(cells: Floats) -> Trace:
+        limit = float(np.quantile(np.abs(cells), 0.995)) or 1.0
+        bar = {"title": {"text": title, "side": "right"}, "thickness": 14}
+        return {"cmin": -limit, "cmax": limit, "colorscale": DIVERGING, "colorbar": bar}
+
+    hover = "%{z:.3f} % points at %{x}, %{y}"
+    return cell_maps(data, view, lambda down: height_factors(data) * residuals[down.rows], scale, hover)

@@ -6,6 +6,7 @@ import plotly.graph_objects as go
 from unmixcore.plots.axes import DEFAULT_VIEW, View, class_positions, share_title, size_layout
 from unmixcore.plots.style import NEUTRAL, SEQUENTIAL, bundle, colour, evenly, figure, line
 from unmixcore.result import Result
+from unmixcore.sediment.density import height_factors
 
 
 def _groups(result: Result) -> list[tuple[int, str, str]]:
@@ -14,7 +15,8 @@ def _groups(result: Result) -> list[tuple[int, str, str]]:
 
 def all_loadings(result: Result, view: View = DEFAULT_VIEW) -> go.Figure:
     """Every run's end members, coloured by group, under the groups' means."""
-    x, loadings = class_positions(result.data, view), 100 * result.details["runs"].loadings
+    x, factors = class_positions(result.data, view), height_factors(result.data)
+    loadings = factors * result.details["runs"].loadings
     traces = []
     for j, name, ink in _groups(result):
         members = loadings[result.details["group"] == j]
@@ -22,7 +24,7 @@ def all_loadings(result: Result, view: View = DEFAULT_VIEW) -> go.Figure:
             bundle(x, members[evenly(len(members), 100)], ink, name if j < 0 else None, opacity=0.3)
         )
         if j >= 0:
-            traces.append(line(x, 100 * result.end_members.to_numpy()[j], ink, name, 3.5))
+            traces.append(line(x, factors * result.end_members.to_numpy()[j], ink, name, 3.5))
     shares = {
         "title": share_title(result.data),
         "range": [0, 1.12 * float(np.quantile(loadings.max(1), 0.98))],
@@ -32,7 +34,8 @@ def all_loadings(result: Result, view: View = DEFAULT_VIEW) -> go.Figure:
 
 def mode_density(result: Result, view: View = DEFAULT_VIEW) -> go.Figure:
     """How many loadings peak in each class."""
-    x, modes = class_positions(result.data, view), result.details["runs"].loadings.argmax(1)
+    x = class_positions(result.data, view)
+    modes = (height_factors(result.data) * result.details["runs"].loadings).argmax(1)
     traces = []
     for j, name, ink in _groups(result):
         tally = np.bincount(modes[result.details["group"] == j], minlength=len(x))

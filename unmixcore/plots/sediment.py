@@ -1,18 +1,20 @@
 """Cumulative curves, percentiles down the core, and the CM plot."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from unmixcore.aliases import Floats, Ints
+from unmixcore.aliases import Floats
 from unmixcore.dataset import Dataset
-from unmixcore.plots.axes import DEFAULT_VIEW, View, class_axis, profile, size_layout
+from unmixcore.plots.axes import DEFAULT_VIEW, Profile, View, class_axis, profiles, size_layout
+from unmixcore.plots.samples.colouring import LEADING, coloured_points
+from unmixcore.plots.samples.panels import core_panels, series, side_by_side, sparse_ticks
 from unmixcore.plots.style import (
     NEUTRAL,
-    SEQUENTIAL,
     Trace,
     bundle,
     colour,
@@ -34,7 +36,7 @@ _HEIGHT = 460
 class Described:
     """A data set and, if there is a fit, its end members, each with its table of `grain_statistics`.
 
-    Markers are coloured by the leading end member if `by_end_member`, or else by depth.
+    Markers are coloured by the leading end member if `by_end_member`, or else by `view.colour_by`.
     """
 
     data: Dataset
@@ -53,26 +55,11 @@ def markers(
 
     `bar_place` moves the colour bar.
     """
-    down, result = profile(described.data, described.view, MOST_MARKERS), described.result
-    size, rim = (9, 0.6) if len(down.rows) <= 60 else (6, 0.4) if len(down.rows) <= 500 else (3.5, 0)
-    rimmed = {"line": {"color": NEUTRAL, "width": rim}}
-
-    def some(rows: Ints, ink: Any, name: str | None, marker: Trace) -> Trace:
-        text = _hover(described.samples[told].iloc[rows])
-        return dots(
-            samples[0, rows], samples[1, rows], ink, name, size, marker=marker, text=text, hoverinfo="text"
-        )
-
-    if described.by_end_member and result is not None:
-        leading = result.abundances.to_numpy()[down.rows].argmax(1)
-        traces = [some(down.rows[leading == j], colour(j, 0.75), None, rimmed) for j in range(result.count)]
-    else:
-        title = {"text": down.title.split("<br>")[0], "side": "right"}
-        # Coloured by the negative, so that the bar runs downwards as the core does.
-        ticks = _round_values(down.positions)
-        bar = {"title": title, "thickness": 12, "len": 0.7, "tickvals": -ticks, "outlinewidth": 0} | bar_place
-        scale = {"colorscale": SEQUENTIAL, "colorbar": bar | {"ticktext": [f"{tick:g}" for tick in ticks]}}
-        traces = [some(down.rows, -down.positions, None, rimmed | scale)]
+    data, view = described.data, described.view
+    view = replace(view, colour_by=LEADING) if described.by_end_member else view
+    rows = evenly(len(data.values), MOST_MARKERS)
+    text = _hover(described.samples[told].iloc[rows])
+    traces = coloured_points(data, view, described.result, rows, samples[:, rows], text, **bar_place)
     if end_members is not None and described.end_members is not None:
         diamond = {"symbol": "diamond", "line": {"color": "white", "width": 1.5}}
         hovers = _hover(described.end_members[told])
@@ -87,16 +74,6 @@ def markers(
 
 def _hover(words: pd.Series) -> list[str]:
     return [f"{plain(name)}<br>{text}" for name, text in words.items()]
-
-
-def _round_values(values: Floats) -> Floats:
-    """A few round numbers within the range of `values`."""
-    low, high = values.min(), values.max()
-    if low == high:
-        return values[:1]
-    steps = 10 ** np.floor(np.log10((high - low) / 6)) * np.array([1, 2, 5, 10])
-    step = steps[np.argmax(steps >= (high - low) / 6)]
-    return np.arange(np.ceil(low / step), np.floor(high / step) + 1) * step + 0.0
 
 
 def _in_unit(sizes_um: Floats, view: View) -> Floats:
@@ -126,16 +103,28 @@ def cumulative_curves(described: Described) -> go.Figure:
 
 
 def percentiles_down(described: Described) -> go.Figure:
-    """D10, D50 and D90 of each sample, depth pointing down. There is a gap where one is not known."""
+    """D10, D50 and D90 of each sample, down each chosen core. There is a gap where one is not known."""
     data, view = described.data, described.view
-    down = profile(data, view)
-    traces = []
-    for name, ink, width in (("D10", "#8FA3D9", 1.5), ("D50", "#5B6FB5", 2.5), ("D90", NEUTRAL, 1.5)):
-        sizes = _in_unit(described.samples[f"{name} (µm)"].to_numpy()[down.rows], view)
-        mode = "lines+markers" if len(sizes) <= 100 or np.isnan(sizes).any() else "lines"
-        more: Trace = {"mode": mode, "marker": {"size": 5}, "text": down.names}
-        traces.append(line(sizes, down.positions, ink, name, width, **more))
-    return figure(traces, _HEIGHT, xaxis=class_axis(data, view), yaxis=down.axis)
+
+    def draw(down: Profile) -> list[Trace]:
+        traces = []
+        for name, ink, width in (("D10", "#8FA3D9", 1.5), ("D50", "#5B6FB5", 2.5), ("D90", NEUTRAL, 1.5)):
+            sizes = _in_unit(described.samples[f"{name} (µm)"].to_numpy()[down.rows], view)
+            more: Trace = {"width": width, "legendgroup": name}
+            if down.joined and len(sizes) <= 100:
+                more |= {"mode": "lines+markers", "marker": {"size": 5}}
+            traces += series(down, sizes, partial(_solid, ink), name, **more)
+        return traces
+
+    downs, axis = profiles(data, view), class_axis(data, view)
+    title = axis.pop("title")
+    return side_by_side(
+        core_panels(downs, draw, axis | (sparse_ticks(axis) if len(downs) > 1 else {})), _HEIGHT, title
+    )
+
+
+def _solid(ink: str, opacity: float) -> str:
+    return ink
 
 
 def cm_points(statistics: pd.DataFrame) -> Floats:

@@ -8,6 +8,8 @@ import plotly.graph_objects as go
 
 from unmixcore.aliases import Floats
 from unmixcore.numerics.plane import fit_plane
+from unmixcore.plots.axes import View
+from unmixcore.plots.samples.colouring import coloured_points
 from unmixcore.plots.style import DASHES, NEUTRAL, Trace, colour, dots, figure, line, plain
 from unmixcore.result import Result
 from unmixcore.subsets import even_positions, evenly_spaced
@@ -19,10 +21,13 @@ def _edges(corners: Floats, name: str, dash: str, width: float) -> Trace:
     return line(x, y, NEUTRAL, name, width, dash=dash, hoverinfo="skip")
 
 
-def mixing_plane(result: Result, others: Mapping[str, Floats] | None = None, height: int = 460) -> go.Figure:
+def mixing_plane(
+    result: Result, others: Mapping[str, Floats] | None = None, height: int = 460, view: View | None = None
+) -> go.Figure:
     """On the first two principal axes, which show all of the plane for up to three end members.
 
-    `others` names further sets of end members, whose simplices are outlined.
+    `others` names further sets of end members, whose simplices are outlined. With a `view`, the
+    samples are coloured by its `colour_by`.
     """
     data = result.data
     plane = fit_plane(evenly_spaced(data.matrix), 3)
@@ -34,7 +39,8 @@ def mixing_plane(result: Result, others: Mapping[str, Floats] | None = None, hei
     samples = dots(
         points[:, 0], points[:, 1], NEUTRAL, "Samples", 6, text=names, hoverinfo="text", opacity=0.6
     )
-    traces = [samples, _edges(corners, "This fit", "solid", 2)]
+    traces = [samples] if view is None else coloured_points(data, view, result, rows, points.T, names)
+    traces.append(_edges(corners, "This fit", "solid", 2))
     for i, (name, curves) in enumerate((others or {}).items()):
         traces.append(_edges(100 * plane.coordinates(curves), name, DASHES[1 + i % 5], 1.5))
     inks = [colour(j) for j in range(result.count)]

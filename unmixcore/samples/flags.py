@@ -21,8 +21,8 @@ def far_samples(data: Dataset, count: int) -> pd.Series:
     """Find the samples that no mixture of `count` end members comes near.
 
     The rule needs no fit, so it is the same for every method. A misfit is measured from the plane that
-    the other samples span, relative to the sample's own curve. What a small shift of the end members
-    would explain is taken off, so that a flood layer rich in one of them is not flagged.
+    the other samples span, relative to the sample's own curve. What a small shift or widening of the end
+    members would explain is taken off, so that a flood layer rich in one of them is not flagged.
 
     Parameters
     ----------
@@ -57,7 +57,7 @@ def _misfits(data: Dataset, count: int) -> Floats:
     directions = plane.basis
     if data.sizes_um is not None and len(data.sizes_um) >= _CLASSES_FOR_EACH_SHIFT * count:
         slopes = np.gradient(np.vstack([plane.mean, plane.basis]), axis=1)
-        directions = np.linalg.qr(np.vstack([plane.basis, slopes]).T)[0].T
+        directions = np.linalg.qr(np.vstack([plane.basis, slopes, np.gradient(slopes, axis=1)]).T)[0].T
     residuals = data.matrix - plane.mean
     residuals -= residuals @ directions.T @ directions
     return np.linalg.norm(residuals, axis=1) / np.linalg.norm(data.matrix, axis=1)
@@ -74,6 +74,6 @@ def far_warning(data: Dataset, count: int, far: pd.Series | None = None) -> list
     verb, whose = ("fits", "its curve") if len(names) == 1 else ("fit", "their curves")
     return [
         f"{counted(len(names), 'sample')} {verb} much worse than the rest with "
-        f"{counted(count, 'end member')}: {listing(names, 10)}. Look at {whose} on the Data page. Leave "
+        f"{counted(count, 'end member')}: {listing(names, 10)}. Look at {whose}. Leave "
         "out a faulty measurement; for a real layer, try one more end member."
     ]

@@ -6,7 +6,7 @@ import pandas as pd
 from unmixcore.dataset import Dataset
 from unmixcore.errors import InputError
 from unmixcore.io.cells.numbers import to_text
-from unmixcore.io.vocabulary import Words, listing, plain
+from unmixcore.io.vocabulary import Words, describes_sample, listing, plain
 
 # Each pair is east, then north. Only the first is in degrees.
 _COORDINATES = (
@@ -65,7 +65,14 @@ def label_columns(data: Dataset) -> list[str]:
 
 
 def measurement_columns(data: Dataset) -> list[str]:
-    """The columns of the metadata whose numbers vary: what a proxy can be drawn against."""
+    """The columns whose numbers vary. Those that only place or count the samples come first."""
+    names = _varying_numbers(data)
+    return sorted(
+        names, key=lambda name: not (describes_sample(str(name)) or name in (coordinate_columns(data) or ()))
+    )
+
+
+def _varying_numbers(data: Dataset) -> list[str]:
     return [
         name
         for name, column in data.metadata.items()

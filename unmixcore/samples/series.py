@@ -102,15 +102,15 @@ def core_series(data: Dataset, down: str = "depth", cores: Sequence[str] | None 
         for values, label in scales:
             if values is not None and len(rows := rows_of[core][np.isfinite(values[rows_of[core]])]):
                 rows = rows[np.argsort(values[rows], kind="stable")]
-                gaps = _gaps(values[rows])
+                gaps = long_gaps(values[rows])
                 if data.depth is not None and values is not data.depth:  # unsampled is so on any axis
-                    gaps |= _gaps(data.depth[rows])
+                    gaps |= long_gaps(data.depth[rows])
                 found.append(CoreSeries(core, rows, values[rows], label, np.flatnonzero(gaps) + 1))
                 break
     return found
 
 
-def _gaps(positions: Floats) -> Bools:
+def long_gaps(positions: Floats) -> Bools:
     """For each step between neighbours, whether it is GAP_STEPS times the upper quartile of those around."""
     steps = np.abs(np.diff(positions))
     gaps, moving = np.zeros(len(steps), dtype=bool), steps > 0

@@ -1,5 +1,7 @@
 """The height at which a curve is drawn. A wide class holds more, which must not look like a peak."""
 
+from weakref import WeakKeyDictionary
+
 import numpy as np
 
 from unmixcore.aliases import Floats
@@ -8,10 +10,18 @@ from unmixcore.numerics.size_classes import class_edges
 
 # In class widths. Sizes rounded to three digits stray from an even series by half as much.
 _ROUNDING = 0.02
+# Every curve of every figure asks, and the answer takes a pass over all samples.
+_UNEVEN: WeakKeyDictionary[Dataset, bool] = WeakKeyDictionary()
 
 
 def has_uneven_classes(data: Dataset) -> bool:
     """Whether the classes that hold sediment differ in width on a log scale, by more than rounding."""
+    if data not in _UNEVEN:
+        _UNEVEN[data] = _are_uneven(data)
+    return _UNEVEN[data]
+
+
+def _are_uneven(data: Dataset) -> bool:
     if data.sizes_um is None or len(data.sizes_um) < 2:
         return False
     edges = np.log(class_edges(data.sizes_um, data.edges_um))

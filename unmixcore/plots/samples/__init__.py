@@ -1,0 +1,1 @@
+"""Figures with a value for each sample: down the cores, by group, on a map, or against another."""

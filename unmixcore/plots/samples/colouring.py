@@ -1,0 +1,92 @@
+"""Samples as points, coloured by any column or by their leading end member."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from unmixcore.aliases import Floats, Ints
+from unmixcore.dataset import NO_CORE, Dataset
+from unmixcore.plots.axes import View, short
+from unmixcore.plots.style import NEUTRAL, SEQUENTIAL, Trace, colour, dots, plain
+from unmixcore.result import Result
+from unmixcore.samples.groups import columns_of, groups_in, is_measurement, label_columns
+
+LEADING = "Leading end member"
+NOTHING = "Nothing"
+_SYMBOLS = ("circle", "square", "triangle-up", "cross", "triangle-down", "x")
+_MOST_COLOURS = 10
+
+
+def colour_choices(data: Dataset, view: View, with_fit: bool) -> list[str]:
+    """What the samples can be coloured by. The default comes first: core, depth or age, or a group."""
+    table = columns_of(data)
+    scales = [data.age_label, data.depth_label] if view.down == "age" else [data.depth_label, data.age_label]
+    labels = label_columns(data)
+    cores = [name for name in labels if name == data.core_column and table[name].nunique() <= _MOST_COLOURS]
+    varying = [name for name, column in table.items() if column.nunique() > 1]
+    first = [name for name in (*cores, *scales, *labels) if name in varying]
+    return list(dict.fromkeys([*first[:1], NOTHING, *([LEADING] * with_fit), *first, *varying]))
+
+
+def coloured_points(
+    data: Dataset,
+    view: View,
+    result: Result | None,
+    rows: Ints,
+    points: Floats,
+    text: list[str],
+    **bar_place: Any,
+) -> list[Trace]:
+    """The samples at `rows`, coloured by `view.colour_by`. `points` (x, y) and `text` match `rows`."""
+    choices = colour_choices(data, view, result is not None)
+    by = view.colour_by if view.colour_by in choices else choices[0]
+    size, rim = (9, 0.6) if len(rows) <= 60 else (6, 0.4) if len(rows) <= 500 else (3.5, 0)
+    hovers = np.array(text, dtype=object)
+
+    def some(chosen: Any, ink: Any, name: str | None, **marker: Any) -> Trace:
+        marker["line"] = {"color": NEUTRAL, "width": rim}
+        more: Trace = {"marker": marker, "text": hovers[chosen].tolist(), "hoverinfo": "text"}
+        return dots(points[0, chosen], points[1, chosen], ink, name, size, **more)
+
+    if by == NOTHING:
+        return [some(slice(None), "rgba(125,133,144,0.7)", None)]
+    if by == LEADING and result is not None:
+        leading = result.abundances.to_numpy()[rows].argmax(1)
+        return [some(leading == j, colour(j, 0.75), None) for j in range(result.count)]
+    column = columns_of(data)[by]
+    few_codes = by in label_columns(data) and column.nunique() <= _MOST_COLOURS
+    if is_measurement(data, column) and not few_codes:
+        values = column.to_numpy(dtype=float)[rows]
+        known = np.isfinite(values)
+        # Depth and age are coloured by their negative, so that the bar runs downwards as the core does.
+        sign = -1 if by in (data.depth_label, data.age_label) else 1
+        traces = [] if known.all() else [some(~known, "rgba(125,133,144,0.3)", "No value")]
+        if known.any():
+            ticks = round_values(values[known])
+            bar = {"title": {"text": plain(by), "side": "right"}, "thickness": 12, "len": 0.7}
+            bar |= {"tickvals": sign * ticks, "ticktext": [f"{tick:g}" for tick in ticks], "outlinewidth": 0}
+            traces.append(
+                some(known, sign * values[known], None, colorscale=SEQUENTIAL, colorbar=bar | bar_place)
+            )
+        return traces
+    groups = pd.Series(groups_in(data, by)).iloc[rows].replace("", NO_CORE)
+    largest = groups.value_counts().index[:_MOST_COLOURS]
+    names = [name for name in groups.unique() if name in largest]
+    rest = ~groups.isin(names).to_numpy()
+    traces = [some(rest, "rgba(125,133,144,0.4)", "Others")] if rest.any() else []
+    taken = 0 if result is None else result.count  # the end members keep their colours to themselves
+    for i, name in enumerate(names):
+        symbol = _SYMBOLS[i % len(_SYMBOLS)]
+        traces.append(some((groups == name).to_numpy(), colour(taken + i, 0.8), short(name), symbol=symbol))
+    return traces
+
+
+def round_values(values: Floats) -> Floats:
+    """A few round numbers within the range of `values`."""
+    low, high = values.min(), values.max()
+    if low == high:
+        return values[:1]
+    steps = 10 ** np.floor(np.log10((high - low) / 6)) * np.array([1, 2, 5, 10])
+    step = steps[np.argmax(steps >= (high - low) / 6)]
+    return np.arange(np.ceil(low / step), np.floor(high / step) + 1) * step + 0.0

@@ -1,0 +1,113 @@
+"""A proxy down the cores beside other columns, by group, on a map, and against another column."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+import plotly.graph_objects as go
+
+from unmixcore.aliases import Floats
+from unmixcore.analysis.proxies import Proxy
+from unmixcore.errors import InputError
+from unmixcore.plots.axes import DEFAULT_VIEW, Profile, View, chosen_group, profiles
+from unmixcore.plots.samples.colouring import coloured_points
+from unmixcore.plots.samples.groups import Groups, maps
+from unmixcore.plots.samples.panels import Panel, series, side_by_side, whiskers
+from unmixcore.plots.style import NEUTRAL, Trace, axis_suffix, colour, dots, figure, label, plain
+from unmixcore.result import Result
+from unmixcore.samples.groups import column_of, is_measurement
+from unmixcore.subsets import even_positions
+
+# Places in the palette that are not among the first end members' colours.
+_PROXY_INK, _OTHER_INKS = 7, (5, 8, 6)
+_MOST_POINTS, _MOST_WHISKERS = 5000, 500
+BOUND = "An end member is all but absent: only a bound"
+
+
+def _measurement(proxy: Proxy, name: str) -> Floats:
+    column = column_of(proxy.data, name)
+    if not is_measurement(proxy.data, column):
+        raise InputError(f"{name!r} holds names, not measurements. Group the samples by it instead.")
+    return column.to_numpy(dtype=float)
+
+
+def _range(parts: Sequence[Floats], downs: list[Profile]) -> Trace:
+    """One range for all cores, so that they can be compared."""
+    values = np.concatenate([part[down.rows] for part in parts for down in downs])
+    if not np.isfinite(values).any():
+        return {}
+    low, high = np.nanmin(values), np.nanmax(values)
+    margin = 0.05 * (high - low) or 1.0
+    return {"range": [low - margin, high + margin], "nticks": 4, "tickangle": 0}
+
+
+def _rings(x: Floats, y: Floats, size: float, in_legend: bool = True) -> Trace:
+    more: Trace = {"marker": {"symbol": "circle-open"}, "hoverinfo": "skip", "legendgroup": BOUND}
+    return dots(x, y, NEUTRAL, BOUND, size, showlegend=in_legend, **more)
+
+
+def proxy_down(
+    proxy: Proxy, beside: Sequence[str] = (), view: View = DEFAULT_VIEW, height: int = 460
+) -> go.Figure:
+    """For each chosen core, a panel of the proxy with its interval, and one for each column in `beside`."""
+    downs, values = profiles(proxy.data, view), proxy.values.to_numpy()
+    ends = [] if proxy.low is None or proxy.high is None else [proxy.low.to_numpy(), proxy.high.to_numpy()]
+    others = {name: _measurement(proxy, name) for name in beside}
+    hover = {"hovertemplate": "%{text}<br>%{x:.3~r}<extra></extra>"}
+    panels: list[Panel] = []
+    notes, keyed = [], False
+    for down in downs:
+        limits = (ends[0][down.rows], ends[1][down.rows]) if ends else None
+        traces = series(down, values[down.rows], partial(colour, _PROXY_INK), None, limits, **hover)
+        if (bound := proxy.floored.to_numpy()[down.rows]).any():
+            traces.append(_rings(values[down.rows][bound], down.positions[bound], 7, not keyed))
+            keyed = True
+        if down.core is not None:
+            over = {"xanchor": "left", "yanchor": "top", "yshift": -26, "font": {"size": 15}}
+            notes.append(
+                label(f"<b>{plain(down.core)}</b>", 0, 0, f"x{axis_suffix(len(panels))} domain", **over)
+            )
+        panels.append(Panel(down, traces, _range([values, *ends], downs), proxy.name, colour(_PROXY_INK)))
+        for i, (name, column) in enumerate(others.items()):
+            ink = partial(colour, _OTHER_INKS[i % len(_OTHER_INKS)])
+            measured = down.where(np.isfinite(column[down.rows]))
+            marked: Trace = {} if len(measured.rows) == len(down.rows) else {"mode": "lines+markers"}
+            traces = series(measured, column[measured.rows], ink, **hover, **marked)
+            panels.append(Panel(down, traces, _range([column], downs), name, ink(1)))
+    return side_by_side(panels, height, wide=True, below=notes)
+
+
+def proxy_boxes(
+    proxy: Proxy, beside: Sequence[str] = (), view: View = DEFAULT_VIEW, height: int = 460
+) -> go.Figure:
+    """The proxy and the columns in `beside`, with a box for each group of samples."""
+    groups = Groups.of(proxy.data, chosen_group(proxy.data, view))
+    columns = [(proxy.name, proxy.values.to_numpy(), _PROXY_INK)]
+    columns += [(name, _measurement(proxy, name), _OTHER_INKS[i % 3]) for i, name in enumerate(beside)]
+    panels = [Panel(groups.down, groups.boxes(values, j), {}, name, colour(j)) for name, values, j in columns]
+    return side_by_side(panels, groups.height(height), wide=True)
+
+
+def proxy_map(proxy: Proxy, height: int = 460) -> go.Figure:
+    return maps(proxy.data, proxy.values.to_frame(), proxy.name, height, {})
+
+
+def proxy_against(
+    proxy: Proxy, column: str, view: View = DEFAULT_VIEW, height: int = 460, fit: Result | None = None
+) -> go.Figure:
+    """The proxy against another column, where both are known. `fit` allows colours by end member."""
+    x, y = _measurement(proxy, column), proxy.values.to_numpy()
+    both = np.flatnonzero(np.isfinite(x + y))
+    rows = both[even_positions(len(both), _MOST_POINTS)]
+    traces = []
+    if proxy.low is not None and proxy.high is not None and len(rows) <= _MOST_WHISKERS:
+        limits = proxy.low.to_numpy()[rows], proxy.high.to_numpy()[rows]
+        traces.append(whiskers(x[rows], *limits, "rgba(125,133,144,0.4)", upright=True))
+    names = proxy.data.values.index[rows]
+    text = [
+        f"{plain(name)}<br>{y[row]:.3g} against {x[row]:.4g}" for name, row in zip(names, rows, strict=True)
+    ]
+    traces += coloured_points(proxy.data, view, fit, rows, np.array([x[rows], y[rows]]), text)
+    if len(bound := rows[proxy.floored.to_numpy()[rows]]):
+        traces.append(_rings(x[bound], y[bound], 13))
+    return figure(traces, height, xaxis={"title": plain(column)}, yaxis={"title": plain(proxy.name)})

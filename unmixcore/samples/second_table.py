@@ -1,0 +1,206 @@
+"""A table of other measurements or of ages, as text under headers, and the columns that place its rows."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import permutations
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from unmixcore.aliases import Floats
+from unmixcore.dataset import Dataset, split_unit
+from unmixcore.errors import InputError
+from unmixcore.io import sample_columns
+from unmixcore.io.cells.grid import Grid, open_book
+from unmixcore.io.cells.numbers import is_missing, to_number, to_text
+from unmixcore.io.cores import PAIR, names_a_core
+from unmixcore.io.layout.raw_table import unique
+from unmixcore.io.vocabulary import counted, listing
+from unmixcore.samples.series import core_names
+
+_METRES = {"mm": 0.001, "cm": 0.01, "cmbsf": 0.01, "cmblf": 0.01, "ft": 0.3048, "feet": 0.3048}
+_METRES |= dict.fromkeys(("m", "mbsf", "mblf", "mcd", "metres", "meters"), 1.0)
+_NO_VALUE = (-999, -9999, -999.9, -999.99)
+_HEADER_WITHIN = 200
+
+
+def comparable(name: object) -> str:
+    """Case and spacing do not tell two names apart."""
+    return " ".join(to_text(name).casefold().split())
+
+
+@dataclass(frozen=True, eq=False)
+class SecondTable:
+    """`cells` holds text, with points as decimal marks."""
+
+    name: str
+    cells: pd.DataFrame
+
+    @classmethod
+    def read(cls, table: Any, name: str | None = None, sheet: str | int | None = None) -> "SecondTable":
+        """From a path, an open file, bytes, a DataFrame, a Series or a dictionary of columns."""
+        if isinstance(table, Mapping | pd.Series):
+            try:
+                table = pd.DataFrame(table)
+            except ValueError as error:
+                raise InputError(f"The columns of the table do not make a table: {error}.") from error
+        if isinstance(table, pd.DataFrame):
+            counts_rows = table.index.name is None and table.index.dtype.kind in "iu"
+            frame = table if counts_rows else table.reset_index(allow_duplicates=True)
+            text = frame.astype(object).where(frame.notna(), None).map(to_text)
+            cells, name = text.set_axis(unique([str(c) for c in frame.columns]), axis=1), name or "the table"
+        else:
+            book = open_book(table)
+            name = name or (book.name if book.named else "the table")
+            cells = _under_headers(next(book.grids(sheet)), name)
+        cells = cells[(cells != "").any(axis=1)].reset_index(drop=True)
+        if cells.empty or cells.shape[1] < 2:
+            raise InputError(f"There is too little in {name}: it needs two columns, with rows under headers.")
+        return cls(name, cells)
+
+    def as_lists(self) -> dict[str, list[str]]:
+        """Plain data, which an edit can carry into a project file or a script."""
+        return {str(name): column.tolist() for name, column in self.cells.items()}
+
+    def column(self, asked: object, role: str) -> str:
+        for name in sorted(self.cells.columns, key=lambda name: name != asked):
+            if comparable(name) == comparable(asked):
+                return str(name)
+        raise InputError(
+            f"There is no column {asked!r} in {self.name} to take the {role} from. It has: "
+            f"{listing(self.cells.columns, 20)}."
+        )
+
+    def numbers(self, column: str) -> Floats:
+        values = np.array([to_number(cell) for cell in self.cells[column].tolist()])
+        return np.where(np.isin(values, _NO_VALUE), np.nan, values)
+
+    def typed(self, column: str, notes: list[str]) -> pd.Series:
+        """Numbers if most cells are, with a note on those that are not. Codes such as 007 stay text."""
+        cells, values = self.cells[column], self.numbers(column)
+        missing = cells.map(is_missing).to_numpy(dtype=bool)
+        others = cells[np.isnan(values) & ~missing]
+        if len(others) >= (~missing).sum() / 2 or cells.str.match(r"0\d").any():
+            return cells.where(~missing).astype(object)
+        if len(others):
+            notes.append(
+                f"Under {column!r}, {counted(len(others), 'cell')} held no measurement and "
+                f"{'was' if len(others) == 1 else 'were'} left empty: {listing(others.unique(), 4)}."
+            )
+        return pd.Series(values, name=column)
+
+    def depths(self, data: Dataset, asked: str | None, notes: list[str]) -> tuple[Floats, list[str]]:
+        """Each row's depth in the unit of `data`, or NaN, and the columns that give it."""
+        if data.depth is None:
+            raise InputError(
+                "The samples have no depth. Take it from a column or from their names first, or join by name."
+            )
+        if asked is not None and PAIR not in asked:
+            asked = self.column(asked, "depth")
+        axis = sample_columns.axis_of(self.cells, "depth", asked, ".", [])
+        if axis is None and (source := self._likely_depth()) is not None:  # some of its cells are empty
+            axis = sample_columns.axis_of(self.cells, "depth", source, ".", [])
+        if axis is None or not np.isfinite(axis.values).any():
+            raise InputError(
+                f"No column of {self.name} is headed as a depth and holds numbers. It has: "
+                f"{listing(self.cells.columns, 20)}. Say which is the depth."
+            )
+        used = [axis.source] if axis.source in self.cells else axis.source.split(PAIR)
+        return axis.values * self._unit_factor(split_unit(axis.label)[1], data.depth_unit, notes), used
+
+    def _likely_depth(self) -> str | None:
+        for column in self.cells.columns:
+            filled = self.cells.loc[np.isfinite(self.numbers(column)), [column]]
+            if len(filled) and sample_columns.axis_of(filled, "depth", None, ".", []) is not None:
+                return str(column)
+        return None
+
+    def _unit_factor(self, own: str | None, wanted: str | None, notes: list[str]) -> float:
+        metres = [_METRES.get(next(iter((unit or "").lower().split()), "")) for unit in (own, wanted)]
+        if metres[0] is None or metres[1] is None:
+            if (own or "").lower() != (wanted or "").lower():
+                notes.append(
+                    f"The depths of {self.name} ({own or 'no unit given'}) were taken to be in the unit of "
+                    f"the samples' depths ({wanted or 'no unit given'}). Check that they are."
+                )
+            return 1.0
+        if metres[0] != metres[1]:
+            notes.append(f"The depths of {self.name} were converted from {own} to {wanted}.")
+        return metres[0] / metres[1]
+
+    def cores(self, data: Dataset, asked: str | None) -> tuple[list[str | None], list[str]]:
+        """The core of `data` that each row is from, "" if it is from another, and the columns that say so.
+
+        `asked` is a column of the table, or the name of the one core that is meant.
+        """
+        own = {comparable(name): name for name in core_names(data)}
+        headers = {comparable(name): name for name in self.cells.columns}
+        named = [name for name in self.cells.columns if names_a_core(name)]
+        if asked is not None and comparable(asked) in headers:
+            tried = [[headers[comparable(asked)]]]
+        else:
+            others = [name for name in self.cells if np.isnan(self.numbers(name)).all() and name not in named]
+            others += [name for name in self.cells if comparable(name) == comparable(data.core_column)]
+            tried = [[name] for name in named + others] + [list(pair) for pair in permutations(named[:4], 2)]
+        wanted = None if asked is None or comparable(asked) in headers else comparable(asked)
+        known = own | ({wanted: own.get(wanted, next(iter(own.values()), None))} if wanted else {})
+        keys = [self.cells[columns].agg(" ".join, axis=1).map(comparable) for columns in tried]
+        best = max(range(len(keys)), key=lambda i: keys[i].isin(known.keys()).sum(), default=None)
+        if wanted is not None and wanted not in own and len(own) > 1:
+            raise InputError(f"There is no core or column {asked!r}. The cores: {listing(own.values(), 20)}.")
+        if best is not None and keys[best].isin(known.keys()).any():
+            return [known.get(key, "") if wanted in (None, key) else "" for key in keys[best]], tried[best]
+        return [self._only_core(own, wanted, asked, named)] * len(self.cells), named
+
+    def _only_core(self, own: dict[str, str], wanted: str | None, asked: Any, named: list[str]) -> str | None:
+        """The core of a table that names none of the data's."""
+        for column in named:
+            names = self.cells[column][self.cells[column] != ""].unique()
+            if len(names) > 1 or (len(names) and own and wanted is None):
+                ours = f"The samples are from {listing(own.values())}" if own else "The samples name no core"
+                raise InputError(
+                    f"{ours}, but {column!r} in {self.name} holds {listing(names)}. Spell the cores alike in "
+                    "both, or say which core is meant."
+                )
+        if wanted is None and len(own) > 1:
+            raise InputError(
+                f"The samples come from {len(own):,} cores, and no column of {self.name} names them. Add a "
+                "column with the core of each row, or say which core the table is for."
+            )
+        if wanted is not None and wanted not in own:
+            raise InputError(f"There is no core or column {asked!r}, in the samples or in {self.name}.")
+        return own[wanted] if wanted is not None else next(iter(own.values()), None)
+
+
+def _under_headers(grid: Grid, name: str) -> pd.DataFrame:
+    """The header is the first row of words that is about as wide as the table. A row of units may follow."""
+    filled, numeric = grid.filled.sum(1), np.isfinite(grid.numbers).sum(1)
+    usual = np.median(filled[filled > 0][-_HEADER_WITHIN:])
+    headers = np.flatnonzero((filled >= max(2, usual - 1, 0.6 * usual)) & (numeric == 0))
+    if not len(headers) or headers[0] > _HEADER_WITHIN:
+        raise InputError(f"No row of headers was found in {name}. Put a name above each of its columns.")
+    first_number = np.append(np.flatnonzero((numeric > 0) & (filled >= usual)), len(filled))[0]
+    above = headers[headers < first_number] if first_number < len(filled) else headers[:1]
+    top = int(max(above if len(above) else headers[:1], key=lambda row: filled[row]))
+    titles = [title.lstrip("# ") for title in grid.row(top)]
+    if top + 2 < len(filled) and filled[top + 1] and not numeric[top + 1] and numeric[top + 2]:
+        units = grid.row(top + 1)
+        if not any(unit and is_missing(unit) for unit in units) and not any(
+            unit and np.isnan(grid.numbers[top + 2, at]) for at, unit in enumerate(units)
+        ):
+            titles = [f"{t} ({u.strip('()[]')})" if u else t for t, u in zip(titles, units, strict=True)]
+            top += 1
+    columns = {}
+    for at, title in enumerate(
+        unique([t or grid.column_name(at).capitalize() for at, t in enumerate(titles)])
+    ):
+        cells, numbers = grid.column(at)[top + 1 :], grid.numbers[top + 1 :, at].tolist()
+        if grid.decimal != ".":
+            cells = [
+                cell if n != n or cell.isdigit() else to_text(n)
+                for cell, n in zip(cells, numbers, strict=True)
+            ]
+        if any(cells):
+            columns[title] = cells
+    return pd.DataFrame(columns, dtype=object)
