@@ -14,6 +14,8 @@ from unmixcore.methods.table import METHODS
 from unmixcore.moved import keep_old_paths
 from unmixcore.pigments import unmix_pigments
 from unmixcore.result import Result
+from unmixcore.samples.ages import add_ages
+from unmixcore.samples.joining import join
 from unmixcore.sediment.library import read_library
 from unmixcore.sediment.rebinning import rebin
 from unmixcore.sediment.statistics import grain_statistics
@@ -28,10 +30,12 @@ __all__ = [
     "InputError",
     "Project",
     "Result",
+    "add_ages",
     "best_weight_limit",
     "bootstrap",
     "compare",
     "grain_statistics",
+    "join",
     "open_project",
     "read",
     "read_library",
