@@ -12,6 +12,7 @@ from unmixcore.demos import DEMOS
 from unmixcore.lessons.mixing import Recipe
 
 MIXTURE = "mixture"
+_METHOD, _SOLVER = "pigments.method", "pigments.solver"
 _LONGEST_NAME = 30
 _FIRST_VALUES = 6  # of a mixture; links of release 0.1.0 have no others
 
@@ -40,6 +41,8 @@ def write(link: Link) -> tuple[dict[str, str], list[str]]:
             query[key] = spell(rule.parse(spell(value)))
         except ValueError:
             refused.append(key)
+    if _SOLVER in query:
+        query[_METHOD] = link.settings.get(_METHOD, allowed_values()[_METHOD].default)
     if link.recipe is not None:
         values, usual = astuple(link.recipe), astuple(Recipe())
         plain = values[_FIRST_VALUES:] == usual[_FIRST_VALUES:]
@@ -70,3 +73,13 @@ def read(query: Mapping[str, str]) -> tuple[Link, list[str]]:
             name = " ".join(key.split())
             ignored.append(f"{name[:_LONGEST_NAME]}{'…' * (len(name) > _LONGEST_NAME)} ({error})")
     return Link(settings, recipe), ignored
+
+
+def settings_of(link: Link) -> dict[str, Any]:
+    """All that following `link` sets, with what a link of release 0.1.0 left unsaid."""
+    unsaid: dict[str, Any] = {"count": link.usual_count}
+    if link.recipe is None:
+        unsaid |= {"source": "Demo", "demo": UNSAID_DEMO}
+    if _SOLVER in link.settings:
+        unsaid[_METHOD] = "whiten"  # only equation 4 has a choice of solver
+    return unsaid | link.settings

@@ -23,8 +23,7 @@ def _apply() -> list[str]:
     if link.recipe is not None:
         mix.use(link.recipe)
     if link.settings or link.recipe:
-        demo = {} if link.recipe else {"source": "Demo", "demo": link_text.UNSAID_DEMO}
-        settings().update(demo | {"count": link.usual_count} | link.settings)
+        settings().update(link_text.settings_of(link))
     return ignored
 
 

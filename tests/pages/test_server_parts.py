@@ -70,15 +70,19 @@ def test_jobs_wait_their_turn_and_the_queue_is_bounded():
     assert (first.state, second.state, second.value) == ("stopped", "done", 5)
 
 
-def test_a_job_ends_when_its_visitor_has_left():
-    present = threading.Event()
-    present.set()
-    job = Job("a", endless, present.is_set)
-    JobQueue(workers=1, most_waiting=1, patience=0.05).submit(job)
-    wait_until(lambda: job.progress > 0)
-    present.clear()
-    wait_until(lambda: not job.active)
-    assert job.state == "stopped"
+def test_a_job_whose_visitor_has_left_goes_on_until_another_waits():
+    steps = []
+
+    def counting(progress):
+        endless(lambda share: (progress(share), steps.append(share)))
+
+    queue, job = JobQueue(workers=1, most_waiting=1, patience=0.01), Job("a", counting, lambda: False)
+    queue.submit(job)
+    wait_until(lambda: len(steps) > 10)
+    assert job.state == "running"
+    queue.submit(other := Job("b", lambda progress: 5, lambda: True))
+    wait_until(lambda: not other.active)
+    assert (job.state, other.value) == ("stopped", 5)
 
 
 def test_a_job_goes_on_while_a_page_never_ends():

@@ -1,0 +1,162 @@
+"""Work through a project file and back, and names through edits and readings."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+from streamlit.testing.v1 import AppTest
+
+import unmixcore as uc
+from dashboard.grain import fits, source
+from dashboard.pigments import fits as pigment_fits
+from dashboard.pigments import state as pigment_state
+from dashboard.saving import projects
+from dashboard.session import state, work
+from tests.app import open_app, sound
+from unmixcore.export.project import project_bytes
+from unmixcore.export.tables import csv_bytes
+from unmixcore.export.uploaded import Upload
+from unmixcore.synthetic import random_mixture
+
+# Saved from the dashboard of release 0.1.0, with synthetic data. Never write it again.
+FROM_0_1_0 = Path(__file__).parents[1] / "export" / "format_1_dashboard.unmix"
+FILE = Upload("core.csv", csv_bytes(100 * random_mixture(3, 30, seed=8).data.values))
+NAMES = ["clay", "silt", "sand"]
+
+
+def in_a_session(steps):
+    """What `steps` return, when they are run as a new visitor's page."""
+
+    def script(steps):
+        import streamlit as st
+
+        try:
+            st.session_state["returned"] = steps()
+        except Exception as error:
+            st.session_state["returned"] = error
+
+    returned = (
+        AppTest.from_function(script, args=(steps,), default_timeout=180).run().session_state["returned"]
+    )
+    if isinstance(returned, Exception):
+        raise returned
+    return returned
+
+
+def upload_and_name():
+    source.read_files([FILE], {})
+    state.choose("hals", 3, {}, 0)
+    fits.rename(fits.current(), NAMES)
+
+
+def saved():
+    return project_bytes(projects.gather(fits.current(), None, ""))
+
+
+def test_names_follow_through_edits_readings_and_refits_but_not_to_another_file():
+    def steps():
+        upload_and_name()
+        source.set_edits([{"edit": "leave_out", "samples": ["S003", "S004"]}])
+        assert fits.current().names == NAMES
+        source.read_files([FILE], {"unit": "mm", "sizes_are": "upper"})
+        assert (len(source.current().values), fits.current().names) == (28, NAMES)
+        state.choose("vca", 3, {}, 1)
+        assert fits.current().names == NAMES
+        state.choose("hals", 1, {}, 0)
+        assert len(fits.unmatched_names(fits.current())) >= 2
+        state.choose("hals", 3, {}, 0)
+        source.read_files([Upload("another.csv", FILE.content)], {})
+        assert fits.current().names == ["EM1", "EM2", "EM3"]
+
+    in_a_session(steps)
+
+
+def test_a_guess_can_be_corrected_and_an_edit_undone_after_reopening():
+    def first():
+        upload_and_name()
+        source.read_files([FILE], {"sizes_are": "upper"})
+        source.set_edits([{"edit": "leave_out", "samples": ["S003"]}])
+        state.kept()["a table"] = source.current().values.iloc[:2]
+        return saved(), source.current(), source.recipe()
+
+    content, data, recipe = in_a_session(first)
+    assert uc.open_project(content).files == [FILE]
+
+    def later():
+        projects.restore(uc.open_project(content))
+        assert (source.current().fingerprint, source.recipe()) == (data.fingerprint, recipe)
+        assert state.kept()["a table"].equals(data.values.iloc[:2])
+        source.read_files(source.attempt().files, {"sizes_are": "upper", "unit": "mm"})
+        np.testing.assert_allclose(source.current().sizes_um, 1000 * data.sizes_um)
+        assert (len(source.current().values), fits.current().names) == (29, NAMES)
+        source.set_edits([])
+        assert len(source.current().values) == 30
+
+    in_a_session(later)
+
+
+def test_an_upload_survives_while_an_edited_demo_is_in_use():
+    def first():
+        upload_and_name()
+        state.settings().update(source="Demo", demo="soils")
+        source.set_edits([{"edit": "leave_out", "samples": [source.current().values.index[0]]}])
+        return saved()
+
+    content = in_a_session(first)
+
+    def later():
+        projects.restore(uc.open_project(content))
+        assert (source.recipe()["demo"], len(source.current().values), len(source.edits())) == (
+            "soils",
+            44,
+            1,
+        )
+        assert fits.current().names != NAMES
+        state.settings()["source"] = "Upload"
+        assert (source.current().name, fits.current().names) == ("core", NAMES)
+
+    in_a_session(later)
+
+
+def test_a_project_from_the_first_releases_dashboard_opens_whole():
+    old = uc.open_project(FROM_0_1_0)
+
+    def steps():
+        projects.restore(old)
+        for _ in range(2):  # as it was, and once saved again
+            fit, taxa = fits.current(), pigment_fits.current_if_any()
+            assert (fit.names, fit.r2) == (NAMES, pytest.approx(0.9998181556115854, abs=1e-12))
+            assert source.recipe()["edits"] == [{"edit": "leave_out", "samples": ["S002"]}]
+            assert taxa.objective == old.pigments.objective
+            assert list(pigment_fits.finished_runs()) == ["starts"]
+            assert projects.name_of(work.parts()) == "old core and old cruise"
+            projects.restore(
+                uc.open_project(project_bytes(projects.gather(fit, taxa, pigment_fits.key(None))))
+            )
+        state.settings().update(count=2, method="hals")
+        assert fits.current().names == ["fine", "coarse"]
+        samples, ratios = pigment_fits.samples(), pigment_fits.ratios()
+        again = uc.unmix_pigments(samples, ratios, **pigment_fits.arguments())
+        assert again.objective == pytest.approx(93.10326219)
+
+    in_a_session(steps)
+
+
+def test_a_pigment_project_is_named_after_its_own_data():
+    def steps():
+        assert projects.name_of(work.parts()) is None
+        state.settings()["pigments.source"] = "Upload"
+        pigment_state.inputs().files["samples"] = Upload("cruise 7.csv", b"")
+        alone = projects.file_name(), projects.file_name(for_pigments=True)
+        source.read_files([FILE], {})
+        return *alone, projects.file_name(), projects.file_name(for_pigments=True)
+
+    assert in_a_session(steps) == ("cruise_7.unmix", "cruise_7.unmix", "core.unmix", "cruise_7.unmix")
+
+
+def test_the_first_screens_uploader_opens_a_project_and_a_damaged_one_changes_nothing():
+    content, app = FROM_0_1_0.read_bytes(), open_app("projects", demo="soils", method="hals")
+    for given, expected in ((content[:-40], "damaged"), (content, None)):
+        sound(app.sidebar.file_uploader[0].set_value([("old.unmix", given, "application/zip")]).run())
+        assert [expected in error.value for error in app.error] == [True] * (expected is not None)
+        assert ("upload" in app.session_state) == (expected is None)
