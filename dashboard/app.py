@@ -21,10 +21,11 @@ PAGES = {
         _page("data", "Data"),
         _page("how_many", "How many?"),
         _page("uncertainty", "Uncertainty"),
+        _page("proxies", "Proxies"),
+        _page("export", "Save and export"),
+        _page("projects", "Projects"),
         _page("pigments", "Pigments"),
         _page("learn", "Learn"),
-        _page("projects", "Projects"),
-        _page("export", "Save and export"),
     ],
     "More": [_page("sediment", "Sediment"), _page("compare", "Compare"), _page("mcmc", "MCMC")],
 }
@@ -37,6 +38,7 @@ page = st.navigation(PAGES, position="top")
 starting.greet_while_loading()
 
 # These load the numerical libraries, which takes seconds: the visitor is greeted first.
+from dashboard.components import layout  # noqa: E402
 from dashboard.components.widgets import guarded  # noqa: E402
 from dashboard.grain import sidebar, source  # noqa: E402
 from dashboard.saving import links, project_panel, recovery  # noqa: E402
@@ -66,6 +68,7 @@ with priority.drawing_a_page():
     if not arrived:
         st.caption("Looking for your work…")
     elif (lost := st.session_state.get("lost")) is not None:
+        layout.apply_style()
         with st.sidebar, guarded():
             source.upload_controls()
         with guarded():

@@ -41,8 +41,8 @@ def write(link: Link) -> tuple[dict[str, str], list[str]]:
             query[key] = spell(rule.parse(spell(value)))
         except ValueError:
             refused.append(key)
-    if _SOLVER in query:
-        query[_METHOD] = link.settings.get(_METHOD, allowed_values()[_METHOD].default)
+    if _SOLVER in query and _METHOD in allowed_values():
+        query[_METHOD] = spell(link.settings.get(_METHOD, allowed_values()[_METHOD].default))
     if link.recipe is not None:
         values, usual = astuple(link.recipe), astuple(Recipe())
         plain = values[_FIRST_VALUES:] == usual[_FIRST_VALUES:]

@@ -17,9 +17,9 @@ from unmixcore.export.project import MOST_MEGABYTES, project_bytes
 from unmixcore.pigments import PigmentResult
 
 
-def _opener() -> None:
+def _opener(label: str) -> None:
     uploader(
-        "Open a saved project. What is open now stays among the recent projects.",
+        label,
         "project file",
         lambda files: projects.open_file(files[0]),
         max_upload_size=MOST_MEGABYTES,
@@ -37,7 +37,7 @@ def draw(result: uc.Result | None, taxa: PigmentResult | None, for_pigments: boo
         )
         download("Save the project", lambda: project_bytes(project), name, type="primary")
     with reopen:
-        _opener()
+        _opener("Open a saved project. What is open now stays among the recent projects.")
 
 
 def _when(recent: Recent) -> str:
@@ -69,12 +69,11 @@ def _row(recent: Recent) -> None:
     ):
         about = ", ".join(filter(None, (recent.summary, _when(recent))))
         st.markdown(f"**{literal(recent.name)}** &nbsp; :gray[{about}]", width="stretch")
-        label = "Open now" if is_open else "Reopen"
+        label = "In use" if is_open else "Reopen"
         st.button(label, f"reopen.{recent.token}", on_click=_open, args=(recent,), disabled=is_open)
         with st.popover("Delete", icon=":material/delete:", key=f"ask.{recent.token}"):
-            st.markdown(
-                f"This {'closes it and ' * is_open}cannot be undone. Files that you saved yourself stay."
-            )
+            closes = "closes the project and " if is_open else ""
+            st.markdown(f"This {closes}cannot be undone. Files that you saved yourself stay.")
             st.button("Delete for good", f"delete.{recent.token}", on_click=_delete, args=(recent,))
 
 
@@ -149,7 +148,7 @@ def gone(name: str) -> None:
     )
     advice = "Upload your file again, or open a project that you saved."
     st.warning(literal(f"Unmix no longer has your work on {name}. {why} {advice}"), icon=":material/warning:")
-    _opener()
+    _opener("Open a saved project")
     st.button("Start again with the demo", on_click=st.session_state.pop, args=("lost", None))
     if recovery.recents():
         recent_projects()

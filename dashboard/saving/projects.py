@@ -101,7 +101,8 @@ def gather(result: uc.Result | None, taxa: PigmentResult | None, pigment_key: st
     name = source.current().name
     others = [kept for kept in fits.kept_results() if result is None or not _shows(result, kept)]
     results = [fits.named(kept) if kept.data.name == name else kept for kept in others]
-    parts = frozen(work.parts()) | {RESULTS: results if result is None else [*results, result]}
+    parts = frozen(work.parts())
+    parts[RESULTS] = results if result is None else [*results, result]
     if taxa is not None:
         parts["runs"]["pigments.fit"] = Run(pigment_key, taxa)
     return project_of(parts, taxa)
@@ -125,7 +126,8 @@ def _own_data(project: uc.Project, session: dict[str, Any]) -> Parts:
 
 
 def _parts_of(project: uc.Project, settings: dict[str, Any], session: dict[str, Any]) -> Parts:
-    parts = _own_data(project, session) | {
+    parts = _own_data(project, session)
+    parts |= {
         "settings": settings,
         "kept": dict(session.get("kept", {})),
         "names": session.get("waiting names", {}),
@@ -139,10 +141,8 @@ def _parts_of(project: uc.Project, settings: dict[str, Any], session: dict[str, 
             parts["edited"][name] = source.Edited(
                 parts["upload"] if name is None else load_demo(name), data, edits
             )
-    if source.in_use(parts).data.fingerprint != project.data.fingerprint:  # a demo that has changed since
-        for key in ("reading", "attempt", "origin", "mixture"):
-            parts.pop(key, None)
-        parts["upload"], settings["source"] = project.data, "Upload"
+    if "upload" not in parts and source.in_use(parts).data.fingerprint != project.data.fingerprint:
+        parts["upload"], settings["source"] = project.data, "Upload"  # a demo that has changed since
     return parts
 
 

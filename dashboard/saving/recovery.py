@@ -1,5 +1,7 @@
 """Give a tab its work back after a reload, a lost connection or a restart, or say that it is gone."""
 
+import logging
+
 import streamlit as st
 
 import unmixcore as uc
@@ -77,18 +79,17 @@ def _resume(answer: tab.Answer) -> None:
     if answer.token is None or (answer.came and st.query_params):
         # A new tab, or a link: it opens what it says, and the earlier work is one click away.
         earlier = recents()
-        st.session_state[OFFER] = next(
-            (each for each in earlier if each.token == answer.token), None
-        ) or next(iter(earlier), None)
-        if answer.name and all(each.token != answer.token for each in earlier):
+        its_own = [each for each in earlier if each.token == answer.token]
+        st.session_state[OFFER] = next(iter(its_own + earlier), None)
+        if answer.name and not its_own:
             st.session_state[NOTICE] = uc.InputError(f"Your earlier work on {answer.name} is gone.")
         return
     links.pass_over()
     try:
         if answer.token and reopen(answer.token):
             return
-    except uc.InputError:
-        pass  # the saved copy is damaged
+    except Exception:
+        logging.getLogger("unmix").exception("A saved project could not be opened")
     if answer.name:
         st.session_state["lost"] = answer.name
     else:
@@ -97,12 +98,14 @@ def _resume(answer: tab.Answer) -> None:
 
 def arrive() -> bool:
     """Call it first on every page. False while the tab has yet to say whose it is: draw nothing then."""
-    if tab.is_browser() and (answer := tab.take_answer()) is not None:
+    if tab.is_browser() and (answer := tab.answer()) is not None:
         _resume(answer)
+        tab.settled()
     if tab.is_browser() and tab.is_awaited():
         return False
-    if (file := st.session_state.pop(source.PROJECT_TO_OPEN, None)) is not None:
+    if (file := st.session_state.get(source.PROJECT_TO_OPEN)) is not None:
         projects.open_file(file)
+        del st.session_state[source.PROJECT_TO_OPEN]
     return True
 
 

@@ -53,11 +53,12 @@ def remembered(widget: Callable[..., Any], label: str, key: str, default: Any, *
         value = type(more["min_value"])(min(max(value, more["min_value"]), more["max_value"]))
     settings()[key] = value
     widget_key = f"widget.{key}"
-    # A widget whose ends moved, or that the last run left out, is new to the browser: tell it its value.
-    run, ends = st.session_state.get("run", 0), (more.get("min_value"), more.get("max_value"))
+    # Tell the browser the value if the widget's ends or wording changed, or if the last run left it out.
+    worded = more["format_func"](value) if "format_func" in more and value in more["options"] else None
+    run, look = st.session_state.get("run", 0), (more.get("min_value"), more.get("max_value"), worded)
     drawn = st.session_state.setdefault("drawn", {})
-    is_new = drawn.get(key) not in ((run, ends), (run - 1, ends))
-    drawn[key] = run, ends
+    is_new = drawn.get(key) not in ((run, look), (run - 1, look))
+    drawn[key] = run, look
     if is_new or widget_key not in st.session_state or st.session_state[widget_key] != value:
         st.session_state[widget_key] = value
     after = more.pop("on_change", None)

@@ -66,18 +66,22 @@ def on_own_computer() -> bool:
     )
 
 
-def take_answer() -> Answer | None:
-    """The tab's answer to this session, once."""
+def answer() -> Answer | None:
+    """The tab's answer to this session, until it is `settled`."""
     said = st.session_state.get(_KEY, {}).get("answer")
     if "tab answered" in st.session_state or not isinstance(said, dict) or said.get("visit") != work.visit():
         return None
-    st.session_state["tab answered"] = True
     token, name = said.get("token"), said.get("name")
     return Answer(
         token if work.is_token(token) else None,
         name if isinstance(name, str) else None,
         bool(said.get("came")),
     )
+
+
+def settled() -> None:
+    """Call it once the answer has been acted on. A click can cut a run short, and the next must try again."""
+    st.session_state["tab answered"] = True
 
 
 def is_awaited() -> bool:

@@ -132,7 +132,7 @@ def test_after_a_lost_connection_the_first_click_acts_on_the_same_work(student):
 
 def test_two_visitors_are_kept_apart(browser, server, owner, student):
     live.go_to(student, "Projects")
-    expect(student.get_by_role("button", name="Open now")).to_be_visible()
+    expect(student.get_by_role("button", name="In use")).to_be_visible()
     stranger = visit(browser, student.url)
     next_at_that_computer = student.context.new_page()
     next_at_that_computer.goto(student.url)
@@ -160,7 +160,7 @@ def test_a_restart_keeps_the_owners_work_and_tells_the_room(server, owner, stude
     new_tab = owner.context.new_page()
     new_tab.goto(f"{server.own}/projects")
     new_tab.get_by_role("button", name="Carry on with my core").click()
-    expect(new_tab.get_by_role("button", name="Open now")).to_be_visible()
+    expect(new_tab.get_by_role("button", name="In use")).to_be_visible()
     live.settle(new_tab)
     new_tab.get_by_role("button", name="Delete").click()
     new_tab.get_by_role("button", name="Delete for good").click()
