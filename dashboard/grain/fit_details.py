@@ -6,15 +6,35 @@ import pandas as pd
 import streamlit as st
 
 import unmixcore as uc
-from dashboard.components.widgets import cautions, chart, csv_button, guarded, literal, side_by_side, switch
-from dashboard.grain import fits
+from dashboard.components.widgets import (
+    cautions,
+    chart,
+    csv_button,
+    guarded,
+    heading_row,
+    literal,
+    side_by_side,
+    switch,
+)
+from dashboard.grain import fits, sample_choice
 from dashboard.session.state import remembered, settings
 from unmixcore.export.tables import file_stem, result_tables
 from unmixcore.io.vocabulary import counted
 from unmixcore.methods.bayes.trust import why_withheld
 from unmixcore.plots import end_members, misfit, simplex
 from unmixcore.plots.axes import View
+from unmixcore.plots.samples.abundances import layouts
 
+LAYOUT_KEY = "abundance layout"
+# Each way to draw the samples, and what a reader must know about it.
+LAYOUTS = {
+    "Panels": "",
+    "Stacked": "",
+    "Groups": "A box holds the middle half of a group's samples, and its line is their median.",
+    "Means": "Each bar is the mean of a group's samples.",
+    "Map": "Samples from one place are drawn as their mean.",
+    "Modes": "Each end member's commonest grain size, only in samples that hold enough of it to tell.",
+}
 _MOST_NAMES_LISTED = 1000
 
 
@@ -75,6 +95,19 @@ def rename(result: uc.Result) -> None:
             st.rerun()
 
 
+def abundances(result: uc.Result, view: View) -> None:
+    offered = layouts(result)
+    fitting = next(iter(offered))
+    if st.session_state.setdefault("fitting layout", fitting) != fitting:
+        # Sites without depths must not inherit the layout of the core before them.
+        st.session_state["fitting layout"] = settings()[LAYOUT_KEY] = fitting
+    with heading_row("Abundances"):
+        layout = switch("Layout", LAYOUT_KEY, list(offered))
+    chart(offered[layout](result, view), "abundances")
+    if LAYOUTS[layout]:
+        st.caption(LAYOUTS[layout])
+
+
 def _choose_sample(result: uc.Result, names: list[str]) -> str:
     """A long list would slow the page, so it holds the worst fits, and any other name can be typed."""
     if len(names) <= _MOST_NAMES_LISTED:
@@ -119,7 +152,9 @@ def _residuals(result: uc.Result, view: View) -> None:
 
 def _plane(result: uc.Result, view: View) -> None:
     ends = fits.solution_range(result.data, result.count)
-    chart(simplex.mixing_plane(result, {"Tightest": ends.tightest, "Purest": ends.purest}), "mixing_plane")
+    outlines = {"Tightest": ends.tightest, "Purest": ends.purest}
+    view = sample_choice.colour_control(result.data, view)
+    chart(simplex.mixing_plane(result, outlines, view=view), "mixing_plane")
     flattened = " With more than three end members, this is a flattened view." * (result.count > 3)
     st.caption(
         "Each dot is a sample, and lies between the end members that it was mixed from. Any outline that "

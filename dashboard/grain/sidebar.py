@@ -5,7 +5,7 @@ import streamlit as st
 import unmixcore as uc
 from dashboard.components import camera, layout
 from dashboard.components.widgets import switch
-from dashboard.grain import counts, library, robust_emma, source
+from dashboard.grain import counts, library, robust_emma, sample_choice, source
 from dashboard.serving.streamlit_internals import DeltaGenerator
 from dashboard.session.state import DEFAULT_METHOD, methods_for, option_key, remembered, settings
 from unmixcore.methods.options import Option
@@ -40,8 +40,6 @@ def _display_controls(data: uc.Dataset) -> None:
     if data.sizes_um is not None:
         units = {"um": "µm", "phi": "φ"}
         switch("Size axis", "unit", list(units), format_func=units.get, label_visibility="visible")
-    if data.depth is not None and data.age is not None:
-        switch("Plot against", "down", ("depth", "age"), label_visibility="visible")
     remembered(
         st.number_input,
         "Random seed",
@@ -93,6 +91,9 @@ def draw() -> None:
         method = _method_controls(data)
         with above:
             counts.slider(data, method)
+        sample_choice.controls(data)
+        if data.depth is not None and data.age is not None:
+            switch("Plot against", "down", ("depth", "age"), label_visibility="visible")
         with st.expander("Display and seed"):
             _display_controls(data)
     robust_emma.forget_stale_limits(data)

@@ -48,7 +48,7 @@ def _sidebar() -> dict[str, Allowed]:
 
 def _pages() -> dict[str, Allowed]:
     return {
-        "abundance layout": first_of("Panels", "Stacked"),
+        fit_details.LAYOUT_KEY: first_of(*fit_details.LAYOUTS),
         "closer look": first_of(*fit_details.PARTS),
         "uncertainty": first_of(*uncertainty_parts.PARTS),
         bands.LEVEL_KEY: OneOf(bands.LEVELS, bands.DEFAULT_LEVEL),

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from dashboard.components.layout import title_row
-from dashboard.components.widgets import chart, heading_row, literal, switch
+from dashboard.components.widgets import chart, heading_row, literal
 from dashboard.grain import bands, fit_details, fits, source
 from dashboard.session import state
 from unmixcore.plots import end_members
@@ -26,10 +26,7 @@ with left:
         fit_details.rename(fit)
     chart(end_members.spectra(result, view), "end_members")
 with right:
-    with heading_row("Abundances"):
-        stacked = switch("Layout", "abundance layout", ("Panels", "Stacked")) == "Stacked"
-    draw = end_members.abundance_stack if stacked else end_members.abundance_panels
-    chart(draw(result, view), "abundances")
+    fit_details.abundances(result, view)
 if banded is None:
     bands.send_for(fit)
 else:

@@ -81,3 +81,12 @@ def test_agreement_names_the_methods_that_differ_most_and_ignores_the_truth():
     assert "HALS-NMF and Purest differ by" in agreement(uc.compare([tight, pure], truth))
     assert "the same end members" in agreement(uc.compare([tight, tight], truth))
     assert "Add another" in agreement(uc.compare([tight], truth))
+
+
+def test_sites_without_depths_are_not_drawn_as_the_core_before_them():
+    app = open_app(demo="soils", method="hals")
+    assert app.session_state["settings"]["abundance layout"] == "Panels"
+    table = random_mixture(3, 30, seed=8).data.values
+    table.insert(0, "Formation", ["dune", "river", "lake"] * 10)
+    sound(app.sidebar.file_uploader[0].set_value([("sites.csv", table.to_csv().encode(), "text/csv")]).run())
+    assert app.session_state["settings"]["abundance layout"] == "Groups"

@@ -21,6 +21,7 @@ from unmixcore.plots.style import (
     label,
     line,
 )
+from unmixcore.sediment.density import has_uneven_classes, height_factors
 
 # Not an end member's colour: these marks stand for whole fits.
 _INK = "#5B6FB5"
@@ -122,7 +123,7 @@ def spectra_by_count(suggestion: CountSuggestion, view: View = DEFAULT_VIEW) -> 
     across, down = domains(min(len(fits), _PANELS_ACROSS), 0.025), domains(rows, 0.38 / rows)[::-1]
     traces: list[Trace] = []
     layout: dict[str, Any] = {"annotations": []}
-    top = 105 * max(float(fit.end_members.to_numpy().max()) for fit in fits)
+    top = 1.05 * max(float((height_factors(data) * fit.end_members.to_numpy()).max()) for fit in fits)
     for panel, fit in enumerate(fits):
         n, (row, column) = axis_suffix(panel), divmod(panel, _PANELS_ACROSS)
         for j, shares in enumerate(fit.end_members.to_numpy()):
@@ -131,7 +132,9 @@ def spectra_by_count(suggestion: CountSuggestion, view: View = DEFAULT_VIEW) -> 
         lowest = panel + _PANELS_ACROSS >= len(fits)
         layout[f"xaxis{n}"] = x | {"title": x["title"] if lowest else "", "tickfont": {"size": 11}}
         layout[f"yaxis{n}"] = {"domain": down[row], "anchor": f"x{n}", "range": [0, top], "nticks": 4} | (
-            {"showticklabels": False} if column else {"title": "Share (%)"}
+            {"showticklabels": False}
+            if column
+            else {"title": "Per φ (%)" if has_uneven_classes(data) else "Share (%)"}
         )
         title = f"<b>{fit.count} (suggested)</b>" if fit.count == suggestion.best else str(fit.count)
         layout["annotations"].append(label(title, 0.5, 1, f"x{n} domain", f"y{n} domain", yanchor="bottom"))

@@ -15,7 +15,6 @@ from unmixcore.plots.axes import (
     class_axis,
     class_positions,
     profile,
-    share_title,
     size_layout,
 )
 from unmixcore.plots.style import (
@@ -31,6 +30,7 @@ from unmixcore.plots.style import (
     line,
     plain,
 )
+from unmixcore.sediment.density import height_factors, height_title
 
 _HEIGHT = 420
 
@@ -135,5 +135,7 @@ def step_figures(steps: EmmaSteps, step: int, view: View = DEFAULT_VIEW) -> tupl
             return end_members.spectra(result, view), _samples_by_members(
                 data, view, shares, names, "Abundance (%)"
             )
-    model = _samples_by_classes(data, view, 100 * result.model.to_numpy(), share_title(data))
+    model = _samples_by_classes(
+        data, view, height_factors(data) * result.model.to_numpy(), height_title(data)
+    )
     return model, misfit.residual_map(result, view)
