@@ -55,6 +55,13 @@ def runs() -> dict[str, Run]:
     return kept
 
 
+def forget(is_stale: Callable[[str], bool]) -> None:
+    """Drop jobs and runs by name, after `work.set_aside`. They go on in the work that was set aside."""
+    for entries in (runs(), _mine()):
+        for name in list(filter(is_stale, entries)):
+            del entries[name]
+
+
 def finished(name: str, key: Hashable) -> Any:
     """The value of the run of this name, if it was made for `key`; otherwise None."""
     run = runs().get(name)

@@ -8,6 +8,7 @@ from typing import Any
 import streamlit as st
 
 import unmixcore as uc
+from dashboard.components import jobs
 from dashboard.components.uploads import uploader
 from dashboard.components.widgets import show_error
 from dashboard.session import work
@@ -126,6 +127,7 @@ def use(data: uc.Dataset, origin: dict[str, Any] | None = None, truth: Mixture |
     if (earlier := st.session_state.get("upload")) is not None:
         work.set_aside()
         st.session_state[RESULTS] = [r for r in st.session_state[RESULTS] if r.data.name != earlier.name]
+        jobs.forget(lambda name: not name.startswith("pigments."))
         for entries in (st.session_state["edited"], kept().get("namings", {})):
             entries.pop(None, None)
     st.session_state.update(upload=data, origin=origin, mixture=truth)

@@ -86,8 +86,8 @@ def recent_projects() -> None:
         )
     else:
         st.caption(
-            f"This is a shared server. It keeps your work for this tab only, for up to {KEPT_HOURS} hours after "
-            "you leave, and not past a restart. Save the project before you close the tab."
+            f"This is a shared server. It keeps your work for this tab only, for up to {KEPT_HOURS} hours "
+            "after you leave, and not past a restart. Save the project before you close the tab."
         )
     recents = recovery.recents()
     for recent in recents:

@@ -17,6 +17,11 @@ from unmixcore.measures.traces import LiveTraces
 Value = TypeVar("Value")
 
 
+def holds_only_cells(items: list[Any]) -> bool:
+    """A table's column may be a long list, which is not worth walking cell by cell."""
+    return set(map(type, items)) <= {str, int, float, bool, type(None)}
+
+
 def sizes_of(value: Any, found: dict[int, int] | None = None) -> dict[int, int]:
     """Bytes held by `value`, by the identity of each part, since many results share one data set."""
     found = {} if found is None else found
@@ -30,6 +35,8 @@ def sizes_of(value: Any, found: dict[int, int] | None = None) -> dict[int, int]:
         sizes_of(vars(value), found)
     elif is_dataclass(value):
         sizes_of([getattr(value, field.name) for field in fields(value)], found)
+    elif isinstance(value, list) and holds_only_cells(value):
+        found[id(value)] = sys.getsizeof(value) + sum(map(sys.getsizeof, value))
     elif isinstance(value, dict | list | tuple):
         for part in list(value.values() if isinstance(value, dict) else value):
             sizes_of(part, found)

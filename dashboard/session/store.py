@@ -1,12 +1,13 @@
 """All visitors' work, in memory and bounded. It knows nothing of Streamlit."""
 
+import operator
 import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-from dashboard.serving.cache import sizes_of
+from dashboard.serving.cache import holds_only_cells, sizes_of
 from dashboard.serving.job_queue import Job
 
 Parts = dict[str, Any]
@@ -19,7 +20,10 @@ def _copy(value: Any) -> Any:
     # `dict(value)` and `list(value)` are atomic, so another thread may go on changing the original.
     if type(value) is dict:
         return {key: _copy(item) for key, item in dict(value).items()}
-    return [_copy(item) for item in list(value)] if type(value) is list else value
+    if type(value) is list:
+        items = list(value)
+        return items if holds_only_cells(items) else [_copy(item) for item in items]
+    return value
 
 
 def copied(parts: Parts) -> Parts:
@@ -42,7 +46,9 @@ def _same(first: Any, second: Any) -> bool:
     if isinstance(first, dict):
         return first.keys() == second.keys() and all(_same(item, second[key]) for key, item in first.items())
     if isinstance(first, list | tuple):
-        return len(first) == len(second) and all(map(_same, first, second))
+        return len(first) == len(second) and (
+            all(map(operator.is_, first, second)) or all(map(_same, first, second))
+        )
     return first is second or (isinstance(first, str | int | float) and first == second)
 
 

@@ -112,6 +112,14 @@ def test_a_reload_brings_the_work_back(owner):
     assert live.traces(owner, "end_members") == drawn
     assert titles(owner) == {"my core"}
 
+    live.go_to(owner, "Uncertainty")
+    owner.get_by_role("radio", name="Bootstrap").click()
+    owner.get_by_role("button", name="Run the bootstrap").click()
+    expect(owner.get_by_role("button", name="Run the bootstrap")).to_have_count(0)
+    owner.reload()
+    live.wait_for_bands(owner, "banded_end_members")
+    live.go_to(owner, "Unmix")
+
 
 def test_after_a_lost_connection_the_first_click_acts_on_the_same_work(student):
     def session():
@@ -161,6 +169,7 @@ def test_a_restart_keeps_the_owners_work_and_tells_the_room(server, owner, stude
     new_tab.goto(f"{server.own}/projects")
     new_tab.get_by_role("button", name="Carry on with my core").click()
     expect(new_tab.get_by_role("button", name="In use")).to_be_visible()
+    expect(new_tab.get_by_text("30 samples, 1 kept result")).to_be_visible()
     live.settle(new_tab)
     new_tab.get_by_role("button", name="Delete").click()
     new_tab.get_by_role("button", name="Delete for good").click()

@@ -135,7 +135,9 @@ def test_the_table_offers_what_the_controls_do(page, shown):
         compared += 1
         if key not in (*shown, "demo"):
             assert app.session_state["settings"][key] == rule.default
-        if isinstance(rule, OneOf):
+        if key == "abundance layout":  # it offers those that the data allow
+            assert set(widget.options) <= set(rule.options)
+        elif isinstance(rule, OneOf):
             assert len(widget.options) == len(rule.options), key
             if not set(widget.options).isdisjoint(rule.options):
                 assert list(widget.options) == list(rule.options)
