@@ -81,7 +81,9 @@ def figure(traces: Sequence[Trace], height: int = 380, **layout: Any) -> go.Figu
         },
         "hoverlabel": {"namelength": -1},
     }
-    return go.Figure({"data": list(traces), "layout": base | layout}, _validate=False)
+    layout = base | layout
+    layout["margin"] = layout["margin"] | {"r": max(layout["margin"].get("r", 0), TOOLBAR_PIXELS)}
+    return go.Figure({"data": list(traces), "layout": layout}, _validate=False)
 
 
 def line(x: Any, y: Any, ink: str, name: str | None = None, width: float = 2.5, **more: Any) -> Trace:

@@ -11,7 +11,7 @@ from unmixcore.aliases import Floats, Ints
 from unmixcore.numerics.clustering import GroupCount, Tree
 from unmixcore.plots.style import NEUTRAL, colour, figure, line, plain
 
-HEIGHT_TITLE = "Variation within groups (% of all)"
+HEIGHT_TITLE = "Dispersion (%)"
 _MOST_JOINS = 400
 _MOST_NAMED = 40
 TRUNK = -1
