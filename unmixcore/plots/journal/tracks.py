@@ -1,0 +1,220 @@
+"""Values by sample: down a core, or in a row for each group or sample where there is no core."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from unmixcore.aliases import Floats, Ints
+from unmixcore.analysis.clusters import Clusters, SampleTree
+from unmixcore.dataset import Dataset
+from unmixcore.errors import InputError
+from unmixcore.io.vocabulary import listing
+from unmixcore.plots.journal.contents import GREY, INK, Line, Track
+from unmixcore.plots.journal.design import Design, Range
+from unmixcore.plots.journal.lettering import outside, scale, span, wrapped
+from unmixcore.plots.journal.wide_panels import BAND_OPACITY
+from unmixcore.plots.tree import branches
+from unmixcore.samples.groups import groups_in, label_columns
+from unmixcore.samples.series import CoreSeries, core_names, core_series, runs_down_cores
+
+MOST_CORES_UNASKED = 6
+_MOST_GROUPS_UNASKED = 30
+_FEWEST_FOR_A_BOX = 5
+_LINE_EM = 1.15
+
+
+@dataclass(frozen=True)
+class DownCore:
+    """The tracks of one core share this depth or age axis."""
+
+    data: Dataset
+    series: CoreSeries
+
+    @property
+    def name(self) -> str:
+        return self.series.core or ""
+
+    @property
+    def rows(self) -> Ints:
+        return self.series.rows
+
+    @property
+    def explained(self) -> tuple[str, ...]:
+        return ("Lines stop at long gaps between samples.",) * (len(self.series.breaks) > 0)
+
+    def y_axis(self, axes: Axes, title: str | None, wanted: Range | None, room_em: float) -> list[str]:
+        positions, depth = self.series.positions, self.data.depth
+        ends = span(positions, wanted)
+        # Calendar years rise towards the top of a core.
+        rises = depth is not None and depth[self.rows[0]] > depth[self.rows[-1]]
+        scale(axes, "y", ends if rises else ends[::-1], room_em)
+        axes.set_ylabel(wrapped(self.series.label if title is None else title, room_em))
+        return outside(positions, ends, self.series.label)
+
+    def draw(self, axes: Axes, track: Track) -> None:
+        if track.zones is not None:
+            self._tree(axes, track.zones)
+        elif track.stacked:
+            self._stack(axes, track.lines)
+        else:
+            for line in track.lines:
+                self._line(axes, line)
+
+    def _line(self, axes: Axes, line: Line) -> None:
+        series = self.series
+        values = line.values[self.rows]
+        alone = np.isfinite(values)
+        if series.joinable:
+            x, y = series.broken(values), series.broken(series.positions)
+            axes.plot(x, y, color=line.colour)
+            if line.low is not None and line.high is not None:
+                low, high = (series.broken(side[self.rows]) for side in (line.low, line.high))
+                axes.fill_betweenx(y, low, high, color=line.colour, alpha=BAND_OPACITY, lw=0)
+            known = np.pad(np.isfinite(x), 1)
+            alone &= ~(known[:-2] | known[2:])[np.isfinite(y)]
+        _points(axes, line, self.rows, series.positions, alone)
+
+    def _stack(self, axes: Axes, lines: Sequence[Line]) -> None:
+        positions = self.series.positions
+        shares = pd.DataFrame({at: line.values[self.rows] for at, line in enumerate(lines)})
+        for stretch in self.series.stretches:
+            means = shares.iloc[stretch].groupby(positions[stretch]).mean()  # of samples that share a depth
+            y, sums = means.index.to_numpy(), np.pad(means.cumsum(axis=1).to_numpy(), ((0, 0), (1, 0)))
+            if len(y) == 1:
+                y, sums = y + np.array([-1, 1]) * (np.ptp(positions) or 1) / 200, sums.repeat(2, axis=0)
+            for at, line in enumerate(lines):
+                axes.fill_betweenx(y, sums[:, at], sums[:, at + 1], color=line.colour, lw=0)
+
+    def _zones(self, zones: Clusters) -> tuple[SampleTree, Floats] | None:
+        """This core's tree, and where its samples stand on this axis (NaN beyond the ages)."""
+        everywhere = np.full(len(self.data.values), np.nan)
+        everywhere[self.rows] = self.series.positions
+        found = [each for each in zones.trees if each.core == self.series.core]
+        return (found[0], everywhere[found[0].rows]) if found else None
+
+    def _tree(self, axes: Axes, zones: Clusters) -> None:
+        if (found := self._zones(zones)) is not None:
+            each, positions = found
+            for y, x in branches(each.tree, each.tree.cut(each.count), positions).lines.values():
+                axes.plot(x, y, color=INK, lw=0.5)
+
+    def mark_zones(self, strip: Sequence[Axes], zones: Clusters) -> None:
+        if (found := self._zones(zones)) is None:
+            return
+        each, positions = found
+        by_zone = pd.Series(positions).groupby(each.tree.cut(each.count))
+        extents = by_zone.agg(["first", "last"]).dropna()
+        for (_, above), (below, _) in pairwise(extents.to_numpy()):
+            for axes in strip:
+                axes.axhline((above + below) / 2, color=GREY, lw=0.5, ls="--")
+        for zone, middle in extents.mean(axis=1).items():
+            where = strip[-1].get_yaxis_transform()
+            if min(strip[-1].get_ylim()) <= middle <= max(strip[-1].get_ylim()):
+                strip[-1].text(1.03, middle, str(zone + 1), transform=where, va="center")
+
+
+@dataclass(frozen=True)
+class InRows:
+    """A row for each group of samples, which may be a single one."""
+
+    title: str
+    members: dict[str, Ints]
+    name: str = ""
+
+    @property
+    def rows(self) -> Ints:
+        return np.concatenate(list(self.members.values()))
+
+    @property
+    def explained(self) -> tuple[str, ...]:
+        if len(self.rows) == len(self.members):
+            return ()
+        return ("Points are samples, boxes show the median and quartiles, and stacked bars the mean.",)
+
+    def y_axis(self, axes: Axes, title: str | None, wanted: Range | None, room_em: float) -> list[str]:
+        names = list(self.members)
+        step = int(np.ceil(len(names) * _LINE_EM / room_em))
+        axes.set_yticks(range(0, len(names), step), [wrapped(name, 10, 1) for name in names[::step]])
+        axes.set(ylim=(len(names) - 0.4, -0.6), ylabel=self.title if title is None else title)
+        few = f"Only one row in {step} is named. Make the figure taller, or draw the samples by group."
+        return [few] * (step > 1)
+
+    def draw(self, axes: Axes, track: Track) -> None:
+        if track.zones is not None:
+            raise InputError(
+                "The tree of zones stands beside a core, and these samples are not drawn as one."
+            )
+        places = np.arange(len(self.members))
+        if track.stacked:
+            left = np.zeros(len(places))
+            for line in track.lines:
+                means = np.array([line.values[rows].mean() for rows in self.members.values()])
+                corners = np.repeat(places, 3) + np.tile([-0.4, 0.4, np.nan], len(places))
+                axes.fill_betweenx(corners, left.repeat(3), (left + means).repeat(3), color=line.colour, lw=0)
+                left = left + means
+            return
+        spread = [0.5 * ((np.arange(len(rows)) + 0.5) / len(rows) - 0.5) for rows in self.members.values()]
+        y = np.concatenate([place + offsets for place, offsets in zip(places, spread, strict=True)])
+        for line in track.lines:
+            alone = len(self.rows) == len(places)
+            _points(axes, line, self.rows, y, np.isfinite(line.values[self.rows]), bars=alone)
+            for place, rows in enumerate(self.members.values()):
+                if len(values := line.values[rows][np.isfinite(line.values[rows])]) >= _FEWEST_FOR_A_BOX:
+                    first, median, third = np.percentile(values, [25, 50, 75])
+                    axes.barh(place, third - first, 0.7, first, fill=False, ec=INK, lw=0.5, zorder=3)
+                    axes.vlines(median, place - 0.35, place + 0.35, color=INK, lw=1.1, zorder=3)
+
+
+def _points(axes: Axes, line: Line, rows: Ints, y: Floats, marked: np.ndarray, bars: bool = True) -> None:
+    """A dot at each of the `marked`, with its interval as a bar, and an open circle at every bound."""
+    values = line.values[rows]
+    hollow = np.zeros(len(rows), dtype=bool) if line.hollow is None else line.hollow[rows]
+    if bars and marked.any() and line.low is not None and line.high is not None:
+        axes.hlines(
+            y[marked], line.low[rows][marked], line.high[rows][marked], color=line.colour, alpha=0.35, lw=1.5
+        )
+    for chosen, face, size in ((marked & ~hollow, line.colour, 1.8), (hollow, "white", 2.6)):
+        if chosen.any():
+            axes.plot(values[chosen], y[chosen], "o", color=line.colour, mfc=face, ms=size)
+
+
+def x_span(track: Track, rows: Ints) -> tuple[tuple[float, float], list[str]]:
+    """One range for a track in all cores, so that they can be compared; and a warning if it hides values."""
+    if track.stacked or track.zones is not None:
+        low, high = track.panel.x_range or (None, None)
+        return span(np.zeros(1), (low or 0, high or (100 if track.stacked else 103))), []
+    sides = [side for line in track.lines for side in (line.values, line.low, line.high) if side is not None]
+    ends = span(np.array(sides)[:, rows].ravel(), track.panel.x_range, track.log, track.from_zero)
+    return ends, outside(np.array([line.values[rows] for line in track.lines]), ends, track.title)
+
+
+def strips(data: Dataset, design: Design) -> tuple[Sequence[DownCore | InRows], list[str]]:
+    """What the tracks stand along, and a warning if that leaves samples out."""
+    if design.by is None and runs_down_cores(data):
+        every = core_series(data, design.down, design.cores or None)
+        drawn = every if design.cores else every[:MOST_CORES_UNASKED]
+        warnings = [f"Only the first {len(drawn)} of {len(every)} cores are drawn. Choose the cores."]
+        warnings *= len(drawn) < len(every)
+        cores = {series.core for series in drawn}
+        inside = len(data.values) if data.core is None else int(data.core.isin(cores).sum())
+        if unplaced := inside - sum(len(series.rows) for series in drawn):
+            warnings.append(
+                f"Samples without an age are not drawn: {unplaced:,}. Plot against depth to see all."
+            )
+        return [DownCore(data, series) for series in drawn], warnings
+    few = [name for name in label_columns(data) if data.metadata[name].nunique() <= _MOST_GROUPS_UNASKED]
+    by = design.by or next(iter(few), None)
+    labels = list(map(str, data.values.index)) if by is None else groups_in(data, by)
+    members = pd.Series(labels).groupby(np.array(labels, dtype=object), sort=False).indices
+    ordered = {label or "(not given)": members[label] for label in dict.fromkeys(labels)}
+    return [InRows("Sample" if by is None else str(by), ordered)], []
+
+
+def check_cores(data: Dataset, cores: Sequence[str] | None) -> None:
+    if unknown := [core for core in cores or () if core not in core_names(data)]:
+        known = listing(core_names(data), 20) or "none"
+        raise InputError(f"There is no core named {listing(unknown)}. The data have: {known}.")

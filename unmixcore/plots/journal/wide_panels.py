@@ -1,0 +1,144 @@
+"""Panels with axes of their own: curves across the classes, scatter plots and a tree."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.lines import Line2D
+
+from unmixcore.aliases import Floats
+from unmixcore.plots.journal.contents import GREY, Content, Curves, GroupTree, Scatter, Source
+from unmixcore.plots.journal.design import Design
+from unmixcore.plots.journal.lettering import CHARACTER_EM, legend_above, outside, scale, span, wrapped
+from unmixcore.plots.tree import HEIGHT_TITLE, TRUNK, branches
+from unmixcore.samples.series import core_rows
+from unmixcore.sediment.density import height_factors, height_title
+from unmixcore.sediment.size_curves import to_phi
+from unmixcore.subsets import even_positions
+
+BAND_OPACITY = 0.22
+_MARKERS = "osD^vPX<"
+# The size axis is cut to the classes that show: those above this share of the highest curve.
+_VISIBLE = 0.002
+
+
+@dataclass(frozen=True)
+class WidePanels:
+    """Draws into axes that are `across_em` wide and `up_em` high. Each method gives its warnings."""
+
+    source: Source
+    design: Design
+    across_em: float
+    up_em: float
+
+    def draw(self, axes: Axes, content: Content) -> list[str]:
+        if isinstance(content, Curves):
+            return self._curves(axes, content)
+        if isinstance(content, Scatter):
+            return self._scatter(axes, content)
+        assert isinstance(content, GroupTree)
+        return self._tree(axes, content)
+
+    def _titles(self, axes: Axes, content: Content, across: str, up: str) -> None:
+        panel = content.panel
+        axes.set_xlabel(wrapped(across if panel.x_title is None else panel.x_title, self.across_em))
+        axes.set_ylabel(wrapped(up if panel.y_title is None else panel.y_title, self.up_em + 2))
+
+    def _position(self, sizes_um: Floats) -> Floats:
+        return to_phi(sizes_um) if self.design.unit == "phi" else sizes_um
+
+    def _curves(self, axes: Axes, curves: Curves) -> list[str]:
+        data, panel = self.source.data, curves.panel
+        factors = height_factors(data)
+        x = np.arange(len(factors), dtype=float) if data.sizes_um is None else self._position(data.sizes_um)
+        heights = [line.values * factors for line in curves.lines]
+        highs = [line.high * factors for line in curves.lines if line.high is not None]
+        if curves.behind is not None:
+            heights += list(curves.behind * factors)
+            courses = [np.column_stack([x, row]) for row in curves.behind * factors]
+            axes.add_collection(LineCollection(courses, colors=GREY, linewidths=0.3, alpha=0.45))
+        handles = []
+        for line in curves.lines:
+            if line.low is not None and line.high is not None:
+                axes.fill_between(
+                    x, line.low * factors, line.high * factors, color=line.colour, alpha=BAND_OPACITY, lw=0
+                )
+            marker = "o" if data.sizes_um is None else ""
+            handles += axes.plot(x, line.values * factors, color=line.colour, lw=1.2, marker=marker)
+        rug_rows = 0.055 * len(curves.peaks)
+        for row, line in enumerate(curves.peaks):
+            at = self._position(line.values[even_positions(len(line.values))])
+            top = np.full(len(at), 0.97 - 0.055 * row)
+            ticks = {"marker": "|", "ms": 0.045 * self.up_em * self.design.font_pt, "mew": 0.4, "ls": ""}
+            axes.plot(at, top, color=line.colour, transform=axes.get_xaxis_transform(), **ticks)
+            handles.append(Line2D([], [], color=line.colour, **ticks | {"mew": 1.5}))
+        tallest = np.max(heights + highs, axis=0)
+        ends = span(tallest / (1 - rug_rows), panel.y_range, from_zero=True)
+        scale(axes, "y", ends, self.up_em)
+        title = self._class_axis(axes, x, tallest, curves)
+        self._titles(axes, curves, title, height_title(data))
+        legend_above(axes, handles, [line.name for line in (*curves.lines, *curves.peaks)], self.across_em)
+        return outside(np.array(heights), ends, height_title(data))
+
+    def _class_axis(self, axes: Axes, x: Floats, tallest: Floats, curves: Curves) -> str:
+        data = self.source.data
+        if data.sizes_um is None:
+            shown = even_positions(len(x), int(self.across_em / 1.1))
+            names = [wrapped(str(name), 10, 1) for name in data.values.columns[shown]]
+            upright = CHARACTER_EM * (max(map(len, names)) + 1) * len(shown) > self.across_em
+            axes.set_xticks(shown, names, rotation=90 * upright)
+            axes.set_xlim(span(x, curves.panel.x_range))
+            return "Component"
+        in_phi = self.design.unit == "phi"
+        ends = span(x[tallest > _VISIBLE * tallest.max()], curves.panel.x_range, log=not in_phi)
+        scale(axes, "x", ends[::-1] if in_phi else ends, self.across_em, log=not in_phi)
+        return "Grain size (φ)" if in_phi else "Grain size (µm)"
+
+    def _scatter(self, axes: Axes, scatter: Scatter) -> list[str]:
+        (across,), (up,), panel = scatter.across.lines, scatter.up.lines, scatter.panel
+        parts = core_rows(self.source.data)
+        parts = {core: parts[core] for core in self.design.cores or parts}
+        if not (inks := self.source.core_inks(self.design.cores)):
+            parts = {None: np.concatenate(list(parts.values()))}
+        hollow = np.zeros(len(up.values), dtype=bool)
+        for line in (across, up):
+            hollow |= False if line.hollow is None else line.hollow
+        handles, drawn = [], np.concatenate(list(parts.values()))
+        bars = {"color": "#C8C8C8", "lw": 0.4, "zorder": 1}
+        if up.low is not None and up.high is not None:
+            axes.vlines(across.values[drawn], up.low[drawn], up.high[drawn], **bars)
+        if across.low is not None and across.high is not None:
+            axes.hlines(up.values[drawn], across.low[drawn], across.high[drawn], **bars)
+        for index, (core, rows) in enumerate(parts.items()):
+            style = {"ls": "", "marker": _MARKERS[index], "color": inks.get(str(core), up.colour)}
+            full, bounds = rows[~hollow[rows]], rows[hollow[rows]]
+            handles += axes.plot(across.values[full], up.values[full], **style)
+            axes.plot(across.values[bounds], up.values[bounds], mfc="white", **style)
+        if len(parts) > 1:
+            legend_above(axes, handles, [str(core) for core in parts], self.across_em)
+        reach = np.concatenate(
+            [values[drawn] for values in (up.values, up.low, up.high) if values is not None]
+        )
+        x_ends, y_ends = span(across.values[drawn], panel.x_range), span(reach, panel.y_range, scatter.up.log)
+        scale(axes, "x", x_ends, self.across_em)
+        scale(axes, "y", y_ends, self.up_em, scatter.up.log)
+        self._titles(axes, scatter, scatter.across.title, scatter.up.title)
+        hidden = outside(across.values[drawn], x_ends, scatter.across.title)
+        return hidden + outside(up.values[drawn], y_ends, scatter.up.title)
+
+    def _tree(self, axes: Axes, content: GroupTree) -> list[str]:
+        (whole,), samples = content.groups.trees, self.source.data.values.index
+        drawn = branches(whole.tree, whole.tree.cut(whole.count))
+        for group, course in drawn.lines.items():
+            axes.plot(*course, color=GREY if group == TRUNK else content.lines[group].colour, lw=0.7)
+        if drawn.cut is not None:
+            axes.axhline(drawn.cut, color=GREY, lw=0.5, ls="--")
+        named = len(samples) <= self.across_em / 1.1
+        names = [wrapped(str(name), 10, 1) for name in samples] if named else []
+        axes.set_xticks(whole.tree.places if named else [], names, rotation=90)
+        scale(axes, "y", span(np.array([100.0]), content.panel.y_range, from_zero=True), self.up_em)
+        self._titles(axes, content, f"{len(samples):,} samples", HEIGHT_TITLE)
+        handles = [Line2D([], [], color=line.colour) for line in content.lines]
+        legend_above(axes, handles, [line.name for line in content.lines], self.across_em)
+        return []
