@@ -1,7 +1,9 @@
 """Split mixed samples into their sources."""
 
+from unmixcore.analysis.clusters import cluster
 from unmixcore.analysis.comparison import compare
 from unmixcore.analysis.count import suggest_count
+from unmixcore.analysis.decomposition import decompose
 from unmixcore.analysis.resampling import bootstrap
 from unmixcore.analysis.solution_range import solution_range
 from unmixcore.dataset import Dataset
@@ -13,6 +15,8 @@ from unmixcore.methods.support.emma_runs import best_weight_limit
 from unmixcore.methods.table import METHODS
 from unmixcore.moved import keep_old_paths
 from unmixcore.pigments import unmix_pigments
+from unmixcore.plots.journal.compose import journal_figure
+from unmixcore.plots.journal.design import Panel
 from unmixcore.result import Result
 from unmixcore.samples.ages import add_ages
 from unmixcore.samples.joining import join
@@ -28,14 +32,18 @@ __all__ = [
     "METHODS",
     "Dataset",
     "InputError",
+    "Panel",
     "Project",
     "Result",
     "add_ages",
     "best_weight_limit",
     "bootstrap",
+    "cluster",
     "compare",
+    "decompose",
     "grain_statistics",
     "join",
+    "journal_figure",
     "open_project",
     "read",
     "read_library",
