@@ -4,6 +4,7 @@ from unmixcore.analysis.clusters import cluster
 from unmixcore.analysis.comparison import compare
 from unmixcore.analysis.count import suggest_count
 from unmixcore.analysis.decomposition import decompose
+from unmixcore.analysis.proxies import Proxy, proxy
 from unmixcore.analysis.resampling import bootstrap
 from unmixcore.analysis.solution_range import solution_range
 from unmixcore.dataset import Dataset
@@ -34,6 +35,7 @@ __all__ = [
     "InputError",
     "Panel",
     "Project",
+    "Proxy",
     "Result",
     "add_ages",
     "best_weight_limit",
@@ -45,6 +47,7 @@ __all__ = [
     "join",
     "journal_figure",
     "open_project",
+    "proxy",
     "read",
     "read_library",
     "rebin",
