@@ -73,15 +73,14 @@ def _depth(data: uc.Dataset) -> None:
 
 
 def _core(data: uc.Dataset) -> None:
-    columns = [None, *dict.fromkeys([*_grouping_columns(data), *data.metadata.columns])]
+    columns = ["", *dict.fromkeys([*_grouping_columns(data), *data.metadata.columns])]
     column = st.selectbox(
         "Column that names the core or site",
         columns,
         columns.index(data.core_column) if data.core_column in columns else 0,
-        format_func=lambda name: "None: all samples are one set" if name is None else str(name),
-        placeholder="None: all samples are one set",
+        format_func=lambda name: name or "None: all samples are one set",
         help="All cores are fitted together. Each is drawn on its own, and never averaged with another.",
-    )
+    ) or None
     button("Use this column" if column else "Use none", "set_core", column != data.core_column, column=column)
 
 

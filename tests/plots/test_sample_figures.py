@@ -126,6 +126,14 @@ def test_a_curve_on_uneven_classes_is_drawn_as_its_density():
         np.testing.assert_allclose(trace.y, normal, atol=0.2)
 
 
+def test_a_wide_pan_is_drawn_with_the_area_that_it_holds():
+    edges = np.array([1, 62.5, 125, 250, 500, 1000])
+    sizes = np.sqrt(edges[1:] * edges[:-1])
+    data = uc.Dataset(pd.DataFrame([[0.2, 0.6, 0.15, 0.05, 0]], columns=sizes), sizes, edges_um=edges)
+    mean = data_plots.all_spectra(data, View("phi")).data[-1]
+    assert -np.trapezoid(mean.y, mean.x) == pytest.approx(100, abs=2)
+
+
 def test_rounded_sizes_are_still_even():
     rounded = np.array([float(f"{size:.3g}") for size in CORES.sizes_um])
     assert not has_uneven_classes(replace(CORES, sizes_um=rounded))

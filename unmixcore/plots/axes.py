@@ -9,6 +9,7 @@ import pandas as pd
 
 from unmixcore.aliases import Bools, Floats, Ints
 from unmixcore.dataset import Dataset
+from unmixcore.numerics.size_classes import class_edges
 from unmixcore.plots.style import FAINT, MOST_POINTS, NEUTRAL, evenly, label, plain
 from unmixcore.samples.groups import grouping_columns, groups_in, label_columns
 from unmixcore.samples.series import (
@@ -19,7 +20,7 @@ from unmixcore.samples.series import (
     long_gaps,
     runs_down_cores,
 )
-from unmixcore.sediment.density import height_title
+from unmixcore.sediment.density import has_uneven_classes, height_factors, height_title, outline
 
 _SAND_UM, _GRAVEL_UM = 62.5, 2000.0
 _MOST_NAMES_DOWN, _MOST_NAMES_ACROSS, _LONGEST_LABEL = 25, 40, 22
@@ -58,6 +59,27 @@ def class_positions(data: Dataset, view: View = DEFAULT_VIEW) -> Floats:
     return _position(data.sizes_um, view)
 
 
+def curve_points(data: Dataset, view: View, shares: Floats) -> tuple[Floats, Floats]:
+    """x and y for drawing one composition, or x and a row of y for each of several."""
+    heights = height_factors(data) * shares
+    if data.sizes_um is None:
+        return class_positions(data, view), heights
+    sizes, classes = outline(data)
+    return _position(sizes, view), heights[..., classes]
+
+
+def class_limits(data: Dataset, view: View) -> Floats:
+    """x for a heat map. Plotly puts the borders of cells halfway, which is right for even classes only."""
+    if data.sizes_um is None or not has_uneven_classes(data):
+        return class_positions(data, view)
+    return _position(class_edges(data.sizes_um, data.edges_um), view)
+
+
+def _size_range(data: Dataset) -> Floats:
+    sizes = outline(data)[0]
+    return np.array([sizes.min() / 1.05, sizes.max() * 1.05])
+
+
 def class_axis(data: Dataset, view: View = DEFAULT_VIEW) -> dict[str, Any]:
     """Fine is on the left in either unit."""
     if data.sizes_um is None:
@@ -69,7 +91,7 @@ def class_axis(data: Dataset, view: View = DEFAULT_VIEW) -> dict[str, Any]:
         ticks = {"tickvals": shown, "ticktext": list(map(plain, names)), "tickangle": slant}
         axis = {"title": "Component", "range": [-0.5, count - 0.5], "ticklabeloverflow": "allow"}
         return axis | ticks | {"showgrid": False}
-    ends = np.array([data.sizes_um.min() / 1.05, data.sizes_um.max() * 1.05])
+    ends = _size_range(data)
     if view.unit == "phi":
         return {"title": "Grain size (φ)", "range": list(_position(ends, view)), "hoverformat": ".2f"}
     steps = (1,) if ends[1] / ends[0] > 300 else (1, 2, 5)
@@ -89,7 +111,7 @@ def size_layout(data: Dataset, view: View = DEFAULT_VIEW) -> dict[str, Any]:
     layout: dict[str, Any] = {"xaxis": class_axis(data, view) | {"showgrid": False}}
     if data.sizes_um is None:
         return layout
-    finest, coarsest = np.log([data.sizes_um.min() / 1.05, data.sizes_um.max() * 1.05])
+    finest, coarsest = np.log(_size_range(data))
     limits = np.log([1e-9, view.clay_um, _SAND_UM, _GRAVEL_UM, 1e9])
     across = np.clip((limits - finest) / (coarsest - finest), 0, 1)
     layout["shapes"], layout["annotations"] = [], []

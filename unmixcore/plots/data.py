@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 from unmixcore.aliases import Floats
 from unmixcore.dataset import Dataset
 from unmixcore.io.layout.raw_table import unique
-from unmixcore.plots.axes import DEFAULT_VIEW, View, class_positions, share_title
+from unmixcore.plots.axes import DEFAULT_VIEW, View, class_positions, curve_points, share_title
 from unmixcore.plots.end_members import curve, over_classes
 from unmixcore.plots.misfit import FLAGGED, FLAGGED_INK
 from unmixcore.plots.samples.panels import cell_maps
@@ -38,7 +38,7 @@ def all_spectra(data: Dataset, view: View = DEFAULT_VIEW, far: Sequence[object] 
         ]
     else:
         traces = [
-            bundle(x, height_factors(data) * data.matrix[rows], ink, label)
+            bundle(*curve_points(data, view, data.matrix[rows]), ink, label)
             for rows, ink, label in groups
             if len(rows)
         ]

@@ -7,7 +7,15 @@ import plotly.graph_objects as go
 
 from unmixcore.aliases import Floats
 from unmixcore.dataset import Dataset
-from unmixcore.plots.axes import DEFAULT_VIEW, Profile, View, class_positions, share_title, size_layout
+from unmixcore.plots.axes import (
+    DEFAULT_VIEW,
+    Profile,
+    View,
+    class_positions,
+    curve_points,
+    share_title,
+    size_layout,
+)
 from unmixcore.plots.samples.abundances import abundance_panels, abundance_stack, percent_axis
 from unmixcore.plots.samples.panels import by_end_member, side_by_side
 from unmixcore.plots.style import NEUTRAL, Trace, axis_suffix, band, colour, dots, figure, line
@@ -27,9 +35,7 @@ __all__ = [
 
 def curve(data: Dataset, view: View, shares: Floats, ink: str, name: str | None, **more: Any) -> Trace:
     """One composition: a line over sizes (per φ unit, if they are uneven), bars over named components."""
-    trace = line(
-        class_positions(data, view), height_factors(data) * shares, ink, name, yhoverformat=".2f", **more
-    )
+    trace = line(*curve_points(data, view, shares), ink, name, yhoverformat=".2f", **more)
     if data.sizes_um is not None:
         return trace
     hollow = trace.pop("line")["dash"] != "solid"
@@ -56,7 +62,7 @@ def spectra(result: Result, view: View = DEFAULT_VIEW, height: int = 420) -> go.
         trace = curve(data, view, shares, colour(j), name, legendgroup=str(j), **shading)
         if bands is not None:
             low, high = (
-                height_factors(data) * end[j] for end in (bands.end_members_low, bands.end_members_high)
+                curve_points(data, view, end[j])[1] for end in (bands.end_members_low, bands.end_members_high)
             )
             if data.sizes_um is None:
                 trace["error_y"] = {"array": high - trace["y"], "arrayminus": trace["y"] - low}
@@ -95,7 +101,7 @@ def sample_fit(result: Result, row: int, view: View = DEFAULT_VIEW) -> go.Figure
     ]
     x = class_positions(data, view)
     if data.sizes_um is not None:  # stacked bars are the model already
-        traces.append(line(x, height_factors(data) * parts.sum(0), NEUTRAL, "Model"))
+        traces.append(line(*curve_points(data, view, parts.sum(0)), NEUTRAL, "Model"))
     rim = {"symbol": "circle-open", "line": {"width": 1.5}}
     traces.append(dots(x, height_factors(data) * data.matrix[row], NEUTRAL, "Measured", size=6, marker=rim))
     return over_classes(traces, data, view, 380, barmode="stack")

@@ -3,7 +3,7 @@
 import numpy as np
 import plotly.graph_objects as go
 
-from unmixcore.plots.axes import DEFAULT_VIEW, View, class_positions, share_title, size_layout
+from unmixcore.plots.axes import DEFAULT_VIEW, View, class_positions, curve_points, share_title, size_layout
 from unmixcore.plots.style import NEUTRAL, SEQUENTIAL, bundle, colour, evenly, figure, line
 from unmixcore.result import Result
 from unmixcore.sediment.density import height_factors
@@ -15,8 +15,8 @@ def _groups(result: Result) -> list[tuple[int, str, str]]:
 
 def all_loadings(result: Result, view: View = DEFAULT_VIEW) -> go.Figure:
     """Every run's end members, coloured by group, under the groups' means."""
-    x, factors = class_positions(result.data, view), height_factors(result.data)
-    loadings = factors * result.details["runs"].loadings
+    x, loadings = curve_points(result.data, view, result.details["runs"].loadings)
+    means = curve_points(result.data, view, result.end_members.to_numpy())[1]
     traces = []
     for j, name, ink in _groups(result):
         members = loadings[result.details["group"] == j]
@@ -24,7 +24,7 @@ def all_loadings(result: Result, view: View = DEFAULT_VIEW) -> go.Figure:
             bundle(x, members[evenly(len(members), 100)], ink, name if j < 0 else None, opacity=0.3)
         )
         if j >= 0:
-            traces.append(line(x, factors * result.end_members.to_numpy()[j], ink, name, 3.5))
+            traces.append(line(x, means[j], ink, name, 3.5))
     shares = {
         "title": share_title(result.data),
         "range": [0, 1.12 * float(np.quantile(loadings.max(1), 0.98))],

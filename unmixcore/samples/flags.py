@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from unmixcore.aliases import Floats
+from unmixcore.aliases import Bools, Floats
 from unmixcore.dataset import Dataset
 from unmixcore.io.vocabulary import counted, listing
 from unmixcore.numerics.plane import fit_plane
@@ -45,22 +45,29 @@ def far_samples(data: Dataset, count: int) -> pd.Series:
     samples, classes = data.values.shape
     if samples < 4 * count + 4 or classes <= count + 1:  # too few to call any of them far
         return pd.Series(dtype=float)
-    misfits = _misfits(data, count)
-    median = float(np.median(misfits))
+    misfits, unexplained = _misfits(data, count)
+    multiples = misfits / max(float(np.median(misfits)), 1e-9)
+    far = (multiples > _FAR_MEDIANS) & _stand_out(unexplained)
+    return pd.Series(multiples, data.values.index)[far].sort_values(ascending=False)
+
+
+def _stand_out(misfits: Floats) -> Bools:
+    median = np.median(misfits)
     deviation = 1.4826 * np.median(np.abs(misfits - median))
-    far = misfits > max(_FAR_MEDIANS * median, median + _FAR_DEVIATIONS * deviation, _LEAST_MISFIT)
-    return pd.Series(misfits / max(median, 1e-9), data.values.index)[far].sort_values(ascending=False)
+    return misfits > max(_FAR_MEDIANS * median, median + _FAR_DEVIATIONS * deviation, _LEAST_MISFIT)
 
 
-def _misfits(data: Dataset, count: int) -> Floats:
-    plane = fit_plane(data.matrix, count)
-    directions = plane.basis
-    if data.sizes_um is not None and len(data.sizes_um) >= _CLASSES_FOR_EACH_SHIFT * count:
-        slopes = np.gradient(np.vstack([plane.mean, plane.basis]), axis=1)
-        directions = np.linalg.qr(np.vstack([plane.basis, slopes, np.gradient(slopes, axis=1)]).T)[0].T
+def _misfits(data: Dataset, count: int) -> tuple[Floats, Floats]:
+    """Each sample's misfit, and what is left of it once the end members may shift and widen."""
+    plane, lengths = fit_plane(data.matrix, count), np.linalg.norm(data.matrix, axis=1)
+    misfits = plane.distances / lengths
+    if data.sizes_um is None or len(data.sizes_um) < _CLASSES_FOR_EACH_SHIFT * count:
+        return misfits, misfits
+    slopes = np.gradient(np.vstack([plane.mean, plane.basis]), axis=1)
+    directions = np.linalg.qr(np.vstack([plane.basis, slopes, np.gradient(slopes, axis=1)]).T)[0]
     residuals = data.matrix - plane.mean
-    residuals -= residuals @ directions.T @ directions
-    return np.linalg.norm(residuals, axis=1) / np.linalg.norm(data.matrix, axis=1)
+    residuals -= residuals @ directions @ directions.T
+    return misfits, np.linalg.norm(residuals, axis=1) / lengths
 
 
 def far_warning(data: Dataset, count: int, far: pd.Series | None = None) -> list[str]:

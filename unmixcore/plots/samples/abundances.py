@@ -117,7 +117,9 @@ def modes_down(result: Result, view: View = DEFAULT_VIEW, height: int = 420) -> 
     spans = np.maximum(1.15 * np.abs(logs - middles).max(0).filled(0), _LEAST_SPAN)
     if len(downs) > 1:
         values, title = 100 * (modes / np.exp(middles) - 1), "Mode, against its median (%)"
-        axes = [{"range": list(100 * np.expm1([-spans.max(), spans.max()])), "zeroline": True}]
+        low, high = 100 * np.expm1([-spans.max(), spans.max()])
+        step = float(f"{-0.7 * low:.1g}")
+        axes: list[Trace] = [{"range": [low, high], "tickvals": [-step, 0, step]}]
     else:
         phi = view.unit == "phi"
         values, title = (to_phi(modes), "Mode (φ)") if phi else (modes, "Mode (µm)")

@@ -41,7 +41,7 @@ def coloured_points(
     """The samples at `rows`, coloured by `view.colour_by`. `points` (x, y) and `text` match `rows`."""
     choices = colour_choices(data, view, result is not None)
     by = view.colour_by if view.colour_by in choices else choices[0]
-    size, rim = (9, 0.6) if len(rows) <= 60 else (6, 0.4) if len(rows) <= 500 else (3.5, 0)
+    size, rim = (9, 0.6) if len(rows) <= 60 else (6, 0.4) if len(rows) <= 500 else (4, 0)
     hovers = np.array(text, dtype=object)
 
     def some(chosen: Any, ink: Any, name: str | None, **marker: Any) -> Trace:

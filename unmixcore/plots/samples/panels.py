@@ -11,7 +11,7 @@ import plotly.graph_objects as go
 
 from unmixcore.aliases import Floats
 from unmixcore.dataset import Dataset
-from unmixcore.plots.axes import Profile, View, class_axis, class_positions, profiles
+from unmixcore.plots.axes import Profile, View, class_axis, class_limits, profiles
 from unmixcore.plots.style import (
     NEUTRAL,
     TOOLBAR_PIXELS,
@@ -29,6 +29,8 @@ Limits = tuple[Floats, Floats]
 # Shares of the width. Tick labels stand between two cores.
 _WITHIN_A_CORE, _BETWEEN_CORES = 0.02, 0.1
 _MOST_BARS = 150
+# A line through so few is mostly guesswork, so the samples themselves are marked.
+_FEW_SAMPLES = 30
 _MOST_CELLS = 120_000
 
 
@@ -151,7 +153,10 @@ def series(
         traces.append(shading(down, np.zeros(len(values)), values, ink(0.35), **group))
     elif filled and limits is None:
         more |= {"fill": "tozerox", "fillcolor": ink(0.35)}
-    style: Trace = {"width": 1.5, "text": down.broken_names} | more
+    style: Trace = {"width": 1.5, "text": down.broken_names}
+    if len(values) <= _FEW_SAMPLES:
+        style |= {"mode": "lines+markers", "marker": {"size": 5}}
+    style |= more
     traces.append(line(x, y, ink(1), name, **style))
     if alone := [start for start, stop in runs_of(np.isfinite(x)) if stop == start + 1]:
         if limits is not None:
@@ -224,7 +229,7 @@ def cell_maps(
         y, z = rows.with_blank_gaps(values)
         trace = {
             "type": "heatmap",
-            "x": class_positions(data, view),
+            "x": class_limits(data, view),
             "y": y,
             "z": z,
             "coloraxis": "coloraxis",
