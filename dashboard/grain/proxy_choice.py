@@ -60,7 +60,7 @@ def beside_control(data: uc.Dataset) -> list[str]:
     if len(offered) == 1:
         settings()["proxy.beside"] = offered
         return offered
-    more = {"options": offered, "max_selections": MOST_BESIDE, "placeholder": "Nothing", "width": 300}
+    more = {"options": offered, "max_selections": MOST_BESIDE, "placeholder": "Nothing", "width": 290}
     return list(remembered(st.multiselect, "Draw beside it", "proxy.beside", [], **more))
 
 
@@ -72,13 +72,13 @@ def controls(fit: uc.Result) -> Proxy:
         "A log ratio suits most studies: it does not change when other end members dilute the two, and "
         "swapping them only turns the curve over."
     )
-    menu = {"options": KINDS, "format_func": str.capitalize, "help": hint, "width": 130}
+    menu = {"options": KINDS, "format_func": str.capitalize, "help": hint, "width": 120}
     kind = remembered(st.selectbox, "Proxy", "proxy.kind", KINDS[0], **menu)
-    names = {"options": list(range(fit.count)), "format_func": fit.names.__getitem__, "width": 220}
+    names = {"options": list(range(fit.count)), "format_func": fit.names.__getitem__, "width": 200}
     remembered(st.multiselect, "Add up", keys[0], [], placeholder="Choose end members", **names)
     if kind != "sum":
         remembered(st.multiselect, "Divide by", keys[1], [], placeholder="Choose end members", **names)
         hint = "A ratio cannot take a zero. An abundance below this is raised to it, and its sample ringed."
-        menu = {"options": FLOORS, "format_func": "{:g} %".format, "help": hint, "width": 100}
+        menu = {"options": FLOORS, "format_func": "{:g} %".format, "help": hint, "width": 95}
         remembered(st.selectbox, "Floor", "proxy.floor", 100 * DEFAULT_FLOOR, **menu)
     return proxy(fit, **_chosen(fit))

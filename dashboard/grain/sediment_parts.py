@@ -51,8 +51,9 @@ def _statistics(described: Described) -> None:
     if count > _MOST_ROWS:
         st.caption(f"These are the first {_MOST_ROWS:,} samples. The download has all {count:,}.")
     st.caption(
-        "Modes are listed highest first. Mud is clay and silt together. Positive skewness is a tail of fine "
-        "grains. The downloads have a note on each row whose figures are missing or rough."
+        "A mode is a peak of the curve; the highest comes first. Mud is clay plus silt. A small sorting "
+        "value means grains of one size, and positive skewness a tail of fine ones. The downloads say "
+        "why a number is missing."
     )
 
 
@@ -70,7 +71,8 @@ def _cm(described: Described) -> None:
     missing = ternary.left_out(sediment.cm_points(described.samples))
     st.caption(
         "C is the size that 1 % of a sample is coarser than. The nearer a sample lies to the line C = M, the "
-        "better its coarse half is sorted." + _drawn(described, missing, "with C or M in an open end class")
+        "better its coarse half is sorted."
+        + _drawn(described, missing, "whose C or M lies beyond the sizes that were measured")
     )
 
 
@@ -83,7 +85,7 @@ def _triangles(described: Described) -> None:
         why = "with 10 % gravel or more, or with clay, silt and sand not told apart"
         if missing < len(samples):
             chart(ternary.shepard(described), "shepard")
-            st.caption("Ticks give clay on the left and silt on the base." + _drawn(described, missing, why))
+            st.caption("The nearer a corner, the more of that size." + _drawn(described, missing, why))
         else:
             st.info(f"This diagram has no place for samples {why}, and these are all such.")
     with right:
@@ -95,8 +97,10 @@ def _triangles(described: Described) -> None:
         if form == "With gravel" or (form == "Automatic" and coarse < fine):
             chart(ternary.folk_gravel(described), "folk")
             key = "G gravel, S sand, M mud; small letters are their adjectives, and (g) is slightly gravelly."
-            scale = "The gravel scale is stretched, and the base gives mud to sand."
-            st.caption(f"{key} {scale}" + _drawn(described, coarse, "whose shares an open end class hides"))
+            scale = "The rows of little gravel are drawn wider. The base gives mud to sand."
+            st.caption(
+                f"{key} {scale}" + _drawn(described, coarse, "with too much beyond the measured sizes")
+            )
         else:
             chart(ternary.folk(described), "folk")
             key = "S sand, Z silt, M mud, C clay; small letters are adjectives. The base gives clay to silt."

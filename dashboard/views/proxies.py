@@ -8,19 +8,21 @@ from dashboard.grain import bands, proxy_choice, sample_choice, second_tables, s
 from dashboard.session import state
 from unmixcore.export.tables import file_stem
 from unmixcore.plots.samples import proxies as plots
-from unmixcore.samples.groups import coordinate_columns, label_columns, measurement_columns
+from unmixcore.samples.groups import coordinate_columns, label_columns, main_group, measurement_columns
 from unmixcore.samples.series import runs_down_cores
 
 data, view = source.current(), state.view()
 down_cores = runs_down_cores(data)
 offered = {
     "Down the core": down_cores,
-    "By group": bool(label_columns(data)),
     "By sample": not down_cores,
+    "By group": bool(label_columns(data)),
     "Against a measurement": bool(measurement_columns(data)),
     "Map": coordinate_columns(data) is not None,
 }
 parts = [name for name, possible in offered.items() if possible]
+if not down_cores and main_group(data) is not None:
+    parts[:2] = parts[1::-1]  # groups say more than a list of samples
 with title_row("Proxies"):
     part = switch("Part", "proxy.part", parts) if len(parts) > 1 else parts[0]
 fit = bands.current()
@@ -57,10 +59,12 @@ if part == "By group":
     st.caption("A box holds the middle half of a group's samples, and its line is their median.")
 elif part == "Map":
     st.caption("Samples from one place are drawn as their mean.")
-elif proxy.level is not None:
-    st.caption(literal(f"Shading and thin lines: the proxy's {100 * proxy.level:g} % interval."))
 else:
-    st.caption("This fit gives the proxy no interval. The default algorithm does.")
+    interval = "No interval could be worked out for this fit."
+    if proxy.level is not None:
+        interval = f"Shading and thin lines show the proxy's {100 * proxy.level:g} % interval."
+    rings = " In a ringed sample an end member is below the floor, so the true value may lie further out."
+    st.caption(literal(interval + rings * bool(proxy.floored.any())))
 
 csv_button("Proxy with its limits (CSV)", lambda: proxy.table, f"{file_stem(data.name)[:40]}_proxy")
 with st.expander("Add other measurements or ages", expanded=not measurement_columns(data)):

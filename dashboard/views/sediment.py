@@ -3,6 +3,7 @@
 import streamlit as st
 
 import unmixcore as uc
+from dashboard.components.layout import title_row
 from dashboard.components.widgets import cautions, csv_button, literal, switch
 from dashboard.grain import fits, sample_choice, source
 from dashboard.grain import sediment_parts as parts
@@ -14,7 +15,7 @@ from unmixcore.sediment.statistics import beside_the_samples
 from unmixcore.sediment.textures import CLAY_UM
 
 data = source.current()
-st.title("Sediment", anchor=False)
+heading = title_row("Sediment")
 if data.sizes_um is None:
     st.info(
         "These classes are not grain sizes, so there is no sediment to describe. If they are sizes, set "
@@ -25,14 +26,15 @@ if misread := misread_limits(data):
     cautions([f"{misread}. Set “Each size is” on the Data page."])
 
 result, why_not = fits.current_if_any()  # the samples are described even if they cannot be unmixed
-with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
+with heading:
     part = switch("Part", "sediment.part", list(parts.PARTS))
+with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
     limits = {"options": parts.CLAY_LIMITS, "format_func": "{:g} µm".format, "width": 110}
-    hint = "3.9 µm (8 φ) is Wentworth's, and 2 µm is usual for soils. Every page's size axis follows it."
+    hint = "Where clay ends and silt begins: 3.9 µm for most geologists, 2 µm for soils. All pages follow it."
     clay_um = state.remembered(st.selectbox, "Clay limit", "clay_um", CLAY_UM, help=hint, **limits)
     hint = (
-        "Open: the finest and the coarsest class hold all that lies beyond, as a pan and a top sieve do, "
-        "so a figure that falls in one is left empty. Closed: they end where they are drawn."
+        "Choose Open for sieves: the pan and the top sieve hold grains of unknown size, so a statistic that "
+        "falls there is left empty. Choose Closed if no grain lies beyond the first and the last class."
     )
     ends = {"options": parts.ENDS, "help": hint, "width": 120}
     open_ends = state.remembered(st.selectbox, "End classes", "sediment.ends", "Open", **ends) == "Open"

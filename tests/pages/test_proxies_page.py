@@ -41,6 +41,6 @@ def test_units_a_second_table_and_the_core_are_edits_that_can_be_undone():
     np.testing.assert_array_equal(edited(app).depth, load_demo("three_cores").depth)
 
     app.session_state["settings"]["edit tool"] = "Core or site"
-    next(box for box in app.run().selectbox if box.label.startswith("Column that")).set_value(None).run()
+    next(box for box in app.run().selectbox if box.label.startswith("Column that")).set_value("").run()
     assert edited(press(app, "Use none")).core is None
     assert edited(press(app, "Undo the last edit")).core_column == "Core"

@@ -8,6 +8,7 @@ from unmixcore import editing
 from unmixcore.dataset import split_unit
 from unmixcore.demos import demo_truth, load_demo
 from unmixcore.samples.flags import far_samples, far_warning
+from unmixcore.samples.groups import columns_of, label_columns, main_group, measurement_columns
 from unmixcore.samples.replicates import replicate_groups
 from unmixcore.samples.series import core_series, neighbouring_rows, runs_down_cores
 from unmixcore.synthetic import peak, random_mixture
@@ -104,3 +105,16 @@ def test_drift_moves_the_modes_by_what_was_asked():
 def test_the_dust_of_the_natural_core_coarsens_by_a_third():
     dust = demo_truth("natural_core").modes_um["EM2"]
     assert np.exp(199 * np.polyfit(np.arange(200), np.log(dust), 1)[0]) == pytest.approx(1.32, abs=0.04)
+
+
+def test_an_instruments_columns_are_measurements_and_not_groups():
+    settings = {f"Setting {number}": [1] * 6 for number in range(8)}
+    medians = [f"{size}(µm)" for size in (4.5, 4.5, 9, 9, 20, 20)]
+    data = samples(Median=medians, Operator=list("AAABBB"), **settings)
+    assert columns_of(data)["Median (µm)"].tolist() == [4.5, 4.5, 9, 9, 20, 20]
+    assert (measurement_columns(data), label_columns(data), main_group(data)) == (
+        ["Median (µm)"],
+        ["Operator"],
+        None,
+    )
+    assert main_group(samples(Operator=list("AAABBB"), Facies=list("xxyyzz"), **settings)) == "Facies"

@@ -11,7 +11,7 @@ from unmixcore.aliases import Bools, Floats, Ints
 from unmixcore.dataset import Dataset
 from unmixcore.numerics.size_classes import class_edges
 from unmixcore.plots.style import FAINT, MOST_POINTS, NEUTRAL, evenly, label, plain
-from unmixcore.samples.groups import grouping_columns, groups_in, label_columns
+from unmixcore.samples.groups import grouping_columns, groups_in, label_columns, main_group
 from unmixcore.samples.series import (
     CoreSeries,
     core_names,
@@ -240,7 +240,8 @@ def _listed(data: Dataset, view: View, most: int) -> Profile:
     count = len(data.values)
     if runs_down_cores(data):
         order = np.concatenate([series.rows for series in core_series(data)])
-    elif (column := chosen_group(data, view)) is not None:
+    elif (column := main_group(data)) is not None:
+        column = chosen_group(data, view) or column
         order = np.argsort(pd.factorize(pd.Series(groups_in(data, column)))[0], kind="stable")
     else:
         order = np.arange(count)

@@ -1,5 +1,8 @@
 """What the other columns say of the samples: their groups, their measurements and their places."""
 
+import re
+from weakref import WeakKeyDictionary
+
 import numpy as np
 import pandas as pd
 
@@ -8,6 +11,13 @@ from unmixcore.errors import InputError
 from unmixcore.io.cells.numbers import to_text
 from unmixcore.io.vocabulary import Words, describes_sample, listing, plain
 
+_KIND = Words(
+    r"formations? facies litho\w* units? groups? zones? layers? horizons? environments? sites? stations?"
+)
+_FEW_COLUMNS = 8
+_WITH_UNIT = re.compile(r"^(-?\d+(?:[.,]\d+)?)\s*\((\D[^()]*)\)$")
+# Each page asks for these several times over.
+_COLUMNS: WeakKeyDictionary[Dataset, pd.DataFrame] = WeakKeyDictionary()
 # Each pair is east, then north. Only the first is in degrees.
 _COORDINATES = (
     (Words(r"lon long lng longitude? longitud laenge lange"), Words(r"lat latitude? latitud breite")),
@@ -17,17 +27,42 @@ _COORDINATES = (
 
 
 def columns_of(data: Dataset) -> pd.DataFrame:
-    """All that is known beside the classes: depth, age and the metadata."""
-    table = data.metadata.reindex(data.values.index)
-    for label, values in ((data.age_label, data.age), (data.depth_label, data.depth)):
-        if values is not None and label not in table:
-            table.insert(0, label, values)
-    return table
+    """All that is known beside the classes: depth, age and the metadata.
+
+    An instrument's "49.3(µm)" becomes a number, and its unit joins the header.
+    """
+    return _columns(data).copy()
+
+
+def _columns(data: Dataset) -> pd.DataFrame:
+    if data not in _COLUMNS:
+        own = data.metadata.reindex(data.values.index)
+        scales = ((data.depth_label, data.depth), (data.age_label, data.age))
+        columns = {label: values for label, values in scales if values is not None and label not in own}
+        for name, column in own.items():
+            numbers, unit = (None, "") if name == data.core_column else _with_unit(column)
+            if numbers is None or f"{name} ({unit})" in own:
+                columns[name] = column
+            else:
+                columns[f"{name} ({unit})"] = numbers
+        _COLUMNS[data] = pd.DataFrame(columns, index=data.values.index)
+    return _COLUMNS[data]
+
+
+def _with_unit(column: pd.Series) -> tuple[pd.Series | None, str]:
+    if not isinstance(first := column.iloc[0], str) or not _WITH_UNIT.fullmatch(first):
+        return None, ""
+    parts = column.astype(str).str.extract(_WITH_UNIT)
+    if parts[1].nunique(dropna=False) > 1:
+        return None, ""
+    return pd.to_numeric(parts[0].str.replace(",", ".")), parts[1].iloc[0]
 
 
 def column_of(data: Dataset, name: str) -> pd.Series:
     """A column of `columns_of`."""
-    table = columns_of(data)
+    table = _columns(data)
+    if name in data.metadata and name not in table:
+        return data.metadata[name].reindex(table.index)
     if name not in table.columns:
         raise InputError(
             f"There is no column {name!r}. The data have: {listing(table.columns, 20) or 'none'}."
@@ -53,31 +88,40 @@ def is_measurement(data: Dataset, column: pd.Series) -> bool:
 
 
 def label_columns(data: Dataset) -> list[str]:
-    """The grouping columns that hold names or whole numbers, not measurements. The core's comes first."""
+    """The columns whose names or whole numbers gather the samples into groups. The core's comes first."""
     names = [
         name
-        for name in grouping_columns(data)
-        if (column := data.metadata[name]).dtype.kind not in "fiu"
-        or name == data.core_column
-        or ((column.dropna() % 1 == 0).all() and 2 * column.nunique() <= len(column))
+        for name, column in _columns(data).items()
+        if name in data.metadata
+        and 1 < (kinds := column.nunique()) < len(column)
+        and (name == data.core_column or 2 * kinds <= len(column))
+        and (column.dtype.kind != "f" or (column.dropna() % 1 == 0).all())
     ]
-    return sorted(names, key=lambda name: (name != data.core_column, data.metadata[name].dtype.kind in "fiu"))
+    return sorted(names, key=lambda name: (name != data.core_column, not _is_telling(data, name)))
+
+
+def _is_telling(data: Dataset, name: str) -> bool:
+    """An instrument's export has many columns, such as the operator, that say nothing of the sediment."""
+    few = len(data.metadata.columns) <= _FEW_COLUMNS and data.metadata[name].dtype.kind not in "fiu"
+    return name == data.core_column or few or _KIND.within(str(name))
+
+
+def main_group(data: Dataset) -> str | None:
+    """The column by which a user would most likely want the samples grouped, if there is one."""
+    return next((name for name in label_columns(data) if _is_telling(data, name)), None)
 
 
 def measurement_columns(data: Dataset) -> list[str]:
-    """The columns whose numbers vary. Those that only place or count the samples come first."""
-    names = _varying_numbers(data)
-    return sorted(
-        names, key=lambda name: not (describes_sample(str(name)) or name in (coordinate_columns(data) or ()))
-    )
-
-
-def _varying_numbers(data: Dataset) -> list[str]:
-    return [
+    """The columns of the metadata whose numbers vary. Those that place or count the samples come first."""
+    places = coordinate_columns(data) or ()
+    names = [
         name
-        for name, column in data.metadata.items()
-        if is_measurement(data, column) and column.nunique() > 1
+        for name, column in _columns(data).items()
+        if name not in (data.depth_label, data.age_label)
+        and is_measurement(data, column)
+        and column.nunique() > 1
     ]
+    return sorted(names, key=lambda name: not (name in places or describes_sample(str(name))))
 
 
 def coordinate_columns(data: Dataset) -> tuple[str, str] | None:

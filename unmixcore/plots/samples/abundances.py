@@ -21,7 +21,7 @@ from unmixcore.plots.samples.panels import (
 )
 from unmixcore.plots.style import MOST_POINTS, Trace, colour, dots, line
 from unmixcore.result import Result
-from unmixcore.samples.groups import coordinate_columns, label_columns
+from unmixcore.samples.groups import coordinate_columns, label_columns, main_group
 from unmixcore.samples.series import runs_down_cores
 from unmixcore.sediment.size_curves import to_phi
 
@@ -144,10 +144,10 @@ def layouts(result: Result) -> dict[str, Callable[..., go.Figure]]:
     """The ways to draw this result's samples, the most fitting first. Each takes (result, view, height)."""
     data = result.data
     found: dict[str, Callable[..., go.Figure]] = {"Panels": abundance_panels, "Stacked": abundance_stack}
-    if label_columns(data) and runs_down_cores(data):
-        found["Groups"] = abundance_boxes
-    elif label_columns(data):
+    if main_group(data) is not None and not runs_down_cores(data):
         found = {"Groups": abundance_boxes, "Means": group_means} | found
+    elif label_columns(data):
+        found["Groups"] = abundance_boxes
     if coordinate_columns(data):
         found["Map"] = abundance_map
     if told_modes(result) is not None:

@@ -10,12 +10,12 @@ from unmixcore.dataset import NO_CORE, Dataset
 from unmixcore.plots.axes import View, short
 from unmixcore.plots.style import NEUTRAL, SEQUENTIAL, Trace, colour, dots, plain
 from unmixcore.result import Result
-from unmixcore.samples.groups import columns_of, groups_in, is_measurement, label_columns
+from unmixcore.samples.groups import columns_of, groups_in, is_measurement, label_columns, main_group
 
 LEADING = "Leading end member"
 NOTHING = "Nothing"
 _SYMBOLS = ("circle", "square", "triangle-up", "cross", "triangle-down", "x")
-_MOST_COLOURS = 10
+_MOST_COLOURS = 8
 
 
 def colour_choices(data: Dataset, view: View, with_fit: bool) -> list[str]:
@@ -25,8 +25,8 @@ def colour_choices(data: Dataset, view: View, with_fit: bool) -> list[str]:
     labels = label_columns(data)
     cores = [name for name in labels if name == data.core_column and table[name].nunique() <= _MOST_COLOURS]
     varying = [name for name, column in table.items() if column.nunique() > 1]
-    first = [name for name in (*cores, *scales, *labels) if name in varying]
-    return list(dict.fromkeys([*first[:1], NOTHING, *([LEADING] * with_fit), *first, *varying]))
+    first = [name for name in (*cores, *scales, main_group(data)) if name is not None and name in varying]
+    return list(dict.fromkeys([*first[:1], NOTHING, *([LEADING] * with_fit), *first, *labels, *varying]))
 
 
 def coloured_points(

@@ -27,7 +27,7 @@ from unmixcore.plots.style import (
 
 Limits = tuple[Floats, Floats]
 # Shares of the width. Tick labels stand between two cores.
-_WITHIN_A_CORE, _BETWEEN_CORES = 0.02, 0.1
+_WITHIN_A_CORE, _BETWEEN_CORES = 0.02, 0.12
 _MOST_BARS = 150
 # A line through so few is mostly guesswork, so the samples themselves are marked.
 _FEW_SAMPLES = 30
@@ -50,18 +50,19 @@ def side_by_side(
     height: int,
     x_title: str = "",
     wide: bool = False,
-    below: Sequence[Trace] = (),
+    above: Sequence[Trace] = (),
     **layout: Any,
 ) -> go.Figure:
-    """`wide` is for a figure across the whole page, with twice the room. `below` are labels under it."""
+    """`wide` is for a figure across the page, with twice the room. `above` are labels over the titles."""
     count, room = len(panels), 2 if wide else 1
     starts_core = [i == 0 or panel.down is not panels[i - 1].down for i, panel in enumerate(panels)]
     gaps = np.where(starts_core, _BETWEEN_CORES / room, _WITHIN_A_CORE) * (np.arange(count) > 0)
+    gaps *= 1.3 if "coloraxis" in layout else 1  # a colour bar leaves the panels less to share
     gaps *= min(1, 0.45 / max(gaps.sum(), 1e-9))
     width = (1 - gaps.sum()) / count
     cores = np.cumsum(starts_core) - 1
     small = max(len(panel.title) for panel in panels) * count > 44 * room
-    traces, notes = [], list(below)
+    traces, notes = [], list(above)
     for i, (panel, left) in enumerate(zip(panels, np.cumsum(gaps) + width * np.arange(count), strict=True)):
         x, y = f"x{axis_suffix(i)}", f"y{axis_suffix(int(cores[i]))}"
         layout[f"xaxis{x[1:]}"] = panel.axis | {"domain": [left, min(left + width, 1.0)], "anchor": y}
@@ -74,7 +75,7 @@ def side_by_side(
             font = {"size": 11 if small else 14} | ({"color": panel.ink} if panel.ink else {})
             text = f"<b>{'<br>'.join(map(plain, lines))}</b>"
             notes.append(label(text, 0.5, 1, f"{x} domain", yanchor="bottom", font=font))
-    margin = {"l": 10, "r": TOOLBAR_PIXELS, "t": 34, "b": 54 if below else 10}
+    margin = {"l": 10, "r": TOOLBAR_PIXELS, "t": 58 if above else 34, "b": 10}
     if x_title and count == 1:
         layout["xaxis"]["title"] = x_title
     elif x_title:
@@ -83,8 +84,8 @@ def side_by_side(
         margin["b"] = 54
     if any(panel.title for panel in panels) and any(trace.get("showlegend") for trace in traces):
         margin["t"] = 56  # the legend stands above the titles
-        above = {"orientation": "h", "x": 0, "y": 1, "yref": "container", "yanchor": "top"}
-        layout["legend"] = above | {"traceorder": "normal", "font": {"size": 14}}
+        at_top = {"orientation": "h", "x": 0, "y": 1, "yref": "container", "yanchor": "top"}
+        layout["legend"] = at_top | {"traceorder": "normal", "font": {"size": 14}}
     return figure(traces, height, **({"margin": margin, "annotations": notes} | layout))
 
 

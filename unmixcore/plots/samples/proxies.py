@@ -21,7 +21,6 @@ from unmixcore.subsets import even_positions
 # Places in the palette that are not among the first end members' colours.
 _PROXY_INK, _OTHER_INKS = 7, (5, 8, 6)
 _MOST_POINTS, _MOST_WHISKERS = 5000, 500
-BOUND = "An end member is all but absent: only a bound"
 
 
 def _measurement(proxy: Proxy, name: str) -> Floats:
@@ -41,9 +40,9 @@ def _range(parts: Sequence[Floats], downs: list[Profile]) -> Trace:
     return {"range": [low - margin, high + margin], "nticks": 4, "tickangle": 0}
 
 
-def _rings(x: Floats, y: Floats, size: float, in_legend: bool = True) -> Trace:
-    more: Trace = {"marker": {"symbol": "circle-open"}, "hoverinfo": "skip", "legendgroup": BOUND}
-    return dots(x, y, NEUTRAL, BOUND, size, showlegend=in_legend, **more)
+def _rings(x: Floats, y: Floats, size: float) -> Trace:
+    more: Trace = {"marker": {"symbol": "circle-open"}, "hoverinfo": "skip"}
+    return dots(x, y, NEUTRAL, None, size, **more)
 
 
 def proxy_down(
@@ -55,17 +54,16 @@ def proxy_down(
     others = {name: _measurement(proxy, name) for name in beside}
     hover = {"hovertemplate": "%{text}<br>%{x:.3~r}<extra></extra>"}
     panels: list[Panel] = []
-    notes, keyed = [], False
+    notes = []
     for down in downs:
         limits = (ends[0][down.rows], ends[1][down.rows]) if ends else None
         traces = series(down, values[down.rows], partial(colour, _PROXY_INK), None, limits, **hover)
         if (bound := proxy.floored.to_numpy()[down.rows]).any():
-            traces.append(_rings(values[down.rows][bound], down.positions[bound], 7, not keyed))
-            keyed = True
+            traces.append(_rings(values[down.rows][bound], down.positions[bound], 7))
         if down.core is not None:
-            over = {"xanchor": "left", "yanchor": "top", "yshift": -26, "font": {"size": 15}}
+            over = {"xanchor": "left", "yanchor": "bottom", "yshift": 28, "font": {"size": 15}}
             notes.append(
-                label(f"<b>{plain(down.core)}</b>", 0, 0, f"x{axis_suffix(len(panels))} domain", **over)
+                label(f"<b>{plain(down.core)}</b>", 0, 1, f"x{axis_suffix(len(panels))} domain", **over)
             )
         panels.append(Panel(down, traces, _range([values, *ends], downs), proxy.name, colour(_PROXY_INK)))
         for i, (name, column) in enumerate(others.items()):
@@ -74,7 +72,7 @@ def proxy_down(
             marked: Trace = {} if len(measured.rows) == len(down.rows) else {"mode": "lines+markers"}
             traces = series(measured, column[measured.rows], ink, **hover, **marked)
             panels.append(Panel(down, traces, _range([column], downs), name, ink(1)))
-    return side_by_side(panels, height, wide=True, below=notes)
+    return side_by_side(panels, height, wide=True, above=notes)
 
 
 def proxy_boxes(
