@@ -4,6 +4,7 @@ import subprocess
 import sys
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -12,7 +13,7 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import Normalizer
 
 import unmixcore as uc
-from unmixcore.methods.base import fine_to_coarse
+from unmixcore.methods.base import Solution, Unmixer, fine_to_coarse
 from unmixcore.synthetic import random_mixture
 
 FAST = [name for name, row in uc.METHODS.items() if row.fast and not row.needs_library]
@@ -49,6 +50,24 @@ def test_a_wide_class_is_not_taken_for_the_peak():
     sizes = np.array([1.0, 2, 4, 8, 16, 1000])
     fine, middling = [0.05, 0.4, 0.05, 0, 0, 0.5], [0, 0, 0.2, 0.6, 0.2, 0]
     assert list(fine_to_coarse(np.array([middling, fine]), sizes)) == [1, 0]
+
+
+def test_the_files_own_class_limits_decide_the_order_and_tables_of_details_follow():
+    edges = np.array([1.0, 2, 4, 8, 128, 256])
+    sizes = np.sqrt(edges[1:] * edges[:-1])
+    curves = np.array([[0, 0.1, 0.7, 0.2, 0], [0.22, 0, 0, 0.78, 0]])  # the wide class spans four φ
+
+    class Given(Unmixer):
+        n_components, random_state = 2, 0
+
+        def _solve(self, data, sizes_um):
+            table = pd.DataFrame({"first class": curves[:, 0]}, index=["EM1", "EM2"])
+            return Solution(curves, details={"by row": table, "by column": table.T})
+
+    model = Given().fit(uc.Dataset(pd.DataFrame(curves, columns=sizes), sizes, edges_um=edges))
+    np.testing.assert_array_equal(model.components_, curves[::-1])
+    for table in (model.solution_.details["by row"], model.solution_.details["by column"].T):
+        assert table["first class"].to_dict() == {"EM1": 0.22, "EM2": 0}
 
 
 def test_a_frame_in_percent_with_the_coarse_end_first_gives_the_same():

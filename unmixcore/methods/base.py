@@ -31,8 +31,9 @@ UNSETTLED = (
 class Solution:
     """A method's answer. Without abundances, FCLS supplies them.
 
-    The base class orders the end members. A method whose `details` or `bands` go by end member
-    puts everything in `fine_to_coarse` order itself.
+    The base class orders the end members, and with them each DataFrame of `details` that has their
+    default names on an axis. A method with anything else that goes by end member, such as `bands`,
+    puts everything in the order of `Unmixer._fine_to_coarse` itself.
     """
 
     end_members: Floats
@@ -44,7 +45,7 @@ class Solution:
     names: list[str] | None = None
 
 
-def fine_to_coarse(end_members: Floats, sizes_um: Floats | None) -> Ints:
+def fine_to_coarse(end_members: Floats, sizes_um: Floats | None, edges_um: Floats | None = None) -> Ints:
     """Order by the size at the main peak; by mean log size where two peaks share a class.
 
     The peak is that of the share per unit of log size, or a wide class would pass for one.
@@ -54,8 +55,16 @@ def fine_to_coarse(end_members: Floats, sizes_um: Floats | None) -> Ints:
     else:
         ascending = np.argsort(sizes_um)
         end_members, sizes = end_members[:, ascending], sizes_um[ascending]
-        position, heights = np.log(sizes), end_members / np.diff(np.log(class_edges(sizes)))
+        position, heights = np.log(sizes), end_members / np.diff(np.log(class_edges(sizes, edges_um)))
     return np.lexsort((end_members @ position, position[heights.argmax(1)]))
+
+
+def _reordered(detail: Any, order: Ints) -> Any:
+    names = default_names(len(order))
+    for axis in (0, 1) if isinstance(detail, pd.DataFrame) else ():
+        if list(detail.axes[axis]) == names:
+            detail = detail.take(order, axis=axis).set_axis(detail.axes[axis], axis=axis)
+    return detail
 
 
 class Unmixer(TransformerMixin, BaseEstimator):
@@ -74,6 +83,8 @@ class Unmixer(TransformerMixin, BaseEstimator):
         The numbers of end members and of classes.
     sample_labels_, class_labels_ : Index or None
         The names of the fitted samples, and the sizes or names of their classes, where there are any.
+    sizes_um_, edges_um_ : ndarray or None
+        The sizes and the limits of the classes, where they are known.
     seed_ : int or None
         `random_state` as a whole number: a RandomState or a Generator is drawn from once.
     solution_ : Solution
@@ -88,6 +99,9 @@ class Unmixer(TransformerMixin, BaseEstimator):
 
     def _check_count(self, data: Floats) -> None:
         check_count(self.n_components, data)
+
+    def _fine_to_coarse(self, end_members: Floats) -> Ints:
+        return fine_to_coarse(end_members, self.sizes_um_, self.edges_um_)
 
     def _sample_names(self, rows: Iterable[int]) -> list[str]:
         """What a note calls these rows of the samples that are being fitted."""
@@ -125,13 +139,15 @@ class Unmixer(TransformerMixin, BaseEstimator):
         array([[0.8, 0.2, 0. ],
                [0. , 0.2, 0.8]])
         """
-        data, sizes_um = checked_samples(X), sizes_of(X)
+        data = checked_samples(X)
+        self.sizes_um_, self.edges_um_ = sizes_of(X), X.edges_um if isinstance(X, Dataset) else None
         self.sample_labels_ = sample_labels(X)
         self.seed_ = whole_seed(self.random_state)
         with one_blas_thread():
             self._check_count(data)
-            solution = self._solve(data, sizes_um)
-            order = fine_to_coarse(solution.end_members, sizes_um)
+            solution = self._solve(data, self.sizes_um_)
+            order = self._fine_to_coarse(solution.end_members)
+            solution.details = {name: _reordered(detail, order) for name, detail in solution.details.items()}
             self.solution_ = solution
             self.order_ = order
             self.components_ = solution.end_members[order]

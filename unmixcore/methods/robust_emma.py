@@ -9,7 +9,7 @@ from scipy.ndimage import gaussian_filter1d
 from unmixcore.aliases import Floats, Ints
 from unmixcore.errors import InputError
 from unmixcore.measures.matching import angle_matrix
-from unmixcore.methods.base import Solution, Unmixer, fine_to_coarse
+from unmixcore.methods.base import Solution, Unmixer
 from unmixcore.methods.support.checks import largest_count
 from unmixcore.methods.support.emma_runs import EmmaRuns, run_emma, valid_limit
 from unmixcore.numerics.least_squares import fcls
@@ -85,7 +85,7 @@ class RobustEmma(Unmixer):
         count, runs = self.n_components, self._runs(data)
         sizes = np.arange(1.0, data.shape[1] + 1) if sizes_um is None else sizes_um
         anchors = runs.best_loadings(count)
-        anchors = anchors[fine_to_coarse(anchors, sizes)]
+        anchors = anchors[self._fine_to_coarse(anchors)]
         modes = sizes[runs.loadings.argmax(1)]
         if self.limits is None:
             limits = _suggest_limits(modes, np.sort(sizes), sizes[anchors.argmax(1)])
@@ -93,7 +93,7 @@ class RobustEmma(Unmixer):
             limits = _checked(self.limits, count)
         group = _assign(runs.loadings, modes, limits, anchors)
         means = np.array([runs.loadings[group == j].mean(0) for j in range(count)])
-        order = fine_to_coarse(means, sizes_um)
+        order = self._fine_to_coarse(means)
         means, limits = means[order], limits[order]
         group = np.where(group < 0, -1, np.argsort(order)[group])
 
