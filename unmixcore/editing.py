@@ -8,18 +8,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from unmixcore.aliases import Bools, Floats
+from unmixcore.aliases import Bools, Floats, Ints
 from unmixcore.dataset import Dataset, split_unit
 from unmixcore.errors import InputError
 from unmixcore.io.cells.numbers import to_text
 from unmixcore.io.cores import with_cores
 from unmixcore.io.layout.raw_table import unique
 from unmixcore.io.vocabulary import counted, listing
+from unmixcore.measures.replicates import look_like_replicates, repeated_rows
 from unmixcore.samples.ages import add_ages
 from unmixcore.samples.flags import far_samples
 from unmixcore.samples.groups import grouping_columns, groups_in, is_measurement
 from unmixcore.samples.joining import join
 from unmixcore.samples.replicates import REPLICATE_RULES, names_in_file, replicate_keys
+from unmixcore.samples.series import name_with_core
 
 __all__ = [
     "EDITS",
@@ -50,7 +52,26 @@ _WITH_UNIT = re.compile(r"(\d+(?:[.,]\d+)?)\s*(cm|mm|m)(?![a-z])")
 
 
 def trim(data: Dataset, finest_um: float = 0, coarsest_um: float = np.inf) -> Dataset:
-    """Keep the classes whose sizes lie in this range, and scale each sample to sum to 1 again."""
+    """Keep the classes whose sizes lie in a range, and scale each sample to sum to 1 again.
+
+    Parameters
+    ----------
+    data : Dataset
+        The samples.
+    finest_um, coarsest_um : float
+        The ends of the range, which are kept.
+
+    Returns
+    -------
+    Dataset
+        A new one, with a line more in `notes` and in `edits`.
+
+    Examples
+    --------
+    >>> from unmixcore.demos import load_demo
+    >>> trim(load_demo("soils"), 1, 1000).values.shape
+    (45, 74)
+    """
     if data.sizes_um is None:
         raise InputError("These classes are not grain sizes, so they have no size range to trim.")
     kept = (data.sizes_um >= finest_um * (1 - 1e-9)) & (data.sizes_um <= coarsest_um * (1 + 1e-9))
@@ -87,7 +108,26 @@ def trim(data: Dataset, finest_um: float = 0, coarsest_um: float = np.inf) -> Da
 
 
 def leave_out(data: Dataset, samples: Iterable[object]) -> Dataset:
-    """Drop the samples with these names."""
+    """Drop samples by name.
+
+    Parameters
+    ----------
+    data : Dataset
+        The samples.
+    samples : str or list of str
+        Their names.
+
+    Returns
+    -------
+    Dataset
+        A new one, with a line more in `notes` and in `edits`.
+
+    Examples
+    --------
+    >>> from unmixcore.demos import load_demo
+    >>> leave_out(load_demo("soils"), ["S007"]).edits
+    ['Of 45 samples, 1 was left out (S007).']
+    """
     names = data.values.index.map(str)
     unwanted = [samples] if isinstance(samples, str) else [str(sample) for sample in samples]
     if unknown := sorted(set(unwanted) - set(names)):
@@ -101,7 +141,28 @@ def leave_out(data: Dataset, samples: Iterable[object]) -> Dataset:
 
 
 def choose(data: Dataset, column: str, value: object) -> Dataset:
-    """Keep the samples of one core or site: those with this value in a column of the metadata."""
+    """Keep the samples of one core, site or other group.
+
+    Parameters
+    ----------
+    data : Dataset
+        The samples.
+    column : str
+        A column of the metadata.
+    value : str or number
+        What the wanted samples have there.
+
+    Returns
+    -------
+    Dataset
+        A new one, with a line more in `notes` and in `edits`.
+
+    Examples
+    --------
+    >>> from unmixcore.demos import load_demo
+    >>> len(choose(load_demo("three_cores"), "Core", "Basin").values)
+    80
+    """
     groups, wanted = groups_in(data, column), to_text(value)
     if wanted not in groups:
         raise InputError(
@@ -121,38 +182,45 @@ def _subset(data: Dataset, kept: Bools, note: str, record: str) -> Dataset:
         values=data.values[kept],
         metadata=data.metadata.reindex(data.values.index)[kept],
         depth=None if data.depth is None else data.depth[kept],
-        age=None if data.age is None else data.age[kept],
+        age=None if data.age is None or np.isnan(data.age[kept]).all() else data.age[kept],
         notes=[*data.notes, note],
         edits=[*data.edits, record],
     )
 
 
 def average_replicates(data: Dataset, by: str = "same name") -> Dataset:
-    """One sample for each group: `by` is one of REPLICATE_RULES, or a column of the metadata.
+    """Make one sample of each group of repeated measurements.
 
     Samples of different cores are never averaged. Numbers beside the classes are averaged too; text is
     kept where the replicates agree.
+
+    Parameters
+    ----------
+    data : Dataset
+        The samples.
+    by : str
+        "same name", "name without its last number", "same depth", or a column of the metadata.
+
+    Returns
+    -------
+    Dataset
+        A new one, with a line more in `notes` and in `edits`.
+
+    Examples
+    --------
+    >>> from unmixcore.demos import load_demo
+    >>> list(average_replicates(load_demo("three_cores"), "Core").metadata["Replicates"])
+    [60, 60, 80]
     """
     keys = replicate_keys(data, by)
     cores = [""] * len(keys) if data.core is None else data.core.tolist()
-    own = list(map(str, data.values.index))
-    names_of = names_in_file(data) if by == "same depth" else [key or own[at] for at, key in enumerate(keys)]
     # A sample without an entry is nobody's replicate.
     groups = pd.Series([(cores[at], key or at) for at, key in enumerate(keys)]).factorize()[0]
     firsts, counts = np.unique(groups, return_index=True, return_counts=True)[1:]
     if len(firsts) in (1, len(keys)):
         found = "every sample is a replicate of the first" if len(firsts) == 1 else "there are no replicates"
         raise InputError(f"Going by {by!r}, {found}. Choose another rule.")
-    names = [
-        own[at] if by == "same depth" or count == 1 else keys[at]
-        for at, count in zip(firsts, counts, strict=True)
-    ]
-    if len(set(cores)) > 1 and (len(set(plain := [names_of[at] for at in firsts])) < len(plain)):
-        names = [
-            name if cores[at] in name else f"{cores[at]} {name}"
-            for at, name in zip(firsts, plain, strict=True)
-        ]
-    index = pd.Index(unique(names), name=data.values.index.name)
+    index = pd.Index(_averaged_names(data, by, keys, firsts, counts), name=data.values.index.name)
 
     def mean(values: Floats | None) -> Floats | None:
         return None if values is None else np.bincount(groups, values) / counts
@@ -166,6 +234,10 @@ def average_replicates(data: Dataset, by: str = "same name") -> Dataset:
     notes = [*data.notes, f"Averaged replicates ({by}): {len(keys):,} samples became {len(firsts):,}."]
     if data.depth is not None and (data.depth != data.depth[firsts][groups]).any():
         notes.append("Some of the averaged samples differ in depth; they were given their mean depth.")
+    if len(firsts) > 2 and not look_like_replicates(
+        data.matrix, repeated_rows(pd.DataFrame({"group": groups}))
+    ):
+        notes.append("These samples differ more than replicates usually do. Check that the rule is right.")
     values = data.values.groupby(groups).mean().set_axis(index)
     shared = _SHARED.get(by, f"the same {by}") + " in one core" * (len(set(cores)) > 1)
     record = (
@@ -183,11 +255,40 @@ def average_replicates(data: Dataset, by: str = "same name") -> Dataset:
     )
 
 
+def _averaged_names(data: Dataset, by: str, keys: list[str], firsts: Ints, counts: Ints) -> list[str]:
+    """What the replicates have in common, after the core's name where several cores would share it."""
+    in_file = names_in_file(data)
+    own = [by == "same depth" or count == 1 for count in counts]
+    bare = [in_file[at] if alone else keys[at] for at, alone in zip(firsts, own, strict=True)]
+    if (cores := data.core) is not None and cores.nunique() > 1 and len(set(bare)) < len(bare):
+        return unique([name_with_core(name, cores.iat[at]) for at, name in zip(firsts, bare, strict=True)])
+    full = data.values.index[firsts]
+    return unique([str(name) if alone else key for name, key, alone in zip(full, bare, own, strict=True)])
+
+
 def depth_from_names(data: Dataset, number: int | None = None, unit: str | None = None) -> Dataset:
     """Take each depth from the sample's name, as in "LK2_120.5cm" or "A 10-12" (its middle).
 
-    `number` says which number in the name: 1 is the first, -1 the last. By default it is an interval,
-    a number with a unit, or else the number that takes the most values.
+    Parameters
+    ----------
+    data : Dataset
+        The samples.
+    number : int, optional
+        Which number in the name: 1 is the first, -1 the last. By default an interval, a number with a
+        unit, or else the number that takes the most values.
+    unit : str, optional
+        The unit, if the names give none.
+
+    Returns
+    -------
+    Dataset
+        A new one, with a line more in `notes` and in `edits`.
+
+    Examples
+    --------
+    >>> from unmixcore.demos import load_demo
+    >>> depth_from_names(load_demo("three_cores"), unit="cm").depth[:3].tolist()
+    [2.0, 7.0, 12.0]
     """
     names = names_in_file(data)
     depth = _interval_middles(names) if number is None else None
@@ -228,9 +329,25 @@ def _interval_middles(names: list[str]) -> Floats | None:
 
 
 def set_core(data: Dataset, column: str | Sequence[str] | None) -> Dataset:
-    """Say which column of the metadata names each sample's core or site.
+    """Say which column names each sample's core or site.
 
-    Several columns may name it together, as a site and a hole do. None makes all samples one set.
+    Parameters
+    ----------
+    data : Dataset
+        The samples.
+    column : str, list of str or None
+        Several columns may name it together, as a site and a hole do. None makes all samples one set.
+
+    Returns
+    -------
+    Dataset
+        A new one, with a line more in `notes` and in `edits`.
+
+    Examples
+    --------
+    >>> from unmixcore.demos import load_demo
+    >>> set_core(load_demo("three_cores"), None).core is None
+    True
     """
     notes = [*data.notes] if column else [*data.notes, "The samples are not parted into cores or sites."]
     data = with_cores(data, column or False, notes)
@@ -243,7 +360,26 @@ def set_core(data: Dataset, column: str | Sequence[str] | None) -> Dataset:
 
 
 def set_units(data: Dataset, depth: str | None = None, age: str | None = None) -> Dataset:
-    """Name the unit of the depths, of the ages, or of both, such as "cm" and "ka". No number changes."""
+    """Name the unit of the depths, of the ages, or of both. No number changes.
+
+    Parameters
+    ----------
+    data : Dataset
+        The samples.
+    depth, age : str, optional
+        Any unit, such as "cm" or "cal yr BP".
+
+    Returns
+    -------
+    Dataset
+        A new one, with a line more in `notes` and in `edits`.
+
+    Examples
+    --------
+    >>> from unmixcore.demos import load_demo
+    >>> set_units(load_demo("lake_core"), depth="mm").depth_label
+    'Depth (mm)'
+    """
     labels, said = {}, []
     for role, unit in (("depth", depth), ("age", age)):
         if not (unit := " ".join(str(unit or "").split())):
@@ -256,7 +392,9 @@ def set_units(data: Dataset, depth: str | None = None, age: str | None = None) -
     if not said:
         raise InputError("Give a unit for the depth or for the age.")
     changes: dict[str, Any] = labels
-    return replace(data, notes=[*data.notes, " ".join(said)], edits=[*data.edits, " ".join(said)], **changes)
+    # A corrected unit takes the place of the wrong one in the methods section.
+    kept = [edit for edit in data.edits if not edit.startswith(tuple(s.partition(" in ")[0] for s in said))]
+    return replace(data, notes=[*data.notes, " ".join(said)], edits=[*kept, *said], **changes)
 
 
 EDITS: dict[str, Callable[..., Dataset]] = {
@@ -276,7 +414,26 @@ EDITS: dict[str, Callable[..., Dataset]] = {
 
 
 def apply_edits(data: Dataset, edits: Sequence[Mapping[str, Any]]) -> Dataset:
-    """Make edits that are written as plain data, such as {"edit": "trim", "finest_um": 0.4}, in turn."""
+    """Make edits that are written as plain data, in turn.
+
+    Parameters
+    ----------
+    data : Dataset
+        The samples.
+    edits : list of dict
+        Each names a function of this module under "edit", beside its arguments.
+
+    Returns
+    -------
+    Dataset
+        A new one, with the edits in its `notes` and `edits`.
+
+    Examples
+    --------
+    >>> from unmixcore.demos import load_demo
+    >>> apply_edits(load_demo("soils"), [{"edit": "trim", "finest_um": 1}]).values.shape
+    (45, 82)
+    """
     for edit in edits:
         arguments = dict(edit)
         if (name := arguments.pop("edit", None)) not in EDITS:

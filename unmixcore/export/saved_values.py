@@ -17,7 +17,7 @@ RECORDS = {
     "result": "result:Result",
     "bands": "result:Bands",
     "draws": "result:Draws",
-    "mixture": "synthetic:Mixture",
+    "mixture": "synthetic.mixing:Mixture",
     "emma runs": "methods.support.emma_runs:EmmaRuns",
     "traces": "measures.traces:Traces",
     "verdict": "measures.convergence:Verdict",

@@ -10,6 +10,7 @@ import pandas as pd
 from unmixcore.aliases import Floats, Ints
 from unmixcore.dataset import Dataset
 from unmixcore.errors import InputError
+from unmixcore.io.cells.numbers import to_text
 from unmixcore.io.layout.raw_table import unique
 from unmixcore.io.options import Doubt
 from unmixcore.io.vocabulary import Words, counted, listing, plain
@@ -121,8 +122,8 @@ def _combined(beside: pd.DataFrame, columns: list[str]) -> pd.Series:
     """Site "U1" and hole "A" are the core "U1 A"."""
     if len(columns) == 1:
         return beside[columns[0]]
-    texts = beside[columns].astype(object).fillna("").astype(str)
-    return texts.agg(" ".join, axis=1).str.strip().rename(PAIR.join(columns))
+    rows = zip(*(map(to_text, beside[name].tolist()) for name in columns), strict=True)
+    return pd.Series([" ".join(cells).strip() for cells in rows], beside.index, name=PAIR.join(columns))
 
 
 def _found(core: pd.Series, how: str) -> str:

@@ -7,6 +7,7 @@ from unmixcore.aliases import Bools, Floats
 from unmixcore.dataset import Dataset
 from unmixcore.io.vocabulary import counted, listing
 from unmixcore.numerics.plane import fit_plane
+from unmixcore.samples.series import name_with_core
 
 # A flagged sample's misfit exceeds all three: so many medians, the median plus so many robust
 # deviations, and this share of its own curve (an angle of 2°, which nobody would call a bad fit).
@@ -75,9 +76,8 @@ def far_warning(data: Dataset, count: int, far: pd.Series | None = None) -> list
     names = (far_samples(data, count) if far is None else far).index
     if names.empty:
         return []
-    if data.core is not None:
-        cores = data.core[names]
-        names = [name if core in str(name) else f"{name} of {core}" for name, core in cores.items()]
+    if data.core is not None and data.core.nunique() > 1:
+        names = [name_with_core(name, core) for name, core in data.core.loc[names].items()]
     verb, whose = ("fits", "its curve") if len(names) == 1 else ("fit", "their curves")
     return [
         f"{counted(len(names), 'sample')} {verb} much worse than the rest with "

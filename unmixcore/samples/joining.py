@@ -171,7 +171,7 @@ def _coded(samples: Sequence[Any], rows: Sequence[Any]) -> tuple[Ints, Ints]:
 
 def _by_name(data: Dataset, second: SecondTable, columns: list[str], core: str | None) -> _Match:
     own, plain = (list(map(comparable, names)) for names in (data.values.index, names_in_file(data)))
-    keys = {column: second.cells[column].map(comparable) for column in columns}
+    keys = {column: second.keys([column]) for column in columns}
     column = max(columns, key=lambda column: len({*own, *plain} & set(keys[column])))
     rows, used = keys[column].tolist(), [column]
     listed = set(rows)
@@ -246,7 +246,7 @@ def _by_depth(
             "smaller tolerance gives each row to its nearest sample only."
         )
     unit = f" {data.depth_unit}" if data.depth_unit else ""
-    where = second.cells[core_columns].agg(" ".join, axis=1) + " " if core_columns else [""] * len(depths)
+    where = [f"{core} " for core in second.texts(core_columns)] or [""] * len(depths)
     names = [
         f"{c}{at:g}{unit}" if at == at else "a row with no depth" for c, at in zip(where, depths, strict=True)
     ]

@@ -13,7 +13,7 @@ from unmixcore.dataset import Dataset, split_unit
 from unmixcore.errors import InputError
 from unmixcore.io import sample_columns
 from unmixcore.io.cells.grid import Grid, open_book
-from unmixcore.io.cells.numbers import is_missing, to_number, to_text
+from unmixcore.io.cells.numbers import is_missing, to_numbers, to_text
 from unmixcore.io.cores import PAIR, names_a_core
 from unmixcore.io.layout.raw_table import unique
 from unmixcore.io.vocabulary import counted, listing
@@ -48,7 +48,7 @@ class SecondTable:
         if isinstance(table, pd.DataFrame):
             counts_rows = table.index.name is None and table.index.dtype.kind in "iu"
             frame = table if counts_rows else table.reset_index(allow_duplicates=True)
-            text = frame.astype(object).where(frame.notna(), None).map(to_text)
+            text = frame.astype(object).where(frame.notna(), None).map(to_text).astype(object)
             cells, name = text.set_axis(unique([str(c) for c in frame.columns]), axis=1), name or "the table"
         else:
             book = open_book(table)
@@ -72,8 +72,17 @@ class SecondTable:
             f"{listing(self.cells.columns, 20)}."
         )
 
+    def texts(self, columns: list[str]) -> list[str]:
+        """Each row's cells in these columns, as one text."""
+        return [
+            " ".join(cells) for cells in zip(*(self.cells[name].tolist() for name in columns), strict=True)
+        ]
+
+    def keys(self, columns: list[str]) -> pd.Series:
+        return pd.Series(list(map(comparable, self.texts(columns))), dtype=object)
+
     def numbers(self, column: str) -> Floats:
-        values = np.array([to_number(cell) for cell in self.cells[column].tolist()])
+        values = to_numbers(self.cells[column].tolist())
         return np.where(np.isin(values, _NO_VALUE), np.nan, values)
 
     def typed(self, column: str, notes: list[str]) -> pd.Series:
@@ -145,7 +154,7 @@ class SecondTable:
             tried = [[name] for name in named + others] + [list(pair) for pair in permutations(named[:4], 2)]
         wanted = None if asked is None or comparable(asked) in headers else comparable(asked)
         known = own | ({wanted: own.get(wanted, next(iter(own.values()), None))} if wanted else {})
-        keys = [self.cells[columns].agg(" ".join, axis=1).map(comparable) for columns in tried]
+        keys = [self.keys(columns) for columns in tried]
         best = max(range(len(keys)), key=lambda i: keys[i].isin(known.keys()).sum(), default=None)
         if wanted is not None and wanted not in own and len(own) > 1:
             raise InputError(f"There is no core or column {asked!r}. The cores: {listing(own.values(), 20)}.")

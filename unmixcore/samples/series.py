@@ -1,5 +1,6 @@
 """Which samples are neighbours: those of one core, in order of depth or age, with no long gap between."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -68,6 +69,12 @@ def core_rows(data: Dataset) -> dict[str | None, Ints]:
 def core_names(data: Dataset) -> list[str]:
     """In the file's order; none where the data have no cores."""
     return [] if data.core is None else list(data.core.unique())
+
+
+def name_with_core(name: object, core: str) -> str:
+    """A sample's name, after its core's unless it holds that already."""
+    holds = re.search(rf"(?<![^\W_]){re.escape(core)}(?![^\W_])", str(name)) and not core.isdigit()
+    return str(name) if holds else f"{core} {name}"
 
 
 def core_series(data: Dataset, down: str = "depth", cores: Sequence[str] | None = None) -> list[CoreSeries]:
