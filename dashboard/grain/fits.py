@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Callable, Hashable
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any, TypeVar
@@ -91,11 +91,22 @@ def keep(results: list[uc.Result], result: uc.Result) -> uc.Result:
     return result
 
 
+def _same_curves(first: uc.Dataset, second: uc.Dataset) -> bool:
+    edges = [[] if data.edges_um is None else data.edges_um.tolist() for data in (first, second)]
+    return edges[0] == edges[1] and first.values.equals(second.values)
+
+
 def kept(data: uc.Dataset, method: str) -> list[uc.Result]:
-    """The kept results of `method` for these data, newest first."""
-    return [
-        r for r in reversed(kept_results()) if r.method == method and r.data.fingerprint == data.fingerprint
-    ]
+    """The kept results of `method` for these data, newest first.
+
+    Naming a unit or joining a table changes no curve, so results from before such an edit still hold.
+    """
+    results = kept_results()
+    for result in list(results):
+        if result.data.fingerprint != data.fingerprint and _same_curves(result.data, data):
+            with suppress(ValueError):  # a job has just pushed it out
+                results[results.index(result)] = replace(result, data=data)
+    return [r for r in reversed(results) if r.method == method and r.data.fingerprint == data.fingerprint]
 
 
 def kept_for(data: uc.Dataset, choice: Choice) -> uc.Result | None:

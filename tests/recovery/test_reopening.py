@@ -1,5 +1,6 @@
 """Work through a project file and back, and names through edits and readings."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -93,6 +94,18 @@ def test_a_guess_can_be_corrected_and_an_edit_undone_after_reopening():
         assert len(source.current().values) == 30
 
     in_a_session(later)
+
+
+def test_a_long_run_outlives_an_edit_that_changes_no_curve():
+    def steps():
+        upload_and_name()
+        fits.keep(fits.kept_results(), replace(fits.current(), seconds=99.0))
+        source.set_edits([{"edit": "depth_from_names"}])
+        assert (fits.current().seconds, fits.current().data.depth[-1]) == (99.0, 30)
+        source.set_edits([{"edit": "leave_out", "samples": ["S003"]}])
+        assert fits.kept(source.current(), "hals") == []
+
+    in_a_session(steps)
 
 
 def test_an_upload_survives_while_an_edited_demo_is_in_use():
