@@ -173,7 +173,7 @@ class Clusters:
             found.append(f"Samples without depth or age are in no zone: {listing(left_out)}.")
         if not self.zones and self.count > 1 and not first.evidence.distinct:
             found.append(
-                "The samples grade into each other, so the borders between groups are arbitrary. Use the "
+                "The borders between groups are arbitrary, since the samples grade into each other. Use the "
                 "groups as a summary, not as evidence of separate kinds of sediment."
             )
         if first.tree.leaves < len(first.rows):

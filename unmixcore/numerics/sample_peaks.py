@@ -14,13 +14,13 @@ from unmixcore.numerics.peaks import Binned
 from unmixcore.subsets import evenly_spaced
 
 # How far a peak's mode (ln size), ln width and shape usually stray from the typical peak's.
-_USUAL_DEPARTURE = 0.4
+_USUAL_DEPARTURE = 0.2
 # Misfits of neighbouring classes go together: a curve holds about this many independent values.
 _INDEPENDENT_VALUES = 15
 # No instrument repeats a curve more closely than this share of its sum of squares.
 _LEAST_MISFIT = 1e-5
 # While a sample's own peaks are sought, the hold only keeps the steps well defined.
-_SLACK = 10.0
+_SLACK = 20.0
 # A misfit above this share of a curve's sum of squares shows in a plot, so a better fit is sought.
 _POOR_MISFIT = 1e-3
 _MOST_FOR_TYPICAL = 40
