@@ -49,6 +49,7 @@ def print_style(font_pt: float) -> Iterator[None]:
         "text.parse_math": False,  # a $ in a user's name is no formula
         "pdf.fonttype": 42,  # embedded TrueType: journals refuse Type 3
         "svg.fonttype": "none",  # text stays text, for Inkscape and Illustrator
+        "path.simplify": False,  # every sample is in the file
         "svg.hashsalt": "unmix",
         "axes.linewidth": 0.6,
         "axes.spines.top": False,

@@ -18,11 +18,10 @@ from unmixcore.plots.journal.design import Design, Range
 from unmixcore.plots.journal.lettering import outside, scale, span, wrapped
 from unmixcore.plots.journal.wide_panels import BAND_OPACITY
 from unmixcore.plots.tree import branches
-from unmixcore.samples.groups import groups_in, label_columns
+from unmixcore.samples.groups import groups_in, main_group
 from unmixcore.samples.series import CoreSeries, core_names, core_series, runs_down_cores
 
 MOST_CORES_UNASKED = 6
-_MOST_GROUPS_UNASKED = 30
 _FEWEST_FOR_A_BOX = 5
 _LINE_EM = 1.15
 
@@ -206,8 +205,7 @@ def strips(data: Dataset, design: Design) -> tuple[Sequence[DownCore | InRows], 
                 f"Samples without an age are not drawn: {unplaced:,}. Plot against depth to see all."
             )
         return [DownCore(data, series) for series in drawn], warnings
-    few = [name for name in label_columns(data) if data.metadata[name].nunique() <= _MOST_GROUPS_UNASKED]
-    by = design.by or next(iter(few), None)
+    by = design.by or main_group(data)
     labels = list(map(str, data.values.index)) if by is None else groups_in(data, by)
     members = pd.Series(labels).groupby(np.array(labels, dtype=object), sort=False).indices
     ordered = {label or "(not given)": members[label] for label in dict.fromkeys(labels)}

@@ -13,7 +13,7 @@ from unmixcore.plots.journal.design import Design
 from unmixcore.plots.journal.lettering import CHARACTER_EM, legend_above, outside, scale, span, wrapped
 from unmixcore.plots.tree import HEIGHT_TITLE, TRUNK, branches
 from unmixcore.samples.series import core_rows
-from unmixcore.sediment.density import height_factors, height_title
+from unmixcore.sediment.density import height_factors, height_title, outline
 from unmixcore.sediment.size_curves import to_phi
 from unmixcore.subsets import even_positions
 
@@ -50,22 +50,27 @@ class WidePanels:
 
     def _curves(self, axes: Axes, curves: Curves) -> list[str]:
         data, panel = self.source.data, curves.panel
+        classes = np.arange(data.values.shape[1])
+        x = classes.astype(float)
+        if data.sizes_um is not None:
+            sizes, classes = outline(data)
+            x = self._position(sizes)
         factors = height_factors(data)
-        x = np.arange(len(factors), dtype=float) if data.sizes_um is None else self._position(data.sizes_um)
-        heights = [line.values * factors for line in curves.lines]
-        highs = [line.high * factors for line in curves.lines if line.high is not None]
+
+        def height(shares: Floats) -> Floats:
+            return (shares * factors)[..., classes]
+
+        heights, highs, handles = [height(line.values) for line in curves.lines], [], []
         if curves.behind is not None:
-            heights += list(curves.behind * factors)
-            courses = [np.column_stack([x, row]) for row in curves.behind * factors]
+            heights += list(height(curves.behind))
+            courses = [np.column_stack([x, row]) for row in height(curves.behind)]
             axes.add_collection(LineCollection(courses, colors=GREY, linewidths=0.3, alpha=0.45))
-        handles = []
         for line in curves.lines:
             if line.low is not None and line.high is not None:
-                axes.fill_between(
-                    x, line.low * factors, line.high * factors, color=line.colour, alpha=BAND_OPACITY, lw=0
-                )
+                highs.append(height(line.high))
+                axes.fill_between(x, height(line.low), highs[-1], color=line.colour, alpha=BAND_OPACITY, lw=0)
             marker = "o" if data.sizes_um is None else ""
-            handles += axes.plot(x, line.values * factors, color=line.colour, lw=1.2, marker=marker)
+            handles += axes.plot(x, height(line.values), color=line.colour, lw=1.2, marker=marker)
         rug_rows = 0.055 * len(curves.peaks)
         for row, line in enumerate(curves.peaks):
             at = self._position(line.values[even_positions(len(line.values))])
