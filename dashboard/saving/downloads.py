@@ -1,18 +1,25 @@
 """The downloads for one result: tables, report, figures, methods paragraph and script."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any
 
 import streamlit as st
 
 import unmixcore as uc
-from dashboard.components.widgets import chart, download, literal, show_warnings, switch
-from dashboard.grain import source
+from dashboard.components.widgets import cautions, chart, download, guarded, literal, switch
+from dashboard.grain import counts, proxy_choice, source
+from dashboard.grain.by_sample import groups, peaks
 from dashboard.pigments import fits as pigment_fits
 from dashboard.pigments import state as pigment_state
+from dashboard.saving import projects
 from dashboard.session import state
-from unmixcore.analysis.solution_range import all_warnings
+from unmixcore.analysis.clusters import Clusters
+from unmixcore.analysis.decomposition import Decomposition
+from unmixcore.analysis.proxies import Proxy
 from unmixcore.export import paragraph, script, workbook
-from unmixcore.export.report import report_html
+from unmixcore.export.analyses import Analysis
+from unmixcore.export.intervals import conclusions
+from unmixcore.export.report import analysis_figures, report_html
 from unmixcore.export.tables import file_stem
 from unmixcore.pigments import PigmentResult
 from unmixcore.plots import gallery
@@ -26,13 +33,14 @@ def _show(
     methods: paragraph.Paragraph,
     code: str,
     warnings: list[str],
+    safe: Sequence[str] = (),
 ) -> None:
     def report() -> bytes:
         drawn = {title: draw() for title, draw in figures.items()}
-        return report_html(name, methods, warnings, drawn, tables(), code)
+        return report_html(name, methods, warnings, drawn, tables(), code, safe)
 
     stem = file_stem(name)
-    show_warnings(warnings)
+    cautions(warnings)
     with st.container(horizontal=True):
         download("Excel workbook", lambda: workbook.workbook_bytes(tables()), f"{stem}_unmix.xlsx")
         download("CSV files (zip)", lambda: workbook.csv_archive(tables()), f"{stem}_unmix.zip")
@@ -53,25 +61,61 @@ def _show(
         )
         chart(figures[title](), file_stem(title).lower(), toolbar=True)
         st.caption(
-            "The camera above any figure, on any page, saves it. The sidebar chooses SVG or high-resolution "
-            "PNG. The report has both buttons for each figure, on white."
+            "The camera beside any chart, on any page, saves it on white. For print, compose your figure on "
+            "the Figure page."
         )
 
 
-def grain(result: uc.Result, view: View, project_file: str) -> None:
+def grain_script(result: uc.Result, made: Iterable[Any], figure: Mapping[str, Any] | None = None) -> str:
+    """The script of this visitor's fit, and of the proxy, groups and peaks among `made`."""
+    keywords: dict[type, Callable[[], Any]] = {
+        Proxy: lambda: proxy_choice.arguments(result, default=True),
+        Clusters: lambda: groups.arguments(result.data),
+        Decomposition: peaks.arguments,
+    }
+    one_of_each = {type(each): each for each in made if type(each) in keywords}
+    steps = [(each, keywords[kind]()) for kind, each in one_of_each.items()]
+    recipe = source.recipe()
+    recipe = {} if source.PASTED in recipe["files"] else recipe
+    return script.grain_script(result, recipe, projects.file_name(False), steps, figure)
+
+
+def _analyses(result: uc.Result) -> list[Analysis]:
+    """What the visitor has made on other pages, and wants in the exports."""
+    data, proxy = result.data, proxy_choice.arguments(result)
+    offered: dict[str, tuple[bool, Callable[[], Analysis]]] = {
+        "proxy": (proxy is not None, lambda: uc.proxy(result, **(proxy or {}))),
+        "groups": (groups.were_made(), lambda: groups.current(data, result)),
+        "peaks": (peaks.were_made(data), lambda: peaks.current(data)),
+    }
+    found = []
+    with st.container(horizontal=True):
+        for name, (was_made, make) in offered.items():
+            if was_made and state.remembered(st.checkbox, f"With my {name}", f"export.{name}", True):
+                with guarded():
+                    found.append(make())
+    return found
+
+
+def grain(result: uc.Result, view: View) -> None:
     label = uc.METHODS[result.method].label
     st.caption(
         literal(f"{result.data.name}: {label}, {result.count} end members ({', '.join(result.names)}).")
     )
-    recipe = source.recipe()
+    analyses = _analyses(result)
+    try:
+        suggestion = counts.suggestion(result.data)
+    except uc.InputError:  # too few samples, as the workbook's notes then say
+        suggestion = None
     open_ends = state.settings().get("sediment.ends", "Open") == "Open"
     _show(
         result.data.name,
-        lambda: workbook.grain_tables(result),
-        gallery.grain_figures(result, view, open_ends),
-        paragraph.grain_paragraph(result),
-        script.grain_script(result, {} if source.PASTED in recipe["files"] else recipe, project_file),
-        all_warnings(result),
+        lambda: workbook.grain_tables(result, analyses, suggestion, view.clay_um, open_ends),
+        gallery.grain_figures(result, view, open_ends) | analysis_figures(analyses, view),
+        paragraph.grain_paragraph(result, analyses, suggestion),
+        grain_script(result, analyses),
+        workbook.export_warnings(result, analyses),
+        conclusions(result),
     )
 
 

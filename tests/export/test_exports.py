@@ -1,6 +1,7 @@
 import io
 import runpy
 import zipfile
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +15,8 @@ from unmixcore.demos import FOLDER
 from unmixcore.editing import apply_edits
 from unmixcore.export import paragraph, script, workbook
 from unmixcore.export.report import report_html
+from unmixcore.export.tables import result_tables
+from unmixcore.numerics.size_classes import class_edges
 from unmixcore.pigments import builtin_ratios
 from unmixcore.plots import gallery
 
@@ -76,6 +79,56 @@ def test_the_csv_files_are_the_workbooks_sheets(which):
         )
         found = sheet.set_axis(pd.read_csv(archive.open(f"{name}.csv")).columns, axis=1)[numbers.columns]
         np.testing.assert_allclose(found.astype(float).replace(-np.inf, np.nan), numbers, rtol=1e-6)
+
+
+def test_the_workbook_has_the_data_as_used_their_statistics_and_the_evidence_for_the_count():
+    data = apply_edits(PROJECT.data, [{"edit": "leave_out", "samples": ["=1+1"]}])
+    suggestion = uc.suggest_count(data, 4)
+    tables = workbook.grain_tables(uc.unmix(data, 3), [uc.cluster(data, 2)], suggestion, clay_um=2)
+    np.testing.assert_array_equal(tables["data_as_used"][data.values.columns], data.matrix)
+    np.testing.assert_array_equal(tables["data_as_used"]["Depth (cm)"], data.depth)
+    assert tables["sample_statistics"]["clay (%)"].equals(uc.grain_statistics(data, 2)["clay (%)"])
+    evidence = tables["count_evidence"]
+    assert (evidence["suggested"].idxmax(), evidence["used"].idxmax()) == (suggestion.best, 3)
+    assert set(tables["group_by_sample"]["group"]) == {"Group 1", "Group 2"}
+    assert "=1+1" in tables["notes"].loc[["edit"], "text"].iloc[0]
+
+
+def test_a_mode_is_exported_only_where_it_can_be_told():
+    modes = RESULT.abundances * 0 + [4.0, 90.0]
+    fit = replace(RESULT, details={"modes_um": modes, "modes_told": RESULT.abundances > 0.5})
+    table = result_tables(fit.renamed(["a", "b"]))["modes_um"]
+    np.testing.assert_array_equal(table["b"], np.where(RESULT.abundances["sand"] > 0.5, 90, np.nan))
+    assert "core" in table
+
+
+def test_the_paragraph_states_every_edit_and_what_the_sizes_mean():
+    edits = [
+        {"edit": "leave_out", "samples": ["=1+1"]},
+        {"edit": "trim", "finest_um": 2.0},
+        {"edit": "average_replicates", "by": "core"},
+    ]
+    data = apply_edits(PROJECT.data, edits)
+    text = paragraph.grain_paragraph(uc.unmix(data, 1)).text
+    assert len(data.edits) == 3 and " ".join(data.edits) in text
+    with_limits, without = (replace(data, edges_um=edges) for edges in (class_edges(data.sizes_um), None))
+    assert "taken as the centres" in paragraph.grain_paragraph(uc.unmix(without, 1)).text
+    assert (
+        f"limits from {with_limits.edges_um[0]:.4g}"
+        in paragraph.grain_paragraph(uc.unmix(with_limits, 1)).text
+    )
+
+
+def test_a_script_draws_the_same_figure_again(tmp_path, monkeypatch):
+    fit, keywords = uc.unmix(PROJECT.data, 2), {"numerator": ["EM2"], "kind": "sum"}
+    share = uc.proxy(fit, **keywords)
+    design = {
+        "panels": [uc.Panel(share, x_title="it's", x_range=(None, 120)), uc.Panel("EM1")],
+        "width": 80.0,
+    }
+    uc.save_project(uc.Project(fit.data, [fit]), tmp_path / "core.unmix")
+    run_script(script.grain_script(fit, {}, "core.unmix", [(share, keywords)], design), tmp_path, monkeypatch)
+    assert (tmp_path / "figure.pdf").read_bytes() == uc.journal_figure(fit, **design).to_bytes()
 
 
 def test_the_paragraph_has_the_settings_and_the_citations():

@@ -1,49 +1,95 @@
-"""A methods paragraph with the settings and the citations."""
+"""The methods section: the data and their edits, the fit, how sure it is, and the citations."""
 
 import re
+from collections.abc import Sequence
 
 import unmixcore as uc
-from unmixcore.analysis.solution_range import range_angle
+from unmixcore.analysis.count import CountSuggestion
+from unmixcore.export.analyses import Analysis, analysis_paragraph
 from unmixcore.export.citations import Paragraph, cited
+from unmixcore.export.intervals import interval_sentences
 from unmixcore.export.pigments import pigment_paragraph as pigment_paragraph
 from unmixcore.export.settings import spelled
 from unmixcore.io.vocabulary import counted
+from unmixcore.methods.bayes.trust import why_withheld
+from unmixcore.samples.series import core_names, runs_down_cores
 
 
-def grain_paragraph(result: uc.Result) -> Paragraph:
-    data, method = result.data, uc.METHODS[result.method]
+def grain_paragraph(
+    result: uc.Result, analyses: Sequence[Analysis] = (), suggestion: CountSuggestion | None = None
+) -> Paragraph:
+    """`analyses` are proxies, groups and peaks. With a `suggestion`, it says how the count stands to it."""
+    further = analysis_paragraph(analyses)
+    parts = [
+        [*_data(result.data), *_method(result), *_count(result, suggestion), *_fit(result)],
+        interval_sentences(result),
+        [further.text],
+    ]
+    text = "\n\n".join(filter(None, map(" ".join, parts)))
+    return Paragraph(text, uc.METHODS[result.method].references + further.references)
+
+
+def _data(data: uc.Dataset) -> list[str]:
     samples, classes = data.values.shape
-    what = f"The compositions of {samples} samples ({classes} components)"
-    if data.sizes_um is not None:
-        span = f"{data.sizes_um[0]:.4g} to {data.sizes_um[-1]:.4g} µm"
-        what = f"The grain-size distributions of {samples} samples ({classes} classes, centred on {span})"
-    settings = [f"{name} = {spelled(value)}" for name, value in result.options.items()]
-    count, sources = counted(result.count, "end member"), "; ".join(map(cited, method.references))
-    sentences = [
-        f"{what} were scaled to sum to 1 and unmixed into {count} in Unmix {uc.__version__}, by its method "
-        f"“{method.label}”, which builds on published work ({sources}).",
-        f"The settings were: {', '.join([*settings, f'seed = {result.seed}'])}.",
+    cores = len(core_names(data))
+    origin = f" from {cores} {'cores' if runs_down_cores(data) else 'sites'}" * (cores > 1)
+    used = f"{counted(samples, 'sample')}{origin}"
+    edits = ["The data were prepared as follows.", *data.edits] if data.edits else []
+    if data.sizes_um is None:
+        return [
+            *edits,
+            f"The analysis used the compositions of {used} ({classes} components), each scaled to sum to 1.",
+        ]
+    centres = f"{data.sizes_um[0]:.4g} to {data.sizes_um[-1]:.4g} µm"
+    if data.edges_um is None:
+        sizes = (
+            f"The listed sizes, {centres}, were taken as the centres of the classes, with limits halfway "
+            "between them on a logarithmic scale."
+        )
+    else:
+        sizes = (
+            f"The classes have limits from {data.edges_um[0]:.4g} to {data.edges_um[-1]:.4g} µm, and each is "
+            f"reported at its centre on a logarithmic scale ({centres})."
+        )
+    curves = f"The analysis used the grain-size distributions of {used}, as the shares in {classes} classes"
+    return [*edits, f"{curves} scaled to sum to 1.", sizes]
+
+
+def _method(result: uc.Result) -> list[str]:
+    method = uc.METHODS[result.method]
+    chosen = result.options | {"seed": result.seed}
+    settings = [f"{name} = {spelled(value)}" for name, value in chosen.items()]
+    together = " together" * (len(core_names(result.data)) > 1)
+    return [
+        f"The samples were unmixed{together} into {counted(result.count, 'end member')} in Unmix "
+        f"{uc.__version__}, by its method “{method.label}” ({', '.join(settings)}), which builds on "
+        f"published work ({'; '.join(map(cited, method.references))}).",
         *(re.sub("^Chose", "The method chose", note) for note in result.notes),
-        f"The model reproduces the data with R² = {result.r2:.4f} and a misfit angle of {result.angle:.2f}°.",
+    ]
+
+
+def _count(result: uc.Result, suggestion: CountSuggestion | None) -> list[str]:
+    if (report := getattr(result, "count_report", None)) is not None and why_withheld(result) is None:
+        source = "reversible jumps" if report.source == "jumps" else "estimates of each count's evidence"
+        probability = report.table["probability"].max()
+        return [f"The count was inferred from {source}, with posterior probability {probability:.2f}."]
+    if suggestion is None:
+        return []
+    fewest, most = suggestion.plausible[0], suggestion.plausible[-1]
+    plausible = "no other number plausible" if fewest == most else f"{fewest} to {most} plausible"
+    chosen = f"; {result.count} was chosen instead" * (result.count != suggestion.best)
+    return [f"A scan of the number of end members suggested {suggestion.best}, with {plausible}{chosen}."]
+
+
+def _fit(result: uc.Result) -> list[str]:
+    sentences = [
+        f"The model reproduces the data with R² = {result.r2:.4f} and a misfit angle of {result.angle:.2f}°."
     ]
     if result.count > 1:
         sentences.append(f"The largest R² between two end members is {result.max_end_member_r2:.2f}.")
-        if (angle := range_angle(result)) is not None:
-            sentences.append(
-                f"The tightest and the purest end members that fit equally well "
-                f"differ by {angle:.1f}° on average."
-            )
     if (verdict := getattr(result, "verdict", None)) is not None:
         sentences.append(
             f"The largest rank-normalised R-hat was {verdict.max_rhat:.3f}, and the smallest effective "
             f"sample size {verdict.min_ess:.0f}."
         )
-    if (report := getattr(result, "count_report", None)) is not None:
-        source = "reversible jumps" if report.source == "jumps" else "estimates of each count's evidence"
-        probability = report.table["probability"].max()
-        sentences.append(
-            f"The count was inferred from {source}, with posterior probability {probability:.2f}."
-        )
-    if result.bands is not None:
-        sentences.append(f"Bands show {result.bands.label}.")
-    return Paragraph(" ".join(sentences), method.references)
+    return [*sentences, *filter(None, [why_withheld(result)])]

@@ -1,6 +1,7 @@
 """One HTML file with the figures, tables and methods. It needs no internet."""
 
 from collections.abc import Iterable, Mapping
+from functools import partial
 from html import escape
 from importlib.resources import files
 from string import Template
@@ -9,8 +10,14 @@ import pandas as pd
 import plotly.graph_objects as go
 from plotly.offline import get_plotlyjs
 
-from unmixcore.export.paragraph import Paragraph
+from unmixcore.analysis.clusters import Clusters
+from unmixcore.analysis.decomposition import Decomposition
+from unmixcore.export.analyses import Analysis
+from unmixcore.export.citations import Paragraph
 from unmixcore.export.tables import file_stem
+from unmixcore.plots.axes import DEFAULT_VIEW, View, chosen_cores
+from unmixcore.plots.gallery import Gallery
+from unmixcore.plots.samples import clusters, peaks, proxies
 
 _MOST_ROWS = 60
 
@@ -38,15 +45,18 @@ def report_html(
     figures: Mapping[str, go.Figure],
     tables: Mapping[str, pd.DataFrame],
     script: str,
+    conclusions: Iterable[str] = (),
 ) -> bytes:
     """Tables that go by sample or by class are left to the workbook."""
     short = {
         name: table for name, table in tables.items() if len(table) <= _MOST_ROWS and table.shape[1] <= 16
     }
+    safe = "".join(f"<li>{escape(sentence)}</li>" for sentence in conclusions)
     page = Template(files("unmixcore.export").joinpath("report.html").read_text(encoding="utf-8"))
     return page.substitute(
         title=escape(title),
         warnings="".join(f'<p class="warning">{escape(warning)}</p>' for warning in warnings),
+        conclusions=f"<h2>What is safe to conclude</h2><ul>{safe}</ul>" if safe else "",
         methods=escape(paragraph.text),
         references="".join(f"<li>{escape(reference)}</li>" for reference in paragraph.references),
         figures="".join(_figure(name, figure) for name, figure in figures.items()),
@@ -54,3 +64,21 @@ def report_html(
         script=escape(script),
         plotly=get_plotlyjs(),
     ).encode()
+
+
+def analysis_figures(analyses: Iterable[Analysis], view: View = DEFAULT_VIEW) -> Gallery:
+    """The figures of proxies, groups and peaks, to add to those of the fit."""
+    gallery: Gallery = {}
+    for each in analyses:
+        if isinstance(each, Decomposition):
+            gallery["Shares of the peaks"] = partial(peaks.shares_down, each, view, 520)
+            gallery["Modes of the peaks"] = partial(peaks.modes_down, each, view, 520)
+        elif isinstance(each, Clusters):
+            drawn = chosen_cores(each.data, view)
+            for tree in (tree for tree in each.trees if tree.core is None or tree.core in drawn):
+                kind = ("zones" if each.zones else "groups") + f" in {tree.core}" * (len(each.trees) > 1)
+                gallery[f"Tree of the {kind}"] = partial(clusters.sample_tree, each, tree, view)
+                gallery[f"Mean curves of the {kind}"] = partial(clusters.mean_curves, each, tree, view)
+        else:
+            gallery[f"Proxy: {each.name}"] = partial(proxies.proxy_down, each, view=view)
+    return gallery

@@ -4,7 +4,9 @@ import re
 
 import pandas as pd
 
+from unmixcore.dataset import Dataset
 from unmixcore.result import Result
+from unmixcore.samples.groups import columns_of
 
 Tables = dict[str, pd.DataFrame]
 
@@ -34,19 +36,44 @@ def file_stem(name: str) -> str:
     return re.sub(r"[^\w-]+", "_", stem).strip("_-")[:60] or "unmix"
 
 
+def beside_samples(data: Dataset, *tables: pd.DataFrame) -> pd.DataFrame:
+    """Tables by sample, after the samples' depth, age and metadata."""
+    own, taken = columns_of(data), {name for table in tables for name in table.columns}
+    first = [name for name in dict.fromkeys((data.depth_label, data.age_label)) if name in own]
+    own = own[first + [name for name in own if name not in first]]
+    own = own.rename(columns=lambda name: f"{name} (in the file)" if name in taken else name)
+    return pd.concat([own, *tables], axis=1).rename_axis(index=data.values.index.name or "sample")
+
+
 def abundance_table(result: Result) -> pd.DataFrame:
     """Abundances beside each sample's depth, age and metadata."""
-    data = result.data
-    scales = {data.depth_label: data.depth, data.age_label: data.age}
-    known = pd.DataFrame(
-        {name: values for name, values in scales.items() if values is not None}, index=data.values.index
-    )
-    others = data.metadata.drop(columns=known.columns, errors="ignore")
-    table = pd.concat([known, others.reindex(known.index), result.abundances], axis=1)
-    return table.rename_axis(index=data.values.index.name or "sample")
+    return beside_samples(result.data, result.abundances)
 
 
-def result_tables(result: Result) -> dict[str, pd.DataFrame]:
+def _limit_tables(result: Result) -> Tables:
+    if (bands := result.bands) is None:
+        return {}
+    curves, samples = result.end_members.rename_axis(index="end member", columns=None), result.abundances
+    samples = samples.rename_axis(index=samples.index.name or "sample")
+    tables = {
+        f"{name}_{side}": pd.DataFrame(getattr(bands, f"{name}_{side}"), like.index, like.columns)
+        for name, like in (("end_members", curves), ("abundances", samples))
+        for side in ("low", "high")
+    }
+    sides = {"": samples, " low": tables["abundances_low"], " high": tables["abundances_high"]}
+    together = [side[[name]].add_suffix(word) for name in result.names for word, side in sides.items()]
+    return tables | {"abundances_with_limits": beside_samples(result.data, *together)}
+
+
+def _mode_tables(result: Result) -> Tables:
+    """A mode is left empty where its end member is too scarce to tell it."""
+    if (modes := result.details.get("modes_um")) is None:
+        return {}
+    told = modes.where(result.details["modes_told"]).set_axis(result.names, axis=1)
+    return {"modes_um": beside_samples(result.data, told)}
+
+
+def result_tables(result: Result) -> Tables:
     """A result's numbers, by the name that their file takes. Shares are fractions of 1."""
     classes = "class" if result.data.sizes_um is None else "size (um)"
     summary = {
@@ -60,6 +87,8 @@ def result_tables(result: Result) -> dict[str, pd.DataFrame]:
     return {
         "end_members": result.end_members.rename_axis(index="end member", columns=None),
         "abundances": abundance_table(result),
+        **_limit_tables(result),
+        **_mode_tables(result),
         "fit_summary": pd.Series(summary).rename_axis("statistic").to_frame("value"),
         "fit_by_sample": by_sample.rename_axis("sample"),
         "fit_by_class": by_class.rename_axis(classes),
