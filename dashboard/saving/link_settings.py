@@ -9,6 +9,7 @@ from typing import Any
 
 from dashboard import lessons
 from dashboard.grain import bands, fit_details, sample_choice, sediment_parts, uncertainty_parts
+from dashboard.grain.by_sample import groups, peaks
 from dashboard.grain.counts import MOST_END_MEMBERS
 from dashboard.pigments import state as pigment_state
 from dashboard.pigments.sections import SECTIONS
@@ -64,6 +65,11 @@ def _pages() -> dict[str, Allowed]:
         "sediment.ends": first_of(*sediment_parts.ENDS),
         sample_choice.COLOUR_KEY: first_of(*sample_choice.COLOURS),
         "sediment.folk": first_of(*sediment_parts.FOLK_FORMS),
+        "groups.kind": first_of(*groups.KINDS),
+        "groups.basis": first_of(*groups.BASES),
+        "groups.count": first_of(*groups.COUNTS),
+        "peaks.count": OneOf(peaks.COUNTS, peaks.DEFAULT_COUNT),
+        "peaks.family": first_of(*peaks.SHAPES),
     }
 
 

@@ -54,12 +54,26 @@ def test_rename_download_save_and_reopen(page, browser, address):
     later.context.close()
 
 
-def test_figures_save_as_png_and_svg_from_the_page_and_the_report(page, tmp_path):
+def test_figures_save_on_white_from_a_dark_page_and_from_the_report(page, tmp_path):
     def camera():
         page.locator(".st-key-end_members").hover()
         page.locator('.st-key-end_members [data-title^="Download plot"]').click()
 
-    assert Image.open(io.BytesIO(fetch(page, camera).path().read_bytes())).height > 1500
+    page.emulate_media(color_scheme="dark")
+    page.reload()
+    live.wait_for_bands(page, "end_members")
+    live.settle(page)
+    title = page.locator(".st-key-end_members .legendtext").first
+    on_screen = title.evaluate("text => text.style.fill")
+    assert int(on_screen[4:].split(",")[0]) > 200
+    picture = np.array(Image.open(io.BytesIO(fetch(page, camera).path().read_bytes())).convert("RGB"))
+    assert len(picture) > 1400 and picture[0, 0].tolist() == [255, 255, 255]
+    assert picture[-200:].min() < 60  # the axis's title is dark
+    assert title.evaluate("text => text.style.fill") == on_screen
+    toolbar, plot = (
+        page.locator(f".st-key-end_members .{part}").bounding_box() for part in ("modebar", "nsewdrag")
+    )
+    assert toolbar["x"] >= plot["x"] + plot["width"] - 1  # so it is clear of the legend above the plot too
     page.get_by_text("SVG", exact=True).click()
     live.settle(page)
     assert b"Grain size" in fetch(page, camera).path().read_bytes()
