@@ -72,13 +72,13 @@ def cautions_of(result: uc.Result) -> None:
     """Always one line, so that the charts stay put when the bands bring cautions of their own."""
     samples, classes = result.data.values.shape
     method = uc.METHODS[result.method]
-    fitted = f"{counted(samples, 'sample')} in {counted(classes, 'class')}"
-    notes = [f"Method: {method.label}. {method.summary}", *result.notes]
+    fitted = f"The data are {counted(samples, 'sample')} in {counted(classes, 'class')}."
+    notes = [f"{fitted} Method: {method.label}. {method.summary}", *result.notes]
     lost = [
         f"No end member here is like “{name}”, so that name is not shown. Rename one if you see the likeness."
         for name in fits.unmatched_names(result)
     ]
-    cautions([*result.warnings, *lost], notes, f"How these end members were found, from {fitted}")
+    cautions([*result.warnings, *lost], notes, "How these end members were found")
 
 
 def rename(result: uc.Result) -> None:

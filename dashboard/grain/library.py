@@ -5,8 +5,10 @@ from dataclasses import replace
 import streamlit as st
 
 import unmixcore as uc
+from dashboard.components.uploads import uploader
 from dashboard.components.widgets import literal, show_error
 from dashboard.session.state import remembered, settings, unlisted_options
+from unmixcore.export.uploaded import Upload
 
 _CURVES = "library curves"
 
@@ -16,18 +18,17 @@ def use(library: uc.Dataset) -> None:
     settings()[_CURVES] = list(library.values.index)
 
 
-def _read_upload() -> None:
+def _read_upload(files: list[Upload]) -> None:
     st.session_state.pop("library error", None)
-    if (file := st.session_state["library file"]) is None:
-        return
     try:
-        use(uc.read_library(file))
+        use(uc.read_library(files[0].opened()))
         settings()["count"] = len(settings()[_CURVES])
     except Exception as error:
         st.session_state["library error"] = error
 
 
 def _take_best_count(data: uc.Dataset, method: str) -> None:
+    st.session_state.pop("library error", None)
     try:
         settings()["count"] = uc.unmix(data, None, method, **unlisted_options(method)).count
     except uc.InputError as error:
@@ -35,10 +36,10 @@ def _take_best_count(data: uc.Dataset, method: str) -> None:
 
 
 def controls(method: str, data: uc.Dataset) -> None:
-    st.file_uploader(
+    uploader(
         "Library of end members",
-        key="library file",
-        on_change=_read_upload,
+        "library file",
+        _read_upload,
         help="A file of the sources' curves, laid out like samples. Its classes may differ from yours.",
     )
     if "library error" in st.session_state:

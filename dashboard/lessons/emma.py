@@ -80,7 +80,7 @@ def show() -> None:
     )
     heading, text = _STEPS[STEP.value - 1]
     fit = f" Here R² is {steps.result.r2:.4f}." * (STEP.value == len(_STEPS))
-    st.markdown(f"**Step {STEP.value} of {len(_STEPS)}: {heading}.** {text}{fit}")
+    st.container(key="purpose").markdown(f"**Step {STEP.value} of {len(_STEPS)}: {heading}.** {text}{fit}")
     with st.container(horizontal=True, vertical_alignment="center"):
         STEP.draw_steps("Next step")
         st.caption(literal(" ".join([f"Data: {data.name}.", *steps.result.notes])))

@@ -11,7 +11,9 @@ from unmixcore.plots import end_members
 data, view = source.current(), state.view()
 top = title_row(literal(data.name))
 purpose = "Unmix splits mixed samples into their sources (*end members*) and finds each one's share."
-st.markdown(purpose + " Try your own file in the sidebar." * (source.demo_name() is not None))
+st.container(key="purpose").markdown(
+    purpose + " Try your own file in the sidebar." * (source.demo_name() is not None)
+)
 
 fit = fit_details.trusted(fits.current())
 banded = bands.if_ready(fit)

@@ -46,7 +46,7 @@ def test_a_library_can_be_uploaded_and_its_best_subset_found():
     curves = demo_truth("soils").end_members.set_axis(["mud", "loess", "dune", "river"])
     curves.loc["decoy"] = peak(1.0, 0.3)
     app = open_app(demo="soils", method="known")
-    app.file_uploader(key="library file").set_value(
+    app.file_uploader(key="library file 0").set_value(
         ("sources.csv", curves.to_csv().encode(), "text/csv")
     ).run()
     assert sound(app).slider(key="widget.count").value == 5
