@@ -22,12 +22,19 @@ PAGES = {
         _page("how_many", "How many?"),
         _page("uncertainty", "Uncertainty"),
         _page("proxies", "Proxies"),
+        _page("figure", "Figure"),
         _page("export", "Save and export"),
         _page("projects", "Projects"),
         _page("pigments", "Pigments"),
         _page("learn", "Learn"),
     ],
-    "More": [_page("sediment", "Sediment"), _page("compare", "Compare"), _page("mcmc", "MCMC")],
+    "More": [
+        _page("sediment", "Sediment"),
+        _page("groups", "Groups"),
+        _page("peaks", "Peaks"),
+        _page("compare", "Compare"),
+        _page("mcmc", "MCMC"),
+    ],
 }
 WITH_OWN_SIDEBAR = ("Pigments", "Learn")
 
