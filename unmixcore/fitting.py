@@ -1,22 +1,66 @@
 """`unmix`: any method, by name, on any table."""
 
 import time
+from dataclasses import replace
 from typing import Any
 
+from unmixcore.dataset import Dataset
 from unmixcore.errors import InputError
 from unmixcore.io.frames import as_dataset
 from unmixcore.methods.table import method_named
+from unmixcore.numerics.seeds import whole_seed
 from unmixcore.result import Result
+from unmixcore.samples.flags import far_warning
+
+# R² is taken over all cells, where even the mean curve alone often reaches 0.7.
+POOR_R2 = 0.9
 
 
 def unmix(data: Any, count: int | None, method: str = "hals", seed: int = 0, **options: Any) -> Result:
-    """Split `data` (a Dataset, a DataFrame or an array) into `count` end members.
+    """Split samples into end members and their abundances.
 
-    `count` may be None for the methods that can infer it. `options` are the method's own: see
-    `unmixcore.METHODS`.
+    Parameters
+    ----------
+    data : Dataset, DataFrame or array
+        Samples x classes. Each row is scaled to sum to 1.
+    count : int or None
+        The number of end members; `suggest_count` weighs it. None lets "bayes" and "known" infer it.
+    method : str, default "hals"
+        A key of `unmixcore.METHODS`. "auto" is the most accurate.
+    seed : int or RandomState, default 0
+        The same data, options and seed give the same result.
+    **options
+        The method's own: see `unmixcore.METHODS[method].options`.
+
+    Returns
+    -------
+    Result
+        End members and abundances. Read its `warnings`; `intervals` says how sure they are.
+
+    Examples
+    --------
+    >>> import unmixcore as uc
+    >>> from unmixcore.demos import load_demo
+    >>> fit = uc.unmix(load_demo("soils"), 4, method="auto")
+    >>> fit.abundances.shape, round(fit.r2, 2)
+    ((45, 4), 1.0)
     """
-    row = method_named(method)
-    dataset = as_dataset(data)
+    fit = unchecked_fit(as_dataset(data), count, method, seed, **options)
+    return replace(fit, warnings=misfit_warnings(fit) + fit.warnings + far_warning(fit.data, fit.count))
+
+
+def misfit_warnings(fit: Result) -> list[str]:
+    if not fit.r2 < POOR_R2:
+        return []
+    return [
+        f"The fit is poor: it explains only {100 * fit.r2:.0f} % of the variance (R² {fit.r2:.2f}). "
+        "Try one more end member, and look at the samples that fit worst."
+    ]
+
+
+def unchecked_fit(dataset: Dataset, count: int | None, method: str, seed: Any, **options: Any) -> Result:
+    """With the method's own warnings only."""
+    row, seed = method_named(method), whole_seed(seed)
     estimator = row.estimator(n_components=count, random_state=seed)
     known = set(estimator.get_params()) - {"n_components", "random_state"}
     for name in options.keys() - known:

@@ -18,9 +18,35 @@ def default_names(count: int) -> list[str]:
     return [f"EM{number}" for number in range(1, count + 1)]
 
 
+def _renamed(table: pd.DataFrame, old: list[str], new: list[str]) -> pd.DataFrame:
+    """A table has the end members across, and then samples down; or else it may have them down."""
+    if list(table.columns) == old:
+        return table.set_axis(new, axis=1)
+    return table.rename(index=dict(zip(old, new, strict=True)))
+
+
 @dataclass(frozen=True, eq=False)
 class Draws:
-    """Equally plausible answers: draws x end members x classes, and draws x samples x end members."""
+    """Equally plausible answers. Compute any figure from each, and their spread is its uncertainty.
+
+    Attributes
+    ----------
+    end_members : ndarray
+        Draws x end members x classes.
+    abundances : ndarray
+        Draws x samples x end members.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import unmixcore as uc
+    >>> from unmixcore.demos import load_demo
+    >>> draws = uc.intervals(uc.unmix(load_demo("soils"), 4)).bands.draws
+    >>> fine = draws.abundances[:, 0, :2].sum(axis=1)  # the two finest end members in the first sample
+    >>> low, high = np.quantile(fine, [0.05, 0.95])
+    >>> bool(0 < high - low < 0.1)
+    True
+    """
 
     end_members: Floats
     abundances: Floats
@@ -30,7 +56,26 @@ class Draws:
 class Bands:
     """Lower and upper limits, shaped like a result's end members and abundances.
 
-    Those from `intervals` have a `level`, and keep the `draws` that they were taken from.
+    Attributes
+    ----------
+    label : str
+        What the limits mean, in words.
+    end_members_low, end_members_high : ndarray
+        End members x classes.
+    abundances_low, abundances_high : ndarray
+        Samples x end members.
+    level : float or None
+        The share of true values that the limits should hold; None where they are no interval.
+    draws : Draws or None
+        The answers that the limits were taken from.
+
+    Examples
+    --------
+    >>> import unmixcore as uc
+    >>> from unmixcore.demos import load_demo
+    >>> bands = uc.bootstrap(uc.unmix(load_demo("soils"), 4), repeats=10).bands
+    >>> bands.abundances_low.shape
+    (45, 4)
     """
 
     label: str
@@ -44,11 +89,45 @@ class Bands:
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Result:
-    """End members (k x classes, fine to coarse) and their abundances (samples x k); rows sum to 1.
+    """End members and their abundances, with how well they fit.
 
-    `notes` say what the method did, `warnings` why the answer may mislead, and `details` holds
-    figures that only this method has. Fields hold only plain values, arrays, pandas tables and
-    dataclasses of these, so that a result can be saved without pickle.
+    Fields hold only plain values, arrays, pandas tables and dataclasses of these, so that a result
+    can be saved without pickle.
+
+    Attributes
+    ----------
+    data : Dataset
+        The samples that were fitted.
+    end_members : DataFrame
+        End members x classes, from fine to coarse. Rows sum to 1.
+    abundances : DataFrame
+        Samples x end members. Rows sum to 1.
+    method : str
+        A key of `unmixcore.METHODS`.
+    options : dict
+        The method's options.
+    seed : int
+        With the data, method and options, this gives the same result again.
+    notes : list of str
+        What the method did and assumed.
+    warnings : list of str
+        Why the answer may mislead, the most serious first.
+    details : dict
+        Figures that only this method has, such as "modes_um".
+    bands : Bands or None
+        Limits on the end members and abundances; see `intervals`.
+    seconds : float
+        How long the fit took.
+    variation : DataFrame or None
+        Samples x classes, from "drift": what the end members' changes add to each sample's model.
+
+    Examples
+    --------
+    >>> import unmixcore as uc
+    >>> from unmixcore.demos import load_demo
+    >>> fit = uc.unmix(load_demo("soils"), 4)
+    >>> fit.names, fit.abundances.shape, fit.r2 > 0.99
+    (['EM1', 'EM2', 'EM3', 'EM4'], (45, 4), True)
     """
 
     data: Dataset
@@ -62,6 +141,7 @@ class Result:
     details: dict[str, Any] = field(default_factory=dict)
     bands: Bands | None = None
     seconds: float = 0.0
+    variation: pd.DataFrame | None = None
 
     @property
     def count(self) -> int:
@@ -128,13 +208,30 @@ class Result:
         return goodness.convexity_error(self.data.matrix, self.end_members.to_numpy())
 
     def renamed(self, names: Sequence[str]) -> Self:
-        """The same result with other names for its end members."""
+        """The same result with other names for its end members.
+
+        Parameters
+        ----------
+        names : sequence of str
+            One for each end member, from fine to coarse, all different.
+
+        Returns
+        -------
+        Result
+            A copy; this one keeps its names.
+
+        Examples
+        --------
+        >>> import unmixcore as uc
+        >>> from unmixcore.demos import load_demo
+        >>> uc.unmix(load_demo("soils"), 2).renamed(["mud", "sand"]).names
+        ['mud', 'sand']
+        """
         new = [str(name).strip() for name in names]
         if len(new) != self.count or len(set(new)) != self.count or not all(new):
             raise InputError(f"Give {self.count} different names, one for each end member, none empty.")
-        mapping = dict(zip(self.names, new, strict=True))
         details = {
-            key: value.rename(index=mapping) if isinstance(value, pd.DataFrame) else value
+            key: _renamed(value, self.names, new) if isinstance(value, pd.DataFrame) else value
             for key, value in self.details.items()
         }
         return replace(
@@ -145,7 +242,8 @@ class Result:
         )
 
     def _model(self) -> Floats:
-        return np.asarray(self.abundances.to_numpy() @ self.end_members.to_numpy())
+        mixed = self.abundances.to_numpy() @ self.end_members.to_numpy()
+        return np.asarray(mixed if self.variation is None else mixed + self.variation.to_numpy())
 
     @cached_property
     def _goodness(self) -> goodness.Goodness:

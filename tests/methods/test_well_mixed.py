@@ -6,6 +6,7 @@ import scipy.stats
 
 import unmixcore as uc
 from tests.mixtures import LASER, error, fit
+from unmixcore.measures.matching import mean_angle
 from unmixcore.synthetic import SIZES_UM, mix, random_abundances, random_mixture
 
 X = np.log(SIZES_UM)
@@ -59,28 +60,28 @@ def test_the_wrong_family_is_warned_of():
 
 
 @pytest.mark.parametrize(
-    ("kind", "choice", "limit"),
+    ("kind", "limit"),
     [
-        ({"shape": "weibull", "floor": 0.4, "overlap": 0.8}, "parametric", 1.0),
-        ({"shape": "lognormal", "concentration": 4.0} | LASER, "parametric", 0.5),
-        ({"shape": "skewed", "floor": 0.4}, "purest", 1.5),
-        ({"shape": "skewed", "overlap": 0.8}, "tightest", 2.0),
-        ({"shape": "two_peaked", "overlap": 0.7} | LASER, "tightest", 2.0),
+        ({"shape": "weibull", "floor": 0.4, "overlap": 0.8}, 1.0),
+        ({"shape": "lognormal", "concentration": 4.0} | LASER, 0.5),
+        ({"shape": "skewed", "floor": 0.4}, 1.5),
+        ({"shape": "skewed", "overlap": 0.8}, 2.0),
+        ({"shape": "two_peaked", "overlap": 0.7} | LASER, 2.0),
     ],
 )
-def test_auto_chooses_what_suits_the_data(kind, choice, limit):
+def test_auto_finds_sources_of_any_shape_however_well_mixed(kind, limit):
     mixture = random_mixture(4, 300, seed=5, **kind)
     result = fit(mixture, "auto")
-    assert result.details["choice"] == choice
-    assert choice in result.notes[0]
-    assert "assumes" in result.notes[0]
+    assert "assume" in result.notes[0]
     assert error(mixture, result) < limit
 
 
 def test_auto_reads_no_shape_into_named_components():
     rng = np.random.default_rng(0)
-    values = rng.dirichlet(np.ones(3), 100) @ rng.dirichlet(np.full(9, 3.0), 3)
-    assert uc.unmix(values, 3, "auto").details["choice"] == "tightest"
+    sources = rng.dirichlet(np.full(9, 3.0), 3)
+    result = uc.unmix(rng.dirichlet(np.ones(3), 100) @ sources, 3, "auto")
+    assert "curves" not in result.notes[0]
+    assert mean_angle(sources, result.end_members.to_numpy()) < 2
 
 
 def test_auto_treats_a_bare_array_of_curves_as_curves():

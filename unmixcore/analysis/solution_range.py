@@ -23,7 +23,20 @@ WIDE_DEGREES = 5.0
 
 @dataclass(frozen=True, eq=False)
 class SolutionRange:
-    """The end members at both ends, k x classes, row for row."""
+    """The end members at both ends of the range of equal fits.
+
+    Attributes
+    ----------
+    tightest, purest : ndarray
+        End members x classes, row for row.
+
+    Examples
+    --------
+    >>> import unmixcore as uc
+    >>> from unmixcore.demos import load_demo
+    >>> uc.solution_range(load_demo("well_mixed"), 3).purest.shape
+    (3, 100)
+    """
 
     tightest: Floats
     purest: Floats
@@ -51,12 +64,35 @@ class SolutionRange:
 
 
 def solution_range(data: Any, count: int) -> SolutionRange:
+    """Find the two ends of the range of end members that fit equally well.
+
+    The range is no interval: it leaves out noise and the variation of the sources. See `intervals`.
+
+    Parameters
+    ----------
+    data : Dataset, DataFrame or array
+        Samples x classes.
+    count : int
+        The number of end members.
+
+    Returns
+    -------
+    SolutionRange
+        The tightest end members that enclose the samples, and the purest that stay non-negative.
+
+    Examples
+    --------
+    >>> import unmixcore as uc
+    >>> from unmixcore.demos import load_demo
+    >>> uc.solution_range(load_demo("well_mixed"), 3).angle > 10
+    True
+    """
     dataset = as_dataset(data)
     rows = evenly_spaced(dataset.matrix, 20_000)
     with one_blas_thread():
         check_count(count, rows)
         extremes = Extremes(rows, count)
-        order = fine_to_coarse(extremes.tightest, dataset.sizes_um)
+        order = fine_to_coarse(extremes.tightest, dataset.sizes_um, dataset.edges_um)
         return SolutionRange(extremes.tightest[order], extremes.purest[order])
 
 
@@ -69,8 +105,9 @@ def range_angle(result: Result) -> float | None:
 
 
 def all_warnings(result: Result) -> list[str]:
-    """The method's own, and one if the range is wide."""
-    return result.warnings + range_warning(range_angle(result) or 0.0)
+    """The fit's own, and one for a wide range unless `auto` or the intervals have judged that."""
+    said = "range_angle" in result.details or "doubt" in result.details
+    return result.warnings + ([] if said else range_warning(range_angle(result) or 0.0))
 
 
 def range_warning(angle: float) -> list[str]:

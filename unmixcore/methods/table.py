@@ -18,8 +18,15 @@ _ROWS: tuple[Method, ...] = (
     Method(
         "auto",
         "Automatic",
-        "Chooses among tightest, purest and parametric end members, and says why.",
+        "Weighs all the evidence, and lets each source vary a little. The best choice for most data.",
         "auto:Auto",
+        references=(references.SISAL, references.HEINZ),
+    ),
+    Method(
+        "drift",
+        "Drifting sources",
+        "The tightest end members, each free to shift, widen and change shape a little in each sample.",
+        "drift:Drift",
         references=(references.PATERSON, references.SISAL, references.HEINZ),
     ),
     Method(

@@ -12,7 +12,7 @@ from unmixcore.methods.hals import HalsNmf, min_volume_start
 from unmixcore.numerics.closure import close
 from unmixcore.numerics.least_squares import fcls
 from unmixcore.numerics.max_volume import headroom, max_volume_simplex, without_background
-from unmixcore.numerics.plane import Plane, fit_plane, leading_axes
+from unmixcore.numerics.plane import Plane, fit_plane
 
 WIDENINGS = ("freely", "evenly")
 DEFAULT_ALLOWANCE = 2.0
@@ -34,13 +34,9 @@ class Extremes:
 
     @property
     def notes(self) -> list[str]:
-        rows = np.flatnonzero(~self.kept) + 1
-        if not len(rows):
+        if self.kept.all():
             return []
-        listed = ", ".join(map(str, rows[:8])) + (f" and {len(rows) - 8} more" if len(rows) > 8 else "")
-        return [
-            f"Far off the mixing plane, and so not used to shape the end members: {listed} in sample order."
-        ]
+        return ["Samples far from every mixture of the others were not used to shape the end members."]
 
     @cached_property
     def purest(self) -> Floats:
@@ -62,24 +58,6 @@ class Extremes:
         if widening not in WIDENINGS:
             raise InputError(f"widening must be one of {', '.join(WIDENINGS)}, not {widening!r}.")
         return self.purest if widening == "freely" else self.evenly_purest
-
-    @property
-    def blended_share(self) -> float:
-        """k times the least share of any one tightest end member that all of them hold.
-
-        It is near 0 if some source is nearly absent from some samples, whatever the sources' shapes.
-        """
-        # Under a main peak the share must show with no allowance for noise, or misfit alone would pass.
-        S = self.tightest
-        under_peaks = np.where(S.max(1, keepdims=True) / 2 < S, S.min(0) / (S + 1e-300), np.inf).min()
-        return len(S) * float(min(under_peaks, 1 / self._headroom.max()))
-
-    @property
-    def scree_gap(self) -> float:
-        """The weakest axis of the mixing plane over the strongest one left out of it."""
-        centred = self.data - self.data.mean(0)
-        spread = np.linalg.norm(centred @ leading_axes(centred, len(self.tightest)).T, axis=0)
-        return float(spread[-2] / (spread[-1] + 1e-300))
 
     @property
     def range_angle(self) -> float:
