@@ -4,7 +4,8 @@ import streamlit as st
 
 from dashboard.components.layout import title_row
 from dashboard.components.widgets import cautions, chart, csv_button, literal, switch
-from dashboard.grain import bands, proxy_choice, sample_choice, second_tables, source
+from dashboard.grain import bands, proxy_choice, sample_choice, source
+from dashboard.grain.data_edits import second_tables
 from dashboard.session import state
 from unmixcore.export.tables import file_stem
 from unmixcore.plots.samples import proxies as plots

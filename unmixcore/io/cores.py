@@ -180,7 +180,7 @@ def _by_header(
     if positions is None:
         return sorted(several, key=lambda name: not _CORE.within(name))[:1] or single[:1]
     chosen: list[str] = []
-    for name in [*several, *([file_column] if file_column in beside else [])]:
+    for name in [*several, *([file_column] if file_column and file_column in beside else [])]:
         drives = not _PLACE.within(name) and (name == file_column or bool(single) or counts[name] > 2)
         if (not chosen and not drives) or _overlap(beside, chosen, name, positions):
             finer = not chosen or beside.groupby(name)[chosen].nunique().max().max() == 1

@@ -20,7 +20,7 @@ def r2_by_sample(result: Result, view: View = DEFAULT_VIEW) -> go.Figure:
     flagged = result.data.values.index.isin(far_samples(result.data, result.count).index)
 
     def draw(down: Profile) -> list[Trace]:
-        hover = {"size": 6, "hovertemplate": "%{text}<br>R² = %{x:.4f}<extra></extra>"}
+        hover: Trace = {"size": 6, "hovertemplate": "%{text}<br>R² = %{x:.4f}<extra></extra>"}
         odd = down.where(flagged[down.rows])
         traces = [dots(r2[down.rows], down.positions, NEUTRAL, None, text=down.names, **hover)]
         marked = dots(r2[odd.rows], odd.positions, FLAGGED_INK, FLAGGED, text=odd.names, **hover)

@@ -50,7 +50,7 @@ def _count_runs(data: Dataset, groups: list[Ints]) -> bool:
     names = names_in_file(data)
     firsts = [int(match[1]) for rows in groups if (match := _RUN.search(names[rows[0]]))]
     lasts = [int(match[1]) for rows in groups if (match := _RUN.search(names[rows[-1]]))]
-    return bool(firsts and lasts) and max(np.median(firsts), np.median(lasts)) <= _MOST_RUNS
+    return bool(firsts and lasts) and bool(max(np.median(firsts), np.median(lasts)) <= _MOST_RUNS)
 
 
 def replicate_rule(data: Dataset) -> str | None:

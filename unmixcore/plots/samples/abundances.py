@@ -128,7 +128,7 @@ def modes_down(result: Result, view: View = DEFAULT_VIEW, height: int = 420) -> 
         axes = [
             {"range": list(to_phi(pair) if phi else pair), "tickangle": 0, "showticklabels": bool(any_told)}
             | {"tickvals": [float(f"{tick:.2g}") for tick in (to_phi(marks) if phi else marks)]}
-            for pair, marks, any_told in zip(ends, ticks, np.isfinite(modes).any(0), strict=True)
+            for pair, marks, any_told in zip(ends, ticks, np.ravel(np.isfinite(modes).any(0)), strict=True)
         ]
 
     def draw(down: Profile, j: int) -> list[Trace]:

@@ -115,8 +115,8 @@ def shading(down: Profile, low: Floats, high: Floats, ink: str, **more: Any) -> 
     for start, stop in runs_of(np.isfinite(low + high)):
         x += [low[start:stop], high[start:stop][::-1], np.array([np.nan])]
         y += [along[start:stop], along[start:stop][::-1], np.array([np.nan])]
-    outline = (np.concatenate(part)[:-1].astype(np.float32) for part in (x, y))
-    return line(*outline, ink, width=0, fill="toself", fillcolor=ink, hoverinfo="skip", **more)
+    across, up = (np.concatenate(part)[:-1].astype(np.float32) for part in (x, y))
+    return line(across, up, ink, width=0, fill="toself", fillcolor=ink, hoverinfo="skip", **more)
 
 
 def whiskers(at: Floats, low: Floats, high: Floats, ink: str, upright: bool = False, **more: Any) -> Trace:
@@ -161,7 +161,8 @@ def series(
     traces.append(line(x, y, ink(1), name, **style))
     if alone := [start for start, stop in runs_of(np.isfinite(x)) if stop == start + 1]:
         if limits is not None:
-            traces.append(whiskers(y[alone], *(down.broken(end)[alone] for end in limits), ink(0.6), **group))
+            low, high = (down.broken(end)[alone] for end in limits)
+            traces.append(whiskers(y[alone], low, high, ink(0.6), **group))
         traces.append(dots(x[alone], y[alone], ink(1), size=5, hoverinfo="skip", **group))
     return traces
 
@@ -220,7 +221,7 @@ def cell_maps(
 ) -> go.Figure:
     """Samples x classes in colour, a panel for each core. `scale` makes the colour axis from all cells."""
     downs = profiles(data, view, most=min(600, _MOST_CELLS // data.values.shape[1]))
-    drawn = [cells(down).astype(np.float32) for down in downs]
+    drawn = [cells(down) for down in downs]
     axis = class_axis(data, view)
     title = axis.pop("title") if data.sizes_um is not None and len(downs) > 1 else ""
     axis |= sparse_ticks(axis) if title else {}
@@ -228,11 +229,11 @@ def cell_maps(
     for down, values in zip(downs, drawn, strict=True):
         rows = down if (np.diff(down.positions) > 0).all() else down.evenly_spaced()
         y, z = rows.with_blank_gaps(values)
-        trace = {
+        trace: Trace = {
             "type": "heatmap",
             "x": class_limits(data, view),
             "y": y,
-            "z": z,
+            "z": z.astype(np.float32),
             "coloraxis": "coloraxis",
         }
         trace |= {"hovertemplate": f"{hover}<extra></extra>", "hoverongaps": False}

@@ -52,7 +52,7 @@ def proxy_down(
     downs, values = profiles(proxy.data, view), proxy.values.to_numpy()
     ends = [] if proxy.low is None or proxy.high is None else [proxy.low.to_numpy(), proxy.high.to_numpy()]
     others = {name: _measurement(proxy, name) for name in beside}
-    hover = {"hovertemplate": "%{text}<br>%{x:.3~r}<extra></extra>"}
+    hover: Trace = {"hovertemplate": "%{text}<br>%{x:.3~r}<extra></extra>"}
     panels: list[Panel] = []
     notes = []
     for down in downs:
@@ -61,7 +61,7 @@ def proxy_down(
         if (bound := proxy.floored.to_numpy()[down.rows]).any():
             traces.append(_rings(values[down.rows][bound], down.positions[bound], 7))
         if down.core is not None:
-            over = {"xanchor": "left", "yanchor": "bottom", "yshift": 28, "font": {"size": 15}}
+            over: Trace = {"xanchor": "left", "yanchor": "bottom", "yshift": 28, "font": {"size": 15}}
             notes.append(
                 label(f"<b>{plain(down.core)}</b>", 0, 1, f"x{axis_suffix(len(panels))} domain", **over)
             )

@@ -1,6 +1,7 @@
 """The Data page's edits. Only those that suit the data are offered."""
 
 from collections.abc import Callable
+from typing import Any
 
 import pandas as pd
 import streamlit as st
@@ -8,8 +9,8 @@ import streamlit as st
 import unmixcore as uc
 from dashboard.components.widgets import literal, switch
 from dashboard.grain import source
-from dashboard.grain.edit_steps import button, outcome
-from dashboard.grain.second_tables import age_controls, join_controls
+from dashboard.grain.data_edits.second_tables import age_controls, join_controls
+from dashboard.grain.data_edits.steps import button, outcome
 from unmixcore import editing
 from unmixcore.io.vocabulary import counted
 from unmixcore.samples.flags import far_warning
@@ -74,23 +75,30 @@ def _depth(data: uc.Dataset) -> None:
 
 def _core(data: uc.Dataset) -> None:
     columns = ["", *dict.fromkeys([*_grouping_columns(data), *data.metadata.columns])]
-    column = st.selectbox(
-        "Column that names the core or site",
-        columns,
-        columns.index(data.core_column) if data.core_column in columns else 0,
-        format_func=lambda name: name or "None: all samples are one set",
-        help="All cores are fitted together. Each is drawn on its own, and never averaged with another.",
-    ) or None
+    column = (
+        st.selectbox(
+            "Column that names the core or site",
+            columns,
+            columns.index(data.core_column) if data.core_column in columns else 0,
+            format_func=lambda name: name or "None: all samples are one set",
+            help="All cores are fitted together. Each is drawn on its own, and never averaged with another.",
+        )
+        or None
+    )
     button("Use this column" if column else "Use none", "set_core", column != data.core_column, column=column)
 
 
 def _units(data: uc.Dataset) -> None:
-    changed = {}
+    changed: dict[str, Any] = {}
     for role, now, known in (("depth", data.depth_unit, data.depth), ("age", data.age_unit, data.age)):
         if known is not None:
             units = list(dict.fromkeys([*filter(None, [now]), *_UNITS[role]]))
             hint = "This names the unit on axes and in exports. It changes no number."
-            more = {"accept_new_options": True, "placeholder": "Choose or type one", "help": hint}
+            more: dict[str, Any] = {
+                "accept_new_options": True,
+                "placeholder": "Choose or type one",
+                "help": hint,
+            }
             unit = st.selectbox(f"Unit of {role}", units, 0 if now else None, **more)
             changed |= {role: unit} if unit and unit != now else {}
     button("Set the unit", "set_units", bool(changed), **changed)

@@ -8,7 +8,7 @@ import streamlit as st
 import unmixcore as uc
 from dashboard.components.uploads import uploader
 from dashboard.components.widgets import literal, switch
-from dashboard.grain import edit_steps
+from dashboard.grain.data_edits import steps
 from dashboard.session import state
 from unmixcore.export.uploaded import Upload
 from unmixcore.io.vocabulary import counted, listing
@@ -61,16 +61,21 @@ def join_controls(data: uc.Dataset) -> None:
         with st.container(horizontal=True, vertical_alignment="bottom", gap="small"):
             ways = {None: _GUESS, "name": "Sample name"} | ({} if data.depth is None else {"depth": "Depth"})
             ways |= {name: name for name in columns if name in data.metadata and name not in ways}
-            menu = {"format_func": ways.__getitem__, "width": 150, "placeholder": _GUESS}
+            menu: dict[str, Any] = {"format_func": ways.__getitem__, "width": 150, "placeholder": _GUESS}
             options["on"] = st.selectbox("Match by", list(ways), **menu)
             if options["on"] == "depth":
                 options |= {"depth": _column("Its depth", columns), "core": _core(data, columns)}
             if data.depth is not None and options["on"] in (None, "depth"):
                 unit = literal(f" ({data.depth_unit})") if data.depth_unit else ""
                 hint = "A sample takes the nearest row within this distance. Empty: half the spacing."
-                limits = {"min_value": 0.0, "value": None, "format": "%g", "placeholder": "Automatic"}
+                limits: dict[str, Any] = {
+                    "min_value": 0.0,
+                    "value": None,
+                    "format": "%g",
+                    "placeholder": "Automatic",
+                }
                 options["tolerance"] = st.number_input(f"Tolerance{unit}", help=hint, width=150, **limits)
-            edit_steps.button("Join", "join", **table, **{k: v for k, v in options.items() if v is not None})
+            steps.button("Join", "join", **table, **{k: v for k, v in options.items() if v is not None})
 
 
 def age_controls(data: uc.Dataset) -> None:
@@ -84,12 +89,12 @@ def age_controls(data: uc.Dataset) -> None:
         with st.container(horizontal=True, vertical_alignment="bottom", gap="small"):
             options = {"depth": _column("Its depth", columns), "age": _column("Its age", columns)}
             options["core"] = _core(data, columns)
-            chosen = {name: value for name, value in options.items() if value is not None}
-            edit_steps.button("Take the ages", "add_ages", **table, **chosen)
+            chosen: dict[str, Any] = {name: value for name, value in options.items() if value is not None}
+            steps.button("Take the ages", "add_ages", **table, **chosen)
 
 
 def both(data: uc.Dataset) -> None:
     """For a page without the other edits."""
     ages = data.depth is not None and switch("Table", "second table", ("Measurements", "Ages")) == "Ages"
     (age_controls if ages else join_controls)(data)
-    edit_steps.outcome(data)
+    steps.outcome(data)
