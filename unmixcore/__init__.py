@@ -2,8 +2,10 @@
 
 from unmixcore.analysis.clusters import cluster
 from unmixcore.analysis.comparison import compare
+from unmixcore.analysis.conclusions import safe_conclusions, size_intervals
 from unmixcore.analysis.count import suggest_count
 from unmixcore.analysis.decomposition import decompose
+from unmixcore.analysis.intervals import intervals
 from unmixcore.analysis.proxies import Proxy, proxy
 from unmixcore.analysis.resampling import bootstrap
 from unmixcore.analysis.solution_range import solution_range
@@ -44,6 +46,7 @@ __all__ = [
     "compare",
     "decompose",
     "grain_statistics",
+    "intervals",
     "join",
     "journal_figure",
     "open_project",
@@ -51,7 +54,9 @@ __all__ = [
     "read",
     "read_library",
     "rebin",
+    "safe_conclusions",
     "save_project",
+    "size_intervals",
     "solution_range",
     "suggest_count",
     "unmix",
