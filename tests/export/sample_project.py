@@ -3,10 +3,14 @@
 import datetime
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 import unmixcore as uc
 from unmixcore import pigment_demo, pigments
+from unmixcore.analysis.intervals import intervals
+from unmixcore.analysis.naming import Naming
+from unmixcore.export.uploaded import Upload
 from unmixcore.synthetic import random_mixture
 
 
@@ -31,6 +35,8 @@ def build():
         uc.unmix(data, None, "bayes", draws=20, burn_in=20, chains=2, max_count=3),
         uc.unmix(data, 2, "robust_emma", l_steps=3),
         uc.unmix(data, 2, "known", library=uc.read_library(values.iloc[:2])),
+        intervals(uc.unmix(data, 2, "drift")),
+        intervals(uc.unmix(data, 2, "auto")),
         uc.bootstrap(uc.unmix(data, 2, "parametric"), 10).renamed(["mud", "sand"]),
     ]
     taxa = uc.unmix_pigments(pd.read_csv(pigment_demo.FILE).head(10))
@@ -42,4 +48,6 @@ def build():
     }
     session = {"pigment runs": {name: {"key": "", "value": run} for name, run in runs.items()}}
     session |= {"truth": mixture, "names": {2: ["mud", "sand"]}, "bytes": b"\x00\xff"}
-    return uc.Project(data, results, taxa, {"method": "parametric", "count": 2}, session)
+    session["others"] = [Naming.of(results[-1]), {1, 2}, np.array([["a", "bc"]]), datetime.timedelta(days=2)]
+    files = [Upload("core.csv", values.to_csv().encode())]
+    return uc.Project(data, results, taxa, {"method": "parametric", "count": 2}, session, files)
