@@ -12,6 +12,7 @@ from dashboard.grain import fits
 from dashboard.serving.background import Failure
 from dashboard.session import state
 from unmixcore.aliases import Progress
+from unmixcore.analysis.intervals import intervals
 
 LEVEL_KEY, LEVELS, DEFAULT_LEVEL = "level", (50, 80, 90, 95), 90
 
@@ -19,6 +20,19 @@ LEVEL_KEY, LEVELS, DEFAULT_LEVEL = "level", (50, 80, 90, 95), 90
 def _percent() -> int:
     chosen = state.settings().get(LEVEL_KEY)
     return chosen if chosen in LEVELS else DEFAULT_LEVEL
+
+
+def level_control() -> None:
+    state.remembered(
+        st.segmented_control,
+        "Share of true values that the intervals should hold",
+        LEVEL_KEY,
+        DEFAULT_LEVEL,
+        options=LEVELS,
+        required=True,
+        format_func="{} %".format,
+        help="Every page and export follows this choice.",
+    )
 
 
 def _has_its_own(fit: uc.Result) -> bool:
@@ -33,8 +47,8 @@ def _task(fit: uc.Result) -> tuple[Hashable, Callable[[Progress], uc.Result]]:
     # The curves, since a reopened fit may differ from today's; the names, since warnings use them.
     made_by = fits.key_of(fit.data, state.Choice(fit.method, fit.count, fit.options, fit.seed))
     curves = fit.end_members.to_numpy().tobytes()
-    key = "bands", made_by, curves, tuple(fit.names), tuple(fit.details), level
-    return key, lambda progress: uc.bootstrap(fit, 20, level, progress=progress)
+    key = "bands", made_by, curves, tuple(fit.names), level
+    return key, lambda progress: intervals(fit, level, progress)
 
 
 def _or_without(fit: uc.Result, banded: uc.Result | Failure) -> uc.Result:
@@ -71,5 +85,10 @@ def send_for(fit: uc.Result) -> None:
 
 def explain(fit: uc.Result) -> None:
     """The caption under charts with bands."""
-    if fit.bands is not None:
-        st.caption(literal(f"Lines are the best estimate. Shading: {fit.bands.label}."))
+    if fit.bands is None:
+        return
+    text = f"Lines are the best estimate. Shading: {fit.bands.label}."
+    if fit.bands.level is not None:
+        share = f"{100 * fit.bands.level:.0f} of 100"
+        text += f" If the number of end members is right, about {share} true values lie inside."
+    st.caption(literal(text))

@@ -35,6 +35,13 @@ LAYOUTS = {
     "Map": "Samples from one place are drawn as their mean.",
     "Modes": "Each end member's commonest grain size, only in samples that hold enough of it to tell.",
 }
+_TABLE_TITLES = {
+    "spreads": "How much each end member varies from sample to sample",
+    "doubt": "Width of an abundance's interval from each doubt alone, in percentage points",
+    "parameters": "The shape of each peak",
+    "groups": "The EMMA runs behind each end member",
+    "bootstrap": "How far each end member moved in the bootstrap",
+}
 _MOST_NAMES_LISTED = 1000
 
 
@@ -172,7 +179,7 @@ def _numbers(result: uc.Result, view: View) -> None:
     )
     for name, table in result.details.items():
         if isinstance(table, pd.DataFrame) and list(table.index) == result.names:
-            st.markdown(f"**{name.replace('_', ' ').capitalize()}**")
+            st.markdown(f"**{_TABLE_TITLES.get(name, name.replace('_', ' ').capitalize())}**")
             st.dataframe(table, width="content")
 
 
@@ -198,8 +205,13 @@ def _table(result: uc.Result, name: str) -> pd.DataFrame:
 
 
 def downloads(result: uc.Result) -> None:
+    tables = {"end_members": "End members", "abundances": "Abundances"}
+    if result.bands is not None:
+        tables["abundances_with_limits"] = "Abundances with limits"
+    if "modes_um" in result.details:
+        tables["modes_um"] = "Modes"
+    tables |= {"fit_by_sample": "Fit by sample", "fit_by_class": "Fit by class", "residuals": "Residuals"}
     stem = file_stem(result.data.name)[:40]
     with st.container(horizontal=True):
-        for name in ("end_members", "abundances", "fit_by_sample", "fit_by_class", "residuals"):
-            label = f"{name.replace('_', ' ').capitalize()} (CSV)"
-            csv_button(label, partial(_table, result, name), f"{stem}_{name}")
+        for name, label in tables.items():
+            csv_button(f"{label} (CSV)", partial(_table, result, name), f"{stem}_{name}")

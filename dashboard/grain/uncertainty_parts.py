@@ -1,17 +1,34 @@
 """The parts of the Uncertainty page: the intervals, and the single doubts that they join."""
 
+import numpy as np
+import pandas as pd
 import streamlit as st
 
 import unmixcore as uc
 from dashboard.components import jobs
-from dashboard.components.widgets import cautions, literal, side_by_side
+from dashboard.components.widgets import cautions, chart, csv_button, literal, side_by_side
 from dashboard.grain import bands, fit_details, fits, robust_emma, source
 from dashboard.session import state
+from unmixcore.analysis.conclusions import safe_conclusions, size_intervals
+from unmixcore.analysis.intervals import DOUBTS
 from unmixcore.analysis.solution_range import range_warning
+from unmixcore.export.tables import file_stem
 from unmixcore.plots import end_members
+from unmixcore.plots.doubt import doubt_bars
 
 REFITS, DEFAULT_REFITS = (50, 100, 200, 500), 100
 _CHART_HEIGHT = 380
+_REMEDIES = dict(
+    zip(
+        DOUBTS,
+        (
+            "Other curves fit these samples just as well. Samples rich in one source would settle it.",
+            "Each source is a little coarser or finer from sample to sample, which looks like mixing.",
+            "More samples, or repeated measurements of each, would narrow it.",
+        ),
+        strict=True,
+    )
+)
 
 
 def _charts(result: uc.Result) -> None:
@@ -23,15 +40,59 @@ def _charts(result: uc.Result) -> None:
     bands.explain(result)
 
 
+def _doubt(result: uc.Result) -> None:
+    st.subheader("Where the doubt comes from", anchor=False)
+    chart(doubt_bars(result), "doubt")
+    largest = result.details["doubt"].mean().idxmax()
+    st.caption(
+        f"The largest doubt is the **{largest}**. {_REMEDIES[largest]} Each bar is the width, in percentage "
+        "points, that one doubt alone would give an abundance's interval."
+    )
+
+
+def _sizes(result: uc.Result) -> None:
+    st.subheader("How coarse is each end member?", anchor=False)
+    sizes = size_intervals(result)
+    st.dataframe(_with_limits(sizes))
+    st.caption("The mode is the commonest size, and D50 the median. Quote each with its interval.")
+    csv_button("Sizes with limits (CSV)", lambda: sizes, f"{file_stem(result.data.name)[:40]}_sizes")
+
+
+def _with_limits(sizes: pd.DataFrame) -> pd.DataFrame:
+    """Each size as it would be quoted: 31 (28 to 35)."""
+    text = sizes.map(lambda size: f"{float(f'{size:.3g}'):g}" if np.isfinite(size) else "?")
+    return pd.DataFrame(
+        {
+            f"{name[0].upper()}{name[1:]} (µm)": text[f"{name} (µm)"]
+            + " ("
+            + text[f"{name} low (µm)"].str.cat(text[f"{name} high (µm)"], " to ")
+            + ")"
+            for name in ("mode", "D50")
+        }
+    )
+
+
 def _intervals() -> None:
     result = bands.of(fit_details.trusted(fits.current()))
+    has_draws = result.bands is not None and result.bands.draws is not None and result.bands.level is not None
+    if has_draws:
+        st.markdown("**Safe to conclude.** " + literal(" ".join(safe_conclusions(result))))
     cautions(result.warnings)
     _charts(result)
+    left, right = st.columns(2, gap="medium")
+    if "doubt" in result.details and result.count > 1:
+        with left:
+            _doubt(result)
+    with right:
+        if has_draws and result.data.sizes_um is not None:
+            _sizes(result)
+        if uc.METHODS[result.method].fast:
+            bands.level_control()
 
 
 def _range() -> None:
     st.markdown(
-        "One of the three doubts: many sets of end members fit the same samples equally well. The "
+        "One part of the intervals: many sets of end members fit the same samples equally well. The "
         "**tightest** just enclose the samples, and the **purest** lie as far out as curves can."
     )
     result = fit_details.trusted(fits.current())
@@ -47,7 +108,7 @@ def _range() -> None:
 
 def _bootstrap() -> None:
     st.markdown(
-        "One of the three doubts: how much would the answer change had other samples been taken? These "
+        "One part of the intervals: how much would the answer change had other samples been taken? These "
         "bands show that alone, so they are too narrow to report as intervals."
     )
     result, choice = fit_details.trusted(fits.current()), state.choice()

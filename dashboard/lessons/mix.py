@@ -47,7 +47,7 @@ SLIDERS = (
         "How much each source's grain size varies between samples. Natural sources always vary a little.",
     ),
 )
-METHOD = Control("mix.method", "Method", ("hals", "auto", "purest", "emma", "vca"), "hals")
+METHOD = Control("mix.method", "Method", ("hals", "auto", "drift", "purest", "emma", "vca"), "hals")
 CONTROLS = (*SLIDERS, METHOD)
 
 

@@ -70,7 +70,11 @@ st.subheader("How well each method fits", anchor=False)
 formats = {name: st.column_config.NumberColumn(format="%.2f") for name in comparison.table}
 formats |= {name: st.column_config.NumberColumn(format="%.4f") for name in ("R²", "time (s)")}
 st.dataframe(comparison.table, column_config=formats, width="content")
-st.caption("The best fit need not have the truest end members: very different ones can fit equally well.")
+st.caption(
+    "The best fit need not have the truest end members: very different ones can fit equally well."
+    + " Drifting sources fits closer than the rest, since its curves change from sample to sample."
+    * ("drift" in methods)
+)
 st.subheader("How far apart their end members are (°)", anchor=False)
 st.dataframe(comparison.angles.round(1), width="content")
 st.caption(

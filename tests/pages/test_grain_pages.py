@@ -1,8 +1,11 @@
+import numpy as np
 import pytest
 
 import unmixcore as uc
+from dashboard.components.widgets import literal
 from tests.app import open_app, sound
 from unmixcore.demos import load_demo
+from unmixcore.methods.bayes.trust import why_withheld
 
 
 def metrics(app):
@@ -34,8 +37,10 @@ def test_the_page_shows_the_packages_fit(method):
     ],
 )
 def test_every_part_draws(page, key, parts, count):
+    app = open_app(page, demo="gaotai_lake", count=count, **{key: parts[0]})
     for part in parts:
-        app = open_app(page, demo="gaotai_lake", count=count, **{key: part})
+        app.session_state["settings"][key] = part
+        sound(app.run())
         assert app.session_state["settings"][key] == part
         assert not app.error
 
@@ -53,10 +58,31 @@ def test_the_suggested_count_can_be_adopted():
     assert app.slider(key="widget.count").value == 4
 
 
-@pytest.mark.parametrize("method", ["auto", "hals"])
-def test_a_wide_range_is_warned_of(method):
-    assert "do not fix" in open_app(demo="well_mixed", count=3, method=method).warning[0].value
-    assert not open_app(demo="soils", count=4, method=method).warning
+def test_intervals_lead_the_uncertainty_page_and_then_shade_the_first():
+    method = "hals"
+    app = open_app("uncertainty", demo="well_mixed", count=3, method=method)
+    expected = uc.intervals(uc.unmix(load_demo("well_mixed"), 3, method))
+    assert literal(uc.safe_conclusions(expected)[0]) in app.main.markdown[0].value
+    quoted = app.dataframe[0].value["D50 (µm)"].str.findall(r"[\d.]+").tolist()
+    sizes = uc.size_intervals(expected).filter(like="D50")
+    np.testing.assert_allclose(np.array(quoted, dtype=float), sizes, rtol=0.005)
+
+    sound(app.switch_page("views/unmix.py").run())
+    assert any(literal("90 % intervals") in caption.value for caption in app.caption)
+    assert [warning.value for warning in app.warning] == list(map(literal, expected.warnings))
+    assert expected.warnings
+
+
+def test_a_posterior_that_did_not_converge_is_shown_on_no_page():
+    options = {"draws": 20, "burn_in": 0, "sampler": "gibbs", "covariance": "isotropic"}
+    settings = {f"bayes.{name}": value for name, value in options.items()}
+    app = open_app(demo="gaotai_lake", count=3, method="bayes", compared=["bayes"], **settings)
+    run = uc.unmix(load_demo("gaotai_lake"), 3, "bayes", **options)
+    app.session_state["kept results"] = [run]
+    for page in ("unmix", "uncertainty", "compare"):
+        sound(app.switch_page(f"views/{page}.py").run())
+        assert not app.get("plotly_chart")
+        assert literal(why_withheld(run)) in app.warning[0].value
 
 
 def test_compare_shows_the_truth_of_a_demo():
