@@ -101,7 +101,9 @@ def sample_fit(result: Result, row: int, view: View = DEFAULT_VIEW) -> go.Figure
     ]
     x = class_positions(data, view)
     if data.sizes_um is not None:  # stacked bars are the model already
-        traces.append(line(*curve_points(data, view, parts.sum(0)), NEUTRAL, "Model"))
+        # With end members that drift, the model is more than the sum of their mean curves.
+        model = result.model.to_numpy()[row]
+        traces.append(line(*curve_points(data, view, model), NEUTRAL, "Model"))
     rim = {"symbol": "circle-open", "line": {"width": 1.5}}
     traces.append(dots(x, height_factors(data) * data.matrix[row], NEUTRAL, "Measured", size=6, marker=rim))
     return over_classes(traces, data, view, 380, barmode="stack")
