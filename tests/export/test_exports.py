@@ -119,6 +119,26 @@ def test_the_paragraph_states_every_edit_and_what_the_sizes_mean():
     )
 
 
+def test_intervals_reach_the_tables_the_paragraph_the_report_and_the_script(tmp_path, monkeypatch):
+    fit = uc.intervals(uc.unmix(PROJECT.data, 2, "auto").renamed(["mud", "sand"]), 0.8)
+    tables, methods = workbook.grain_tables(fit), paragraph.grain_paragraph(fit)
+    np.testing.assert_array_equal(
+        tables["abundances_with_limits"]["sand low"], fit.bands.abundances_low[:, 1]
+    )
+    mode, low, high = tables["size_intervals"].loc["sand"].iloc[:3]
+    safe = uc.safe_conclusions(fit)
+    for part in ("80 % intervals", f"sand {mode:.3g} µm ({low:.3g} to {high:.3g})", "heavy-tailed", *safe):
+        assert part in methods.text
+    assert tables["notes"].loc[["safe to conclude"], "text"].tolist() == safe
+    assert f"<li>{safe[0]}" in report_html("core", methods, [], {}, tables, "", safe).decode()
+    assert "heavy-tailed" not in paragraph.grain_paragraph(replace(fit, details={})).text  # auto of 0.1.0
+
+    uc.save_project(uc.Project(fit.data, [fit]), tmp_path / "core.unmix")
+    run_script(script.grain_script(fit, {}, "core.unmix"), tmp_path, monkeypatch)
+    np.testing.assert_allclose(pd.read_csv("abundances_high.csv", index_col=0), fit.bands.abundances_high)
+    assert Path("modes_um.csv").exists()
+
+
 def test_a_script_draws_the_same_figure_again(tmp_path, monkeypatch):
     fit, keywords = uc.unmix(PROJECT.data, 2), {"numerator": ["EM2"], "kind": "sum"}
     share = uc.proxy(fit, **keywords)

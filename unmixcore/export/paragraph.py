@@ -64,8 +64,29 @@ def _method(result: uc.Result) -> list[str]:
         f"The samples were unmixed{together} into {counted(result.count, 'end member')} in Unmix "
         f"{uc.__version__}, by its method “{method.label}” ({', '.join(settings)}), which builds on "
         f"published work ({'; '.join(map(cited, method.references))}).",
+        *_model(result),
         *(re.sub("^Chose", "The method chose", note) for note in result.notes),
     ]
+
+
+def _model(result: uc.Result) -> list[str]:
+    """`auto` and `drift` have no paper to cite, so the paragraph must say what they do."""
+    if "spreads" not in result.details or result.count == 1:
+        return []
+    curves = result.data.sizes_um is not None
+    freedom = "shift, widen and change shape" if curves else "change its composition"
+    sentences = [
+        "The mixing plane and each sample's place on it were fitted by likelihood, with heavy-tailed errors.",
+        f"Each end member was free to {freedom} a little in each sample, by amounts that were estimated "
+        "from the data together with the noise.",
+    ]
+    if result.method == "auto":
+        sentences.append(
+            "The simplices in that plane that enclose the samples fit them equally well. They were sampled, "
+            "with weights from the spread of the samples within them, from the variation of the sources, "
+            f"and from the non-negativity{' and shape' * curves} of their end members."
+        )
+    return sentences
 
 
 def _count(result: uc.Result, suggestion: CountSuggestion | None) -> list[str]:
@@ -85,6 +106,8 @@ def _fit(result: uc.Result) -> list[str]:
     sentences = [
         f"The model reproduces the data with R² = {result.r2:.4f} and a misfit angle of {result.angle:.2f}°."
     ]
+    if (rigid := result.details.get("rigid_r2")) is not None:
+        sentences.append(f"That includes the variation of the end members; rigid ones give R² = {rigid:.4f}.")
     if result.count > 1:
         sentences.append(f"The largest R² between two end members is {result.max_end_member_r2:.2f}.")
     if (verdict := getattr(result, "verdict", None)) is not None:
