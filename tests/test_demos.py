@@ -1,4 +1,5 @@
 import io
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -7,6 +8,7 @@ import pytest
 import unmixcore as uc
 from tests.mixtures import error
 from unmixcore.demos import DEMOS, FOLDER, demo_files, demo_truth, load_demo
+from unmixcore.plots.samples.abundances import told_modes
 
 
 def test_the_files_are_what_the_generators_make():
@@ -25,3 +27,18 @@ def test_a_demo_file_uploaded_gives_the_demo(name):
 @pytest.mark.parametrize("name", ["lake_core", "soils", "well_mixed"])
 def test_the_default_method_recovers_each_demo_of_steady_end_members(name):
     assert error(demo_truth(name), uc.unmix(load_demo(name), DEMOS[name].count, "auto")) < 1.5
+
+
+def test_the_opening_demo_gives_its_end_members_and_their_modes():
+    truth, fit = demo_truth("natural_core"), uc.unmix(load_demo("natural_core"), 4, "auto")
+    assert error(truth, fit) < 2
+    off = np.abs(np.log(told_modes(fit) / truth.modes_um.to_numpy()))
+    assert np.nanmean(off) < 0.02  # the drift is 0.035, and the dust's trend 0.28
+
+
+def test_the_three_cores_log_ratio_holds_the_truth():
+    fit = uc.intervals(uc.unmix(load_demo("three_cores"), 3, "auto"))
+    true = uc.proxy(replace(fit, abundances=demo_truth("three_cores").abundances), "EM3", "EM1").values
+    found = uc.proxy(fit, "EM3", "EM1")
+    assert true.between(found.low, found.high).mean() > 0.8
+    assert (found.high - found.low).median() < true.std() / 4

@@ -7,7 +7,7 @@ import streamlit as st
 import unmixcore as uc
 from dashboard.session.state import remembered, settings
 from unmixcore.analysis.proxies import DEFAULT_FLOOR, Proxy, proxy
-from unmixcore.samples.groups import measurement_columns
+from unmixcore.samples.groups import label_columns, measurement_columns
 
 KINDS = ("log ratio", "ratio", "sum")
 FLOORS = (0.1, 0.5, 1.0, 2.0, 5.0)
@@ -46,22 +46,34 @@ def arguments(fit: uc.Result, default: bool = False) -> dict[str, Any] | None:
     return chosen if _is_complete(chosen) and (default or "proxy.count" in settings()) else None
 
 
-def beside(data: uc.Dataset) -> list[str]:
-    """The columns to draw beside the proxy: by default the latest measurement that varies down the cores."""
-    offered = measurement_columns(data)
+def _offered(data: uc.Dataset) -> list[str]:
+    names = [name for name in label_columns(data) if name != data.core_column]
+    return list(dict.fromkeys([*measurement_columns(data), *names]))
+
+
+def _chosen_beside(data: uc.Dataset) -> list[str]:
+    """By default the last measurement, so that a newly joined one shows at once."""
+    offered = _offered(data)
     kept = settings().get("proxy.beside") if settings().get("proxy.offered") == offered else None
-    return offered[-1:] if kept is None else [name for name in kept if name in offered]
+    return measurement_columns(data)[-1:] if kept is None else [name for name in kept if name in offered]
 
 
-def beside_control(data: uc.Dataset) -> list[str]:
-    if not (offered := measurement_columns(data)):
+def beside(data: uc.Dataset) -> list[str]:
+    """The measurements that are chosen to stand beside the proxy."""
+    return [name for name in _chosen_beside(data) if name in measurement_columns(data)]
+
+
+def beside_control(data: uc.Dataset, with_names: bool = False) -> list[str]:
+    """`with_names` is for a figure that can draw a column of names, such as the lithology, too."""
+    if not (offered := _offered(data)):
         return []
-    settings().update({"proxy.beside": beside(data), "proxy.offered": offered})
+    settings().update({"proxy.beside": _chosen_beside(data), "proxy.offered": offered})
     if len(offered) == 1:
         settings()["proxy.beside"] = offered
-        return offered
-    more = {"options": offered, "max_selections": MOST_BESIDE, "placeholder": "Nothing", "width": 290}
-    return list(remembered(st.multiselect, "Draw beside it", "proxy.beside", [], **more))
+    else:
+        more = {"options": offered, "max_selections": MOST_BESIDE, "placeholder": "Nothing", "width": 290}
+        remembered(st.multiselect, "Draw beside it", "proxy.beside", [], **more)
+    return _chosen_beside(data) if with_names else beside(data)
 
 
 def controls(fit: uc.Result) -> Proxy:

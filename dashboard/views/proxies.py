@@ -33,7 +33,9 @@ if fit.count == 1:
 
 with st.container(horizontal=True, vertical_alignment="bottom", gap="small"):
     proxy = proxy_choice.controls(fit)
-    beside = proxy_choice.beside_control(data) if part not in ("Against a measurement", "Map") else []
+    beside = []
+    if part not in ("Against a measurement", "Map"):
+        beside = proxy_choice.beside_control(data, with_names=part != "By group")
 cautions(fit.warnings, [proxy.description], calm="How this proxy is made")
 
 if part == "Against a measurement":

@@ -104,6 +104,13 @@ def test_a_mode_is_drawn_only_where_it_is_told():
     assert "Modes" not in abundances.layouts(replace(true_fit(), details={}))
 
 
+def test_a_column_of_names_stands_beside_the_proxy():
+    data = replace(CORES, metadata=CORES.metadata.assign(Unit=np.where(CORES.depth < 50, "upper", "lower")))
+    figure = proxies.proxy_down(proxy(true_fit(data), "EM3"), ["Unit"], View(cores=["Basin"]))
+    strip, names = figure.data[-1], go.Figure(figure.to_dict()).layout.xaxis2.ticktext
+    assert [names[code] for code in strip.x] == ["upper" if depth < 50 else "lower" for depth in strip.y]
+
+
 def test_points_take_the_colour_of_any_column():
     by_carbon = simplex.mixing_plane(true_fit(), view=View(colour_by=CARBON)).data[0]
     np.testing.assert_array_equal(by_carbon.marker.color, CORES.metadata[CARBON])

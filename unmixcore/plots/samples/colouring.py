@@ -82,11 +82,11 @@ def coloured_points(
     return traces
 
 
-def round_values(values: Floats) -> Floats:
-    """A few round numbers within the range of `values`."""
+def round_values(values: Floats, most: float = 6) -> Floats:
+    """Round numbers within the range of `values`, which part it into no more than `most` steps."""
     low, high = values.min(), values.max()
     if low == high:
         return values[:1]
-    steps = 10 ** np.floor(np.log10((high - low) / 6)) * np.array([1, 2, 5, 10])
-    step = steps[np.argmax(steps >= (high - low) / 6)]
+    steps = 10 ** np.floor(np.log10((high - low) / most)) * np.array([1, 2, 5, 10])
+    step = steps[np.argmax(steps >= (high - low) / most)]
     return np.arange(np.ceil(low / step), np.floor(high / step) + 1) * step + 0.0

@@ -4,18 +4,20 @@ from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
+import pandas as pd
 import plotly.graph_objects as go
 
 from unmixcore.aliases import Floats
 from unmixcore.analysis.proxies import Proxy
+from unmixcore.dataset import Dataset
 from unmixcore.errors import InputError
-from unmixcore.plots.axes import DEFAULT_VIEW, Profile, View, chosen_group, profiles
-from unmixcore.plots.samples.colouring import coloured_points
+from unmixcore.plots.axes import DEFAULT_VIEW, Profile, View, chosen_group, profiles, short
+from unmixcore.plots.samples.colouring import coloured_points, round_values
 from unmixcore.plots.samples.groups import Groups, maps
 from unmixcore.plots.samples.panels import Panel, series, side_by_side, whiskers
 from unmixcore.plots.style import NEUTRAL, Trace, axis_suffix, colour, dots, figure, label, plain
 from unmixcore.result import Result
-from unmixcore.samples.groups import column_of, is_measurement
+from unmixcore.samples.groups import column_of, groups_in, is_measurement
 from unmixcore.subsets import even_positions
 
 # Places in the palette that are not among the first end members' colours.
@@ -30,14 +32,29 @@ def _measurement(proxy: Proxy, name: str) -> Floats:
     return column.to_numpy(dtype=float)
 
 
-def _range(parts: Sequence[Floats], downs: list[Profile]) -> Trace:
+def _range(parts: Sequence[Floats], downs: list[Profile], panels: int) -> Trace:
     """One range for all cores, so that they can be compared."""
     values = np.concatenate([part[down.rows] for part in parts for down in downs])
     if not np.isfinite(values).any():
         return {}
     low, high = np.nanmin(values), np.nanmax(values)
     margin = 0.05 * (high - low) or 1.0
-    return {"range": [low - margin, high + margin], "nticks": 4, "tickangle": 0}
+    ticks = round_values(np.array([low, high]), 5 if panels > 4 else 10)
+    return {"range": [low - margin, high + margin], "tickvals": ticks.round(12), "tickangle": 0}
+
+
+def _name_panel(data: Dataset, name: str, down: Profile, ink: str) -> Panel:
+    """A column of names, such as the lithology: each name has its own place across the panel."""
+    codes, names = pd.factorize(pd.Series(groups_in(data, name)).replace("", None))
+    known = down.where(codes[down.rows] >= 0)
+    texts = [plain(short(text)) for text in names]
+    more: Trace = {"marker": {"symbol": "square"}, "hoverinfo": "text"}
+    more["text"] = [
+        f"{sample}<br>{texts[code]}" for sample, code in zip(known.names, codes[known.rows], strict=True)
+    ]
+    axis = {"range": [-0.5, len(names) - 0.5], "tickvals": np.arange(len(names)), "ticktext": texts}
+    points = dots(codes[known.rows], known.positions, ink, size=6, **more)
+    return Panel(down, [points], axis | {"tickangle": -90, "tickfont": {"size": 11}}, name, ink)
 
 
 def _rings(x: Floats, y: Floats, size: float) -> Trace:
@@ -51,7 +68,7 @@ def proxy_down(
     """For each chosen core, a panel of the proxy with its interval, and one for each column in `beside`."""
     downs, values = profiles(proxy.data, view), proxy.values.to_numpy()
     ends = [] if proxy.low is None or proxy.high is None else [proxy.low.to_numpy(), proxy.high.to_numpy()]
-    others = {name: _measurement(proxy, name) for name in beside}
+    count = len(downs) * (1 + len(beside))
     hover: Trace = {"hovertemplate": "%{text}<br>%{x:.3~r}<extra></extra>"}
     panels: list[Panel] = []
     notes = []
@@ -65,13 +82,19 @@ def proxy_down(
             notes.append(
                 label(f"<b>{plain(down.core)}</b>", 0, 1, f"x{axis_suffix(len(panels))} domain", **over)
             )
-        panels.append(Panel(down, traces, _range([values, *ends], downs), proxy.name, colour(_PROXY_INK)))
-        for i, (name, column) in enumerate(others.items()):
+        panels.append(
+            Panel(down, traces, _range([values, *ends], downs, count), proxy.name, colour(_PROXY_INK))
+        )
+        for i, name in enumerate(beside):
             ink = partial(colour, _OTHER_INKS[i % len(_OTHER_INKS)])
+            if not is_measurement(proxy.data, column_of(proxy.data, name)):
+                panels.append(_name_panel(proxy.data, name, down, ink(1)))
+                continue
+            column = _measurement(proxy, name)
             measured = down.where(np.isfinite(column[down.rows]))
             marked: Trace = {} if len(measured.rows) == len(down.rows) else {"mode": "lines+markers"}
             traces = series(measured, column[measured.rows], ink, **hover, **marked)
-            panels.append(Panel(down, traces, _range([column], downs), name, ink(1)))
+            panels.append(Panel(down, traces, _range([column], downs, count), name, ink(1)))
     return side_by_side(panels, height, wide=True, above=notes)
 
 
