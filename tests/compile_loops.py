@@ -6,8 +6,9 @@ from unmixcore.pigments import sample_posterior
 
 if __name__ == "__main__":
     soils = load_demo("soils")
-    for method in ("auto", "hals", "emma"):
+    for method in ("hals", "emma"):
         uc.unmix(soils, 3, method)
+    uc.intervals(uc.unmix(soils, 3, "auto"))
     uc.unmix(soils, None, "bayes", draws=20, burn_in=20, chains=1, max_count=3)
     taxa = uc.unmix_pigments(FOLDER / "pigment_transect.csv", FOLDER / "pigment_transect.ratios.csv")
     sample_posterior(taxa, draws=20, chains=1)

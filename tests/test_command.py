@@ -19,10 +19,18 @@ def test_fit_writes_what_the_package_computes(tmp_path):
     for name in ("end_members", "abundances"):
         written = pd.read_csv(tmp_path / f"{name}.csv", index_col=0)
         np.testing.assert_allclose(written, getattr(expected, name), atol=1e-9)
+    assert "90 %" in (tmp_path / "methods.txt").read_text("utf-8")
+    assert (tmp_path / "interval_summary.csv").exists()
+
+
+def test_a_level_in_percent_is_refused_before_the_fit(capsys):
+    with pytest.raises(SystemExit):
+        main(["fit", SOILS, "--level", "90"])
+    assert "such as 0.9" in capsys.readouterr().err
 
 
 def test_fit_without_a_count_takes_the_suggestion(capsys):
-    assert main(["fit", SOILS]) == 0
+    assert main(["fit", SOILS, "--no-intervals"]) == 0
     assert "HALS-NMF, 4 end members" in capsys.readouterr().out
 
 
@@ -33,7 +41,7 @@ def test_fit_expands_wildcards_itself(tmp_path):
     table = pd.read_csv(SOILS, index_col=0)
     table[:20].to_csv(folder / "a.csv")
     table[20:].to_csv(folder / "b.csv")
-    assert main(["fit", str(folder / "*.csv"), "-k", "3", "--out", str(tmp_path)]) == 0
+    assert main(["fit", str(folder / "*.csv"), "-k", "3", "--no-intervals", "--out", str(tmp_path)]) == 0
     written = pd.read_csv(tmp_path / "abundances.csv", index_col=0)
     np.testing.assert_allclose(written.iloc[:, -3:], uc.unmix(uc.read(SOILS), 3).abundances, atol=1e-6)
 
@@ -45,7 +53,7 @@ def test_fit_expands_wildcards_itself(tmp_path):
         (["missing*.csv"], "No file matches missing*.csv"),
         ([SOILS, "-k", "50"], "at least 50 samples"),
         ([SOILS, "-k", "2", "--l", "0.1"], "no option 'l'"),
-        ([SOILS, "-k", "2", "--out", SOILS], "Cannot write"),
+        ([SOILS, "-k", "2", "--no-intervals", "--out", SOILS], "Cannot write"),
     ],
 )
 def test_a_mistake_gets_one_line(words, cause, capsys):

@@ -115,6 +115,6 @@ def test_bad_input_names_its_cause(values, count, options, message):
         uc.unmix(values, count, **options)
 
 
-def test_the_package_loads_neither_streamlit_nor_plotly():
-    code = "import sys, unmixcore; sys.exit('streamlit' in sys.modules or 'plotly' in sys.modules)"
+def test_the_package_loads_no_library_for_pages_or_figures():
+    code = "import sys, unmixcore; assert not {'streamlit', 'plotly', 'matplotlib'} & set(sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0

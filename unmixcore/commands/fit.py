@@ -3,6 +3,7 @@
 import argparse
 import glob
 import os
+from contextlib import suppress
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
@@ -10,10 +11,20 @@ from typing import Any
 import pandas as pd
 
 import unmixcore as uc
-from unmixcore.analysis.solution_range import all_warnings
+from unmixcore.export.intervals import conclusions
+from unmixcore.export.paragraph import grain_paragraph
 from unmixcore.export.tables import csv_bytes
-from unmixcore.export.workbook import grain_tables
+from unmixcore.export.workbook import export_warnings, grain_tables
 from unmixcore.io.options import CHOICES, ReadOptions
+
+_NOT_WRITTEN = "Nothing was written. Add --out DIR to save the tables."
+
+
+def _level(text: str) -> float:
+    with suppress(ValueError):
+        if 0 < float(text) < 1:
+            return float(text)
+    raise argparse.ArgumentTypeError(f"a level lies between 0 and 1, such as 0.9 for 90 %, not {text!r}")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -21,7 +32,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-k", "--count", type=int, help="number of end members (default: the suggested one)")
     parser.add_argument("--method", default="hals", choices=list(uc.METHODS), help="default: hals")
     parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--out", type=Path, metavar="DIR", help="folder for the CSV files")
+    parser.add_argument(
+        "--level",
+        type=_level,
+        default=0.9,
+        help="of the intervals (default: 0.9); bayes and robust_emma keep their own",
+    )
+    parser.add_argument("--no-intervals", action="store_true", help="leave them out, which is quicker")
+    parser.add_argument("--out", type=Path, metavar="DIR", help="folder for the tables and methods text")
     reading = parser.add_argument_group("overrule the reader's guesses (see docs/input.md)")
     for field in fields(ReadOptions):
         flag, choices = f"--{field.name.replace('_', '-')}", CHOICES.get(field.name)
@@ -50,17 +68,20 @@ def given(arguments: argparse.Namespace, prefix: str) -> dict[str, Any]:
     }
 
 
-def write_tables(tables: dict[str, pd.DataFrame], folder: Path | None) -> None:
+def write_tables(tables: dict[str, pd.DataFrame], folder: Path | None, methods: str = "") -> None:
     if folder is None:
-        print("Nothing was written. Add --out DIR to save the tables.")
+        print(_NOT_WRITTEN)
         return
+    files = {f"{name}.csv": csv_bytes(table) for name, table in tables.items()}
+    if methods:
+        files["methods.txt"] = f"{methods}\n".encode()
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        for name, table in tables.items():
-            (folder / f"{name}.csv").write_bytes(csv_bytes(table))
+        for name, content in files.items():
+            (folder / name).write_bytes(content)
     except OSError as error:
         raise uc.InputError(f"Cannot write to {folder}: {error.strerror}. Choose another folder.") from error
-    print(f"Wrote {', '.join(f'{name}.csv' for name in tables)} to {folder}")
+    print(f"Wrote {', '.join(files)} to {folder}")
 
 
 def matching_files(word: str) -> list[str]:
@@ -82,7 +103,7 @@ def run(arguments: argparse.Namespace) -> None:
     print(f"{data.name}: {len(data.values)} samples, {data.values.shape[1]} classes")
     for note in data.notes:
         print(f"Note: {note}")
-    count, method = arguments.count, uc.METHODS[arguments.method]
+    count, method, suggestion = arguments.count, uc.METHODS[arguments.method], None
     if count is None and not method.infers_count:
         suggestion = uc.suggest_count(data, seed=arguments.seed)
         count = suggestion.best
@@ -92,6 +113,17 @@ def run(arguments: argparse.Namespace) -> None:
     print(f"{method.label}, {result.count} end members: {figures}")
     for note in result.notes:
         print(f"Note: {note}")
-    for warning in all_warnings(result):
+    if result.bands is None and not arguments.no_intervals:
+        try:
+            result = uc.intervals(result, arguments.level)
+        except uc.InputError as error:
+            print(f"Warning: This fit has no intervals. {error}")
+    for warning in export_warnings(result):
         print(f"Warning: {warning}")
-    write_tables(grain_tables(result), arguments.out)
+    for sentence in conclusions(result):
+        print(sentence)
+    if arguments.out is None:
+        print(_NOT_WRITTEN)
+        return
+    tables = grain_tables(result, suggestion=suggestion)
+    write_tables(tables, arguments.out, str(grain_paragraph(result, suggestion=suggestion)))
