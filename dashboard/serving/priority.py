@@ -8,7 +8,8 @@ from contextlib import contextmanager
 
 _changed = threading.Condition()
 _pages_being_drawn = 0
-_turn = threading.Lock()
+# A fit spends most of its time outside the interpreter lock, so each core can take one.
+_turn = threading.Semaphore(min(os.cpu_count() or 1, 4))
 
 
 @contextmanager
@@ -32,7 +33,7 @@ def wait_for_pages(seconds: float) -> bool:
 
 @contextmanager
 def in_turn(patience: float) -> Iterator[None]:
-    """Short fits end sooner one by one than side by side. After `patience` seconds, go ahead anyway."""
+    """Short fits end sooner a few at a time than all at once. After `patience` seconds, go ahead anyway."""
     mine = _turn.acquire(timeout=patience)
     try:
         yield
