@@ -121,17 +121,8 @@ def _samples(data: uc.Dataset) -> dict[str, Any]:
             st.multiselect, "Cores", "figure.cores", first, options=cores, placeholder="As elsewhere"
         )
         chosen["cores"] = picked or first
-    if data.depth is not None and data.age is not None:
-        names = {"depth": "Depth", "age": "Age"}
-        switch(
-            "Down the cores",
-            "figure.down",
-            sorted(names, key=lambda name: name != view.down),
-            format_func=names.get,
-        )
-        chosen["down"] = state.settings()["figure.down"]
     chosen["letters"] = state.remembered(st.checkbox, "Letter the panels (a), (b), …", "figure.letters", True)
-    return chosen | {"unit": view.unit}
+    return chosen | {"down": view.down, "unit": view.unit}
 
 
 def _key(name: str, panel: uc.Panel, field: str) -> str:
@@ -188,7 +179,7 @@ def draw(data: uc.Dataset, fit: uc.Result | None) -> dict[str, Any] | None:
     open_ends = state.settings().get("sediment.ends", "Open") == "Open"
     source = Source(data, fit, {}, state.view().clay_um, open_ends)
     panels = _panels(source)
-    chosen = _size() | {"clay_um": source.clay_um, "open_ends": open_ends}
+    chosen: dict[str, Any] = _size() | {"clay_um": source.clay_um, "open_ends": open_ends}
     if not panels:
         return None
     with st.expander("Cores and letters" if len(core_names(data)) > 1 else "Samples and letters"):

@@ -104,6 +104,14 @@ def test_every_named_class_keeps_its_label_inside_the_page():
     assert all(page.contains(*corner) for corner in figure.figure.get_tightbbox().corners())
 
 
+def test_long_names_stay_apart_and_a_missing_unit_is_pointed_out():
+    names = [f"Putslaagte_excavation_2019_square_{number}" for number in range(33)]
+    listed = uc.Dataset(DATA.values.set_axis(names), DATA.sizes_um)
+    (axes,) = uc.journal_figure(listed, ["D50 (µm)"], "single").figure.axes
+    assert len({label.get_text() for label in axes.get_yticklabels()}) == 33
+    assert "has no unit" in uc.journal_figure(replace(DATA, depth_label="depth"), ["TOC (%)"]).warnings[0]
+
+
 def test_groups_zones_peaks_and_a_proxy_fit_on_one_page():
     zones, groups, peaks = uc.cluster(DATA, 2, zones=True), uc.cluster(DATA, 3), uc.decompose(DATA, 3)
     ratio = uc.proxy(FIT, "EM3", "EM1")

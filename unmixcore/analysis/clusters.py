@@ -226,7 +226,7 @@ def cluster(data: Any, count: int | Mapping[str, int] | None = None, zones: bool
     """
     dataset = data.data if isinstance(data, Result) else as_dataset(data)
     points = data.abundances.to_numpy() if isinstance(data, Result) else np.sqrt(dataset.matrix)
-    parts = _sequences(dataset) if zones else {None: np.arange(len(points))}
+    parts: dict[str | None, Ints] = _sequences(dataset) if zones else {None: np.arange(len(points))}
     wanted = _wanted_counts(count, parts)
     coarseness: Floats = dataset.matrix @ np.arange(dataset.matrix.shape[1])
     trees = []

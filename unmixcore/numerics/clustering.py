@@ -129,7 +129,7 @@ def _leaf_of(points: Floats, rows: Ints) -> Ints:
 
 def suggest_groups(points: Floats, tree: Tree, most: int = MOST_GROUPS) -> GroupCount:
     """How many groups `tree`, made from `points`, holds. It is 1 if the samples are too few or all alike."""
-    different = 1 + np.count_nonzero(tree.dispersion > 1e-20 * np.square(points).sum())
+    different = 1 + int((tree.dispersion > 1e-20 * np.square(points).sum()).sum())
     counts = np.arange(2, min(most, different, max(tree.leaves // 2, 2), tree.leaves - 1) + 1)
     if len(counts) == 0:
         return GroupCount(1, False, counts, np.empty(0), np.empty(0))

@@ -22,7 +22,7 @@ _LEAST_MISFIT = 1e-5
 # While a sample's own peaks are sought, the hold only keeps the steps well defined.
 _SLACK = 20.0
 # A misfit above this share of a curve's sum of squares shows in a plot, so a better fit is sought.
-_POOR_MISFIT = 1e-3
+_POOR_MISFIT = 3e-3
 _MOST_FOR_TYPICAL = 40
 _MOST_FOR_FAMILY = 8
 _CELLS_AT_ONCE = 30_000
@@ -144,7 +144,7 @@ class PeakFitter:
         if len(data) == 1:
             peaks = self.unaided(data, count)
             return peaks, np.isin(peaks[..., 0], [self.low[0], self.high[0]])
-        typical, parts = self.typical(data, count), []
+        typical, parts = self.typical(data, count), list[Floats]()
         for rows in np.array_split(data, min(len(data), -(-data.size // _CELLS_AT_ONCE))):
             if progress:
                 progress(sum(map(len, parts)) / len(data))

@@ -66,11 +66,12 @@ def tree_figure(
     traces = []
     for group, course in drawn.lines.items():
         ink, name = (NEUTRAL, None) if group == TRUNK else (colour(group), group_names[group])
-        traces.append(line(*course[turn], ink, name, width=1.5, hoverinfo="name"))
+        x, y = list(course)[turn]
+        traces.append(line(x, y, ink, name, width=1.5, hoverinfo="name"))
     if drawn.cut is not None:
         places = tree.places if down is None else down[0]
-        course = np.array([places.min(), places.max()]), np.full(2, drawn.cut)
-        traces.append(line(*course[turn], NEUTRAL, width=1, dash="dash", hoverinfo="skip"))
+        x, y = [np.array([places.min(), places.max()]), np.full(2, drawn.cut)][turn]
+        traces.append(line(x, y, NEUTRAL, width=1, dash="dash", hoverinfo="skip"))
     heights = {"title": HEIGHT_TITLE, "rangemode": "tozero"}
     if down is not None:
         return figure(traces, height, xaxis=heights, yaxis=down[1] | {"showgrid": False})

@@ -125,7 +125,7 @@ class Source:
 
     def inks(self, contents: Sequence[Content], cores: Sequence[str] | None) -> dict[str, str]:
         """Every colour in use, by the name under which `colours` would change it."""
-        found = {}
+        found: dict[str, str] = {}
         for content in contents:
             found |= {line.name: line.colour for line in (*content.lines, *getattr(content, "peaks", ()))}
             if isinstance(content, Scatter):

@@ -16,7 +16,7 @@ from matplotlib.text import Text
 from unmixcore.errors import InputError
 from unmixcore.plots.journal.contents import Content, Source, Track
 from unmixcore.plots.journal.design import Design
-from unmixcore.plots.journal.lettering import legend_columns, scale, wrapped
+from unmixcore.plots.journal.lettering import legend_columns, scale, shortened, wrapped
 from unmixcore.plots.journal.paper import JournalFigure, missing_characters, print_style
 from unmixcore.plots.journal.tracks import DownCore, InRows, check_cores, strips, x_span
 from unmixcore.plots.journal.wide_panels import WidePanels
@@ -103,7 +103,7 @@ class _Sheet:
             name = f"({self.letters[-1]}) {name}".strip()
         # Not a title, which would keep its whole width clear and push the next track away.
         heading = axes.annotate(
-            wrapped(name, room_em / 1.1, 1), (0, 1), (0, 4), "axes fraction", "offset points", weight="bold"
+            shortened(name, room_em / 1.1), (0, 1), (0, 4), "axes fraction", "offset points", weight="bold"
         )
         if room_em:
             heading.set_in_layout(False)
@@ -145,7 +145,7 @@ class _Sheet:
             room_em = self.design.width_mm / self.design.em_mm
             handles, names = (
                 [Patch(color=ink) for ink in inks.values()],
-                [wrapped(n, room_em - 4, 2) for n in inks],
+                [wrapped(n, room_em - 4) for n in inks],
             )
             area.legend(handles, names, loc="outside lower center", ncols=legend_columns(names, room_em))
 

@@ -16,9 +16,14 @@ CHARACTER_EM = 0.55  # the mean width of a character
 _MARGIN = 0.04
 
 
-def wrapped(text: str, room_em: float, most_lines: int = 4) -> str:
-    width = max(int(room_em / CHARACTER_EM), 6)
-    return textwrap.fill(text, width, max_lines=most_lines, placeholder="…", break_on_hyphens=False)
+def wrapped(text: str, room_em: float) -> str:
+    return textwrap.fill(text, max(int(room_em / CHARACTER_EM), 6), break_on_hyphens=False)
+
+
+def shortened(name: object, room_em: float = 12) -> str:
+    """Names tend to differ at their ends, so the middle gives way."""
+    text, half = str(name), max(int(room_em / CHARACTER_EM) // 2, 3)
+    return text if len(text) <= 2 * half else f"{text[: half - 1]}…{text[-half:]}"
 
 
 def span(
@@ -66,11 +71,12 @@ def scale(
 
 
 def legend_columns(names: Sequence[str], room_em: float) -> int:
-    return int(np.clip(room_em // (CHARACTER_EM * max(map(len, names)) + 3), 1, len(names)))
+    rows = -(-len(names) // max(int(room_em // (CHARACTER_EM * max(map(len, names)) + 3)), 1))
+    return -(-len(names) // rows)
 
 
 def legend_above(axes: Axes, handles: Sequence[Any], names: Sequence[str], room_em: float) -> None:
     """Above the panel, where it covers nothing. Its left corner is kept free for the panel's letter."""
-    names = [wrapped(name, room_em - 5, 2) for name in names]
+    names = [wrapped(name, room_em - 5) for name in names]
     columns = legend_columns(names, room_em - 1)
     axes.legend(handles, names, loc="lower right", bbox_to_anchor=(1, 1), ncols=columns)

@@ -47,6 +47,7 @@ def print_style(font_pt: float) -> Iterator[None]:
     settings: dict[str, Any] = dict.fromkeys((*sizes, "legend.fontsize"), font_pt) | {
         "font.family": _fonts(),
         "text.parse_math": False,  # a $ in a user's name is no formula
+        "text.hinting": "no_hinting",  # so that text is as wide at every resolution
         "pdf.fonttype": 42,  # embedded TrueType: journals refuse Type 3
         "svg.fonttype": "none",  # text stays text, for Inkscape and Illustrator
         "path.simplify": False,  # every sample is in the file

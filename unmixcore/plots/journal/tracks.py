@@ -10,12 +10,12 @@ from matplotlib.axes import Axes
 
 from unmixcore.aliases import Floats, Ints
 from unmixcore.analysis.clusters import Clusters, SampleTree
-from unmixcore.dataset import Dataset
+from unmixcore.dataset import Dataset, split_unit
 from unmixcore.errors import InputError
 from unmixcore.io.vocabulary import listing
 from unmixcore.plots.journal.contents import GREY, INK, Line, Track
 from unmixcore.plots.journal.design import Design, Range
-from unmixcore.plots.journal.lettering import outside, scale, span, wrapped
+from unmixcore.plots.journal.lettering import outside, scale, shortened, span, wrapped
 from unmixcore.plots.journal.wide_panels import BAND_OPACITY
 from unmixcore.plots.tree import branches
 from unmixcore.samples.groups import groups_in, main_group
@@ -52,7 +52,9 @@ class DownCore:
         rises = depth is not None and depth[self.rows[0]] > depth[self.rows[-1]]
         scale(axes, "y", ends if rises else ends[::-1], room_em)
         axes.set_ylabel(wrapped(self.series.label if title is None else title, room_em))
-        return outside(positions, ends, self.series.label)
+        label = self.series.label
+        no_unit = [f"The axis “{label}” has no unit. Set it on the Data page, or give the axis a title."]
+        return outside(positions, ends, label) + no_unit * (title is None and split_unit(label)[1] is None)
 
     def draw(self, axes: Axes, track: Track) -> None:
         if track.zones is not None:
@@ -137,7 +139,7 @@ class InRows:
     def y_axis(self, axes: Axes, title: str | None, wanted: Range | None, room_em: float) -> list[str]:
         names = list(self.members)
         step = int(np.ceil(len(names) * _LINE_EM / room_em))
-        axes.set_yticks(range(0, len(names), step), [wrapped(name, 10, 1) for name in names[::step]])
+        axes.set_yticks(range(0, len(names), step), [shortened(name) for name in names[::step]])
         axes.set(ylim=(len(names) - 0.4, -0.6), ylabel=self.title if title is None else title)
         few = f"Only one row in {step} is named. Make the figure taller, or draw the samples by group."
         return [few] * (step > 1)
@@ -156,6 +158,8 @@ class InRows:
                 axes.fill_betweenx(corners, left.repeat(3), (left + means).repeat(3), color=line.colour, lw=0)
                 left = left + means
             return
+        axes.grid(axis="y", color="#E6E6E6", lw=0.4)
+        axes.set_axisbelow(True)
         spread = [0.5 * ((np.arange(len(rows)) + 0.5) / len(rows) - 0.5) for rows in self.members.values()]
         y = np.concatenate([place + offsets for place, offsets in zip(places, spread, strict=True)])
         for line in track.lines:

@@ -1,6 +1,7 @@
 """Panels with axes of their own: curves across the classes, scatter plots and a tree."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,7 +11,15 @@ from matplotlib.lines import Line2D
 from unmixcore.aliases import Floats
 from unmixcore.plots.journal.contents import GREY, Content, Curves, GroupTree, Scatter, Source
 from unmixcore.plots.journal.design import Design
-from unmixcore.plots.journal.lettering import CHARACTER_EM, legend_above, outside, scale, span, wrapped
+from unmixcore.plots.journal.lettering import (
+    CHARACTER_EM,
+    legend_above,
+    outside,
+    scale,
+    shortened,
+    span,
+    wrapped,
+)
 from unmixcore.plots.tree import HEIGHT_TITLE, TRUNK, branches
 from unmixcore.samples.series import core_rows
 from unmixcore.sediment.density import height_factors, height_title, outline
@@ -75,7 +84,12 @@ class WidePanels:
         for row, line in enumerate(curves.peaks):
             at = self._position(line.values[even_positions(len(line.values))])
             top = np.full(len(at), 0.97 - 0.055 * row)
-            ticks = {"marker": "|", "ms": 0.045 * self.up_em * self.design.font_pt, "mew": 0.4, "ls": ""}
+            ticks: dict[str, Any] = {
+                "marker": "|",
+                "ms": 0.045 * self.up_em * self.design.font_pt,
+                "mew": 0.4,
+                "ls": "",
+            }
             axes.plot(at, top, color=line.colour, transform=axes.get_xaxis_transform(), **ticks)
             handles.append(Line2D([], [], color=line.colour, **ticks | {"mew": 1.5}))
         tallest = np.max(heights + highs, axis=0)
@@ -90,7 +104,7 @@ class WidePanels:
         data = self.source.data
         if data.sizes_um is None:
             shown = even_positions(len(x), int(self.across_em / 1.1))
-            names = [wrapped(str(name), 10, 1) for name in data.values.columns[shown]]
+            names = [shortened(name) for name in data.values.columns[shown]]
             upright = CHARACTER_EM * (max(map(len, names)) + 1) * len(shown) > self.across_em
             axes.set_xticks(shown, names, rotation=90 * upright)
             axes.set_xlim(span(x, curves.panel.x_range))
@@ -110,13 +124,17 @@ class WidePanels:
         for line in (across, up):
             hollow |= False if line.hollow is None else line.hollow
         handles, drawn = [], np.concatenate(list(parts.values()))
-        bars = {"color": "#C8C8C8", "lw": 0.4, "zorder": 1}
+        bars: dict[str, Any] = {"color": "#C8C8C8", "lw": 0.4, "zorder": 1}
         if up.low is not None and up.high is not None:
             axes.vlines(across.values[drawn], up.low[drawn], up.high[drawn], **bars)
         if across.low is not None and across.high is not None:
             axes.hlines(up.values[drawn], across.low[drawn], across.high[drawn], **bars)
         for index, (core, rows) in enumerate(parts.items()):
-            style = {"ls": "", "marker": _MARKERS[index], "color": inks.get(str(core), up.colour)}
+            style: dict[str, Any] = {
+                "ls": "",
+                "marker": _MARKERS[index],
+                "color": inks.get(str(core), up.colour),
+            }
             full, bounds = rows[~hollow[rows]], rows[hollow[rows]]
             handles += axes.plot(across.values[full], up.values[full], **style)
             axes.plot(across.values[bounds], up.values[bounds], mfc="white", **style)
@@ -140,7 +158,7 @@ class WidePanels:
         if drawn.cut is not None:
             axes.axhline(drawn.cut, color=GREY, lw=0.5, ls="--")
         named = len(samples) <= self.across_em / 1.1
-        names = [wrapped(str(name), 10, 1) for name in samples] if named else []
+        names = [shortened(name) for name in samples] if named else []
         axes.set_xticks(whole.tree.places if named else [], names, rotation=90)
         scale(axes, "y", span(np.array([100.0]), content.panel.y_range, from_zero=True), self.up_em)
         self._titles(axes, content, f"{len(samples):,} samples", HEIGHT_TITLE)
