@@ -3,7 +3,7 @@
 import streamlit as st
 
 from dashboard.components.widgets import guarded
-from dashboard.grain import fits
+from dashboard.grain import bands, fits
 from dashboard.pigments import fits as pigment_fits
 from dashboard.pigments.state import PREFIX
 from dashboard.saving import project_panel
@@ -14,4 +14,6 @@ files = st.container()
 project_panel.recent_projects()
 with files, guarded():
     pigments_used = any(key.startswith(PREFIX) for key in state.settings())
-    project_panel.draw(fits.current_if_any()[0], pigment_fits.current_if_any() if pigments_used else None)
+    fit, _ = fits.current_if_any()
+    result = None if fit is None else bands.if_ready(fit) or fit
+    project_panel.draw(result, pigment_fits.current_if_any() if pigments_used else None)
