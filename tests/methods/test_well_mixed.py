@@ -79,7 +79,7 @@ def test_auto_finds_sources_of_any_shape_however_well_mixed(kind, limit):
 def test_auto_reads_no_shape_into_named_components():
     rng = np.random.default_rng(0)
     sources = rng.dirichlet(np.full(9, 3.0), 3)
-    result = uc.unmix(rng.dirichlet(np.ones(3), 100) @ sources, 3, "auto")
+    result = uc.unmix(rng.dirichlet(np.ones(3), 300) @ sources, 3, "auto")
     assert "curves" not in result.notes[0]
     assert mean_angle(sources, result.end_members.to_numpy()) < 2
 

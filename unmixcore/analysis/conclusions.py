@@ -7,10 +7,12 @@ from unmixcore.aliases import Floats
 from unmixcore.errors import InputError
 from unmixcore.io.vocabulary import listing
 from unmixcore.measures.goodness import row_r2
+from unmixcore.numerics.size_classes import class_edges
 from unmixcore.result import Draws, Result
 from unmixcore.samples.series import runs_down_cores
 from unmixcore.sediment.size_curves import SizeCurves, to_um
 
+_WIDE_CLASS = 1.4  # its upper limit over its lower: sieves half a φ apart
 _FIRM_POINTS = 10.0  # an interval narrower than this tells a third from a quarter
 _FIRM_CORRELATION = 0.9  # with the fitted abundances, in all but the least likely draws
 
@@ -74,7 +76,7 @@ def safe_conclusions(fit: Result) -> list[str]:
     )
     return [
         f"For {listing(widths.index[kind], 10)}, {changes} are {verdict} "
-        f"(about ±{np.ceil(widths[kind].max() / 2):.0f} points)."
+        f"(about ±{np.ceil(widths[kind].max() / 2):.0f} percentage points)."
         for kind, verdict in kinds
         if kind.any()
     ]
@@ -107,16 +109,23 @@ def size_intervals(fit: Result) -> pd.DataFrame:
         raise InputError("These classes have no sizes, so the end members have no mode or D50.")
     curves = np.concatenate([fit.end_members.to_numpy()[None], draws.end_members])
     described = SizeCurves.on_classes_of(fit.data, curves.reshape(-1, curves.shape[2]), open_ends=True)
-    columns = {}
+    columns, edges = {}, class_edges(fit.data.sizes_um, fit.data.edges_um)
     for name, phi in (("mode", described.modes(1)[0]), ("D50", described.percentile(50))):
         sizes = pd.DataFrame(to_um(phi).reshape(len(curves), -1))
         own, (low, high) = (
             sizes.iloc[0].to_numpy(),
             sizes[1:].quantile([(1 - level) / 2, (1 + level) / 2]).to_numpy(),
         )
-        columns |= {
-            f"{name} (µm)": own,
-            f"{name} low (µm)": np.minimum(low, own),
-            f"{name} high (µm)": np.maximum(high, own),
-        }
+        if name == "mode":  # a class wider than the peak does not say where in it the mode lies
+            at = (np.searchsorted(edges, own) - 1).clip(0, len(edges) - 2)
+            wide = edges[at + 1] / edges[at] > _WIDE_CLASS
+            low, high = (
+                np.where(wide, np.minimum(low, edges[at]), low),
+                np.where(wide, np.maximum(high, edges[at + 1]), high),
+            )
+        columns[f"{name} (µm)"] = own
+        columns[f"{name} low (µm)"], columns[f"{name} high (µm)"] = (
+            np.minimum(low, own),
+            np.maximum(high, own),
+        )
     return pd.DataFrame(columns, index=fit.names)

@@ -1,35 +1,71 @@
-"""How many end members? Four lines of evidence, and how far they agree."""
+"""How many end members? As many as stand above the variation of the sources and the noise."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from unmixcore.aliases import Bools, Floats, Progress
+from unmixcore.aliases import Floats, Progress
+from unmixcore.analysis.count_signal import Samples, Signal, signal_of
+from unmixcore.analysis.count_signs import singular_values, strays_among, votes_of
 from unmixcore.analysis.held_out import held_out_errors
+from unmixcore.dataset import Dataset
 from unmixcore.errors import InputError
-from unmixcore.fitting import unmix
+from unmixcore.fitting import unchecked_fit
 from unmixcore.io.frames import as_dataset
+from unmixcore.io.vocabulary import counted
+from unmixcore.methods.natural.estimate import fitted_rows
+from unmixcore.methods.natural.space import SizeAxis
 from unmixcore.methods.support.checks import check_count, check_whole, largest_count
-from unmixcore.numerics.plane import fit_plane
+from unmixcore.numerics.seeds import whole_seed
 from unmixcore.numerics.threads import one_blas_thread
 from unmixcore.result import Result
+from unmixcore.samples.replicates import replicate_groups
 from unmixcore.subsets import thinned
 
-_SHARP_GAP = 3.0  # successive singular values of noise, even smooth noise, seldom differ by 2
-_FAIR_GAP = 2.0
-_PLATEAU_R2 = 0.02
-_DEPENDENT_R2 = 0.7
-_HELD_OUT_GAIN = 0.15
-_STRAY_MEDIANS = 8.0
-_MOST_STRAYS = 0.06
+SIGNAL_VOTE = "signal over scatter"
+# In natural logarithms of signal over what is needed: a count that falls less short is plausible too.
+_NEAR_FEWER, _NEAR_MORE = 0.7, 0.5
+_NEAR_WITH_DOUBT = 0.3  # added to both where the model does not describe the misfit
+# Too low a count inflates the scatter and hides its own last end member. A higher one then vouches
+# for it, less this for each step between them.
+_VOUCHING_COST = 0.7
+_FAILURES_TO_STOP = 2
+_RESAMPLES, _RESAMPLED_SHARE = 3, 0.8
+_FEWEST_AVERAGED = 12
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class CountSuggestion:
-    """`plausible` lists the counts from the lowest defensible to the highest. `table` has a row for each
-    count tried and `fits` its HALS-NMF fit; `votes` gives the count that each line of evidence favours."""
+    """The best number of end members, and the evidence for it.
+
+    Attributes
+    ----------
+    best : int
+        The suggested count.
+    plausible : list of int
+        From the lowest defensible count to the highest.
+    reason : str
+        The finding, in plain words.
+    sharp : bool
+        Whether no other count comes near, also on random four-fifths of the samples.
+    votes : dict
+        The count that each line of evidence favours. "signal over scatter" decides.
+    table : DataFrame
+        A row for each count. Its last end member is a source if "signal_to_scatter" exceeds "needed";
+        both are NaN for counts that were not worth testing.
+    fits : list of Result
+        The HALS-NMF fit of each count.
+
+    Examples
+    --------
+    >>> import unmixcore as uc
+    >>> from unmixcore.demos import load_demo
+    >>> uc.suggest_count(load_demo("soils"), max_count=5).plausible
+    [4]
+    """
 
     best: int
     plausible: list[int]
@@ -46,127 +82,167 @@ class CountSuggestion:
 def suggest_count(
     data: Any, max_count: int = 10, seed: int = 0, progress: Progress | None = None
 ) -> CountSuggestion:
-    """Weigh the counts from 1 to `max_count`, or to as many as the size of the table can test."""
-    whole = as_dataset(data)
+    """Suggest the number of end members.
+
+    An end member counts if it differs between samples by clearly more than the variation of the others
+    and the noise could make it. Replicate runs are averaged, and their scatter counts as noise.
+
+    Parameters
+    ----------
+    data : Dataset, DataFrame or array
+        Samples x classes.
+    max_count : int, default 10
+        The highest count to try. A small table can test fewer.
+    seed : int or RandomState, default 0
+        Seeds the resampling.
+    progress : callable, optional
+        Called now and then with the share of the work that is done.
+
+    Returns
+    -------
+    CountSuggestion
+        With the `best` count, the `plausible` ones and the `reason`.
+
+    Examples
+    --------
+    >>> import unmixcore as uc
+    >>> from unmixcore.demos import load_demo
+    >>> uc.suggest_count(load_demo("soils"), max_count=5).best
+    4
+    """
+    whole, seed, report = as_dataset(data), whole_seed(seed), progress or (lambda share: None)
     dataset = thinned(whole)
     matrix = dataset.matrix
-    samples, classes = matrix.shape
+    rows, classes = matrix.shape
     check_whole(max_count)
-    if samples < 4 or classes < 3:
+    if rows < 4 or classes < 3:
         raise InputError(
-            f"Judging the count needs at least 4 samples and 3 classes; there are {samples} and {classes}."
+            f"Judging the count needs at least 4 samples and 3 classes; there are {rows} and {classes}."
         )
     check_count(1, matrix)
-    # The last singular values of a small table fall away whatever it holds.
-    most = min(max_count, largest_count(matrix, max_count + 1), samples - 2, max(2, 2 * classes // 3))
-    counts = pd.RangeIndex(1, most + 1, name="count")
     with one_blas_thread():
-        fits = []
-        for count in counts:
-            if progress:
-                progress(((count - 1) / most) ** 2)
-            fits.append(unmix(dataset, count, "hals", seed))
-        strays = _strays(matrix, most)
-        singular = _singular_values(matrix[~strays], most)
-        table = pd.DataFrame(
-            {
-                "singular_value": singular,
-                "gap": np.append(np.nan, singular[:-1] / singular[1:]),
-                "r2": [fit.r2 for fit in fits],
-                "angle": [fit.angle for fit in fits],
-                "end_member_r2": [fit.max_end_member_r2 for fit in fits],
-                "held_out_error": held_out_errors(matrix[~strays], most, seed),
-            },
-            index=counts,
+        # The last singular values of a small table fall away whatever it holds.
+        rank = largest_count(matrix, max_count + 1)
+        most = min(max_count, rank, rows - 2, max(2, 2 * classes // 3))
+        fits, table = _customary_signs(dataset, most, seed, lambda share: report(0.4 * share))
+        votes = votes_of(table)
+        samples, remarks = _independent_samples(whole, most)
+        axis = SizeAxis.of(matrix, whole.sizes_um, whole.edges_um)
+        signals = _scan(
+            samples, axis, table["r2"], votes["scree gap"], lambda share: report(0.4 + 0.4 * share)
         )
-    votes = _votes(table)
-    best, plausible, sharp, reason = _verdict(table, votes, classes)
-    if strays.any():
-        reason += f" Stray samples, not counted as a source: {strays.sum()}."
-    if best == most == max_count:
-        reason += f" No more than {most} were tried."
-    if dataset is not whole:
-        reason += f" This rests on {samples:,} evenly spaced samples."
-    return CountSuggestion(best, plausible, reason, sharp, votes, table, fits)
+        best, plausible = _weigh(signals)
+        settled = len(plausible) == 1 and (best < most or best == rank)
+        others = _on_resamples(samples, axis, best, most, seed, lambda: report(0.9)) if settled else set()
 
-
-def _strays(data: Floats, most: int) -> Bools:
-    """Samples far off the plane of some count. Each would add an axis of its own, as an end member does."""
-    strays = np.zeros(len(data), dtype=bool)
-    for count in range(2, most + 1):
-        plane = fit_plane(data, count)
-        far = ~plane.inliers & (plane.distances > _STRAY_MEDIANS * np.median(plane.distances))
-        if (strays | far).sum() <= max(1, _MOST_STRAYS * len(data)):  # more are a source that the plane lacks
-            strays |= far
-    return strays
-
-
-def _singular_values(data: Floats, most: int) -> Floats:
-    """k end members span k - 1 centred axes, so value k is the first that they leave unexplained."""
-    values = np.linalg.svd(data - data.mean(0), compute_uv=False)[:most]
-    return np.maximum(values, 1e-9 * values[0])
-
-
-def _votes(table: pd.DataFrame) -> dict[str, int]:
-    most = int(table.index[-1])
-
-    def first(condition: pd.Series) -> int:
-        return int(condition.idxmax()) if condition.any() else most
-
-    gaps, errors = table["gap"].fillna(1.0), table["held_out_error"]
-    # Overlapping sources give falling singular values, so the last clear drop counts, not the largest.
-    clear = gaps.index[gaps >= max(_FAIR_GAP, min(_SHARP_GAP, gaps.max()))]
-    return {
-        "scree gap": int(clear[-1] if len(clear) else gaps.idxmax()),
-        "fit plateau": first(table["r2"].diff().shift(-1) < _PLATEAU_R2),
-        "independence": first(table["end_member_r2"].shift(-1) > _DEPENDENT_R2),
-        # The first count that no higher one beats by a fair margin for each end member added.
-        "held-out cells": int((np.log(errors + 1e-9) + _HELD_OUT_GAIN * table.index).idxmin()),
-    }
-
-
-def _verdict(table: pd.DataFrame, votes: dict[str, int], classes: int) -> tuple[int, list[int], bool, str]:
-    by_gap, by_prediction, by_plateau = votes["scree gap"], votes["held-out cells"], votes["fit plateau"]
-    gap = float(table["gap"].fillna(1.0)[by_gap])
-    if by_prediction == 1 and gap < _FAIR_GAP:
-        reason = "More end members predict held-out cells no better: the samples differ only by noise."
-        return 1, [1], True, reason
-    agreeing = [name for name, count in votes.items() if count == by_gap and name != "scree gap"]
-    needed = _FAIR_GAP if by_prediction == by_gap else _SHARP_GAP
-    if classes < 2 * by_gap + 2:  # among few classes, the nearly empty ones make a drop of their own
-        needed *= 4
-    if gap >= needed:
-        drop = "to zero" if gap > 1e5 else f"{gap:.0f}-fold" if gap >= 10 else f"{gap:.1f}-fold"
-        reason = f"The singular values drop {drop} after {by_gap} end members"
-        reason += (
-            f", and {_listed(agreeing)} point{'s' * (len(agreeing) == 1)} there too." if agreeing else "."
-        )
-        lowest = (
-            min(by_gap, max(by_plateau, 2))
-            if table["r2"][by_gap] - table["r2"][by_plateau] < 0.005
-            else by_gap
-        )
-        if lowest < by_gap:
-            reason += f" Beyond {lowest}, the end members add little to the fit, so they are less well fixed."
-        return by_gap, list(range(lowest, by_gap + 1)), True, reason
-    # Independence and prediction say how many the data could bear; they are limits, not estimates.
-    ceiling = max(2, min(votes["independence"], by_prediction))
-    best = min(max(by_plateau, 2), ceiling, int(table.index[-1]))
-    adequate = table.index[table["r2"] >= 0.9]
-    lowest = max(2, min(best - 1, *adequate[:1], best))
-    highest = min(max(best + 1, by_plateau), int(table.index[-1]))
-    plausible = list(range(min(lowest, best), highest + 1))
-    reason = (
-        f"The evidence is not sharp: no gap in the scree plot settles it, and {plausible[0]} to {highest} "
-        f"are all defensible. The fit levels off at {by_plateau} (R² {table['r2'][by_plateau]:.3f})"
+    sharp = settled and others <= {best}
+    if not sharp:
+        ends = {*plausible, *others} if len(plausible) > 1 or settled else {max(best - 1, 1), best}
+        plausible = list(range(min(ends), max(ends) + 1))
+    table["signal_to_scatter"] = pd.Series(
+        {count: signal.ratio for count, signal in signals.items()}, dtype=float
     )
-    if best < by_plateau:
-        limit = "the end members stay distinct" if votes["independence"] <= best else "prediction improves"
-        reason += f", but {limit} only up to {best}"
-    return best, plausible, False, reason + "; let what you know of the site decide."
+    table["needed"] = pd.Series({count: signal.needed for count, signal in signals.items()}, dtype=float)
+    if best == most < rank:
+        remarks.append(f"No more than {most} could be tried.")
+    reason = " ".join([_finding(best, plausible, sharp, settled), *remarks])
+    return CountSuggestion(best, plausible, reason, sharp, votes | {SIGNAL_VOTE: best}, table, fits)
 
 
-def _listed(names: list[str]) -> str:
-    phrases = {"fit plateau": "the fit plateau", "held-out cells": "held-out prediction"}
-    words = [phrases.get(name, f"end-member {name}") for name in names]
-    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
+def _customary_signs(
+    data: Dataset, most: int, seed: int, progress: Progress
+) -> tuple[list[Result], pd.DataFrame]:
+    counts, fits = pd.RangeIndex(1, most + 1, name="count"), []
+    for count in counts:
+        progress(((count - 1) / most) ** 2)
+        fits.append(unchecked_fit(data, count, "hals", seed))
+    matrix = data.matrix[~strays_among(data.matrix, most)]
+    singular = singular_values(matrix, most)
+    columns = {
+        "singular_value": singular,
+        "gap": np.append(np.nan, singular[:-1] / singular[1:]),
+        "r2": [fit.r2 for fit in fits],
+        "angle": [fit.angle for fit in fits],
+        "end_member_r2": [fit.max_end_member_r2 for fit in fits],
+        "held_out_error": held_out_errors(matrix, most, seed),
+    }
+    return fits, pd.DataFrame(columns, index=counts)
+
+
+def _independent_samples(data: Dataset, most: int) -> tuple[Samples, list[str]]:
+    """One row for each real sample, without the strays, and what was done to get there."""
+    replicates = replicate_groups(data)
+    samples, remarks = Samples.of(data.matrix, replicates), []
+    if len(samples.curves) < max(_FEWEST_AVERAGED, most + 2):
+        samples = Samples.of(data.matrix, [])
+    elif replicates:
+        remarks.append(f"Repeated runs of {counted(len(replicates), 'sample')} showed the true noise.")
+    if len(rows := fitted_rows(samples.curves)) < len(samples.curves):
+        remarks.append(f"This rests on {len(rows):,} samples, from the finest to the coarsest.")
+    samples = samples.only(rows)
+    if (strays := strays_among(samples.curves, most)).any():
+        remarks.append("A few samples unlike all others were not counted as a source.")
+    return samples.only(np.flatnonzero(~strays)), remarks
+
+
+def _scan(samples: Samples, axis: SizeAxis, r2: pd.Series, gap: int, progress: Progress) -> dict[int, Signal]:
+    """Go up until two counts in a row have failed, and the gap in the scree plot is passed."""
+    signals: dict[int, Signal] = {}
+    fewer = signal_of(samples, axis, 1)
+    for count in r2.index[1:]:
+        progress((count - 2) / len(r2))
+        signals[count] = fewer = signal_of(samples, axis, count).beside(fewer, r2[count] - r2[count - 1])
+        last = list(signals.values())[-_FAILURES_TO_STOP:]
+        if count > max(gap, _FAILURES_TO_STOP) and all(signal.support < 0 for signal in last):
+            break
+    return signals
+
+
+def _weigh(signals: dict[int, Signal]) -> tuple[int, list[int]]:
+    support: Floats = np.array([signal.support for signal in signals.values()])
+    for at in reversed(range(len(support) - 1)):
+        support[at] = max(support[at], support[at + 1] - _VOUCHING_COST)
+    totals = np.append(0, support.cumsum())
+    best, counts = int(totals.argmax()) + 1, np.arange(1, len(totals) + 1)
+    doubt = signals[best].doubt if best > 1 else 0.0
+    allowed = np.where(counts < best, _NEAR_FEWER, _NEAR_MORE) + _NEAR_WITH_DOUBT * doubt
+    near = counts[totals >= totals.max() - allowed]
+    return best, list(range(near.min(), near.max() + 1))
+
+
+def _on_resamples(
+    samples: Samples, axis: SizeAxis, best: int, most: int, seed: int, pause: Callable[[], None]
+) -> set[int]:
+    """The count that each random part of the samples gives, of `best` and those beside it."""
+    rng, total, found = np.random.default_rng(seed), len(samples.curves), set()
+    for _ in range(_RESAMPLES):
+        part = samples.only(
+            np.sort(rng.permutation(total)[: max(round(_RESAMPLED_SHARE * total), min(best + 2, total))])
+        )
+        pause()
+        if (signal := signal_of(part, axis, best)).support < 0:
+            found.add(best - 1)
+        pause()
+        if best < most and signal_of(part, axis, best + 1).beside(signal, 0.0).support > 0:
+            found.add(best + 1)
+    return found
+
+
+def _finding(best: int, plausible: list[int], sharp: bool, settled: bool) -> str:
+    if sharp and best == 1:
+        return "The samples differ only by noise and small changes: they are one kind of sediment."
+    if sharp:
+        return (
+            f"The samples hold {best} end members. Each stands well above the noise and the small changes "
+            "of the others, and one more would not. Random parts of the samples say the same."
+        )
+    if len(plausible) == 1:
+        return f"The evidence is not sharp, but points to {counted(best, 'end member')}."
+    joined = "and" if len(plausible) == 2 else "to"
+    why = (
+        "Random parts of the samples disagree." if settled else "No end member is clearly the last real one."
+    )
+    return (
+        f"The best count is {best}, but the evidence is not sharp: {plausible[0]} {joined} "
+        f"{plausible[-1]} can be defended. {why} Let what you know of the site decide."
+    )

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtri
 
 from unmixcore.aliases import Floats, Progress
 from unmixcore.errors import InputError
@@ -70,7 +69,9 @@ def intervals(fit: Result, level: float = 0.9, progress: Progress | None = None)
     bands = Bands(
         f"{100 * level:g} % intervals", curves[0], curves[1], shares[0], shares[1], float(level), draws
     )
-    widths = 100 * 2 * ndtri(tails[1]) * np.sqrt(variances.T)
+    # Independent doubts add in squares.
+    parts = variances / (variances.sum(0) + 1e-300)
+    widths = (100 * (shares[1] - shares[0]).mean(0) * np.sqrt(parts)).T
     details = {key: value for key, value in fit.details.items() if not key.startswith("bootstrap")}
     details["doubt"] = pd.DataFrame(widths, fit.names, DOUBTS)
     earlier = [
@@ -101,8 +102,8 @@ def _warnings(fit: Result, draws: Draws) -> list[str]:
     if (wide := widths > WIDE_POINTS).any():
         names = ", ".join(np.array(fit.names)[wide])
         warnings.append(
-            f"{_WIDE_WARNING}: 90 % intervals are up to {widths.max():.0f} points wide on average. "
-            f"Report them with the values of {names}, or try fewer end members."
+            f"{_WIDE_WARNING}, by up to ±{np.ceil(widths.max() / 2):.0f} percentage points. "
+            f"Report the intervals with the values of {names}, or try fewer end members."
         )
     slack = 0.02  # an abundance this near its interval is no other answer
     if ((own < low - slack) | (own > high + slack)).mean() > _MOST_OUTSIDE:

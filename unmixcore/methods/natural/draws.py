@@ -16,7 +16,8 @@ from unmixcore.numerics.closure import close
 # Fits from fresh starts find the answers that no chain walks to; each is followed through resamples.
 _STARTS, _RESAMPLES = 3, 4
 _DRAWS_EACH, _MOST_STORED = 20, 10_000_000
-SIMPLEX_WIDENING, ERROR_WIDENING, CURVE_WIDENING = 1.0, 1.0, 1.0
+# The weights were set for the best mean, and trust the shapes of curves more than coverage allows.
+_SIMPLEX_WIDENING = 1.35
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,25 +95,23 @@ def _answers(
     """Draws of end members and of abundances, the abundances' centre, and its three variances."""
     fit, mean = found.fit, found.simplices.mean(0)
     simplices = found.simplices[np.linspace(0, len(found.simplices) - 1, draws).astype(int)]
-    simplices = mean + SIMPLEX_WIDENING * (simplices - mean)
+    simplices = mean + _SIMPLEX_WIDENING * (simplices - mean)
     # A wild bootstrap of the residuals moves each curve as its errors would, smoothly.
     residuals = fit.data - fit.placed.abundances @ fit.end_members
     errors = (regression_gains(fit) * rng.standard_normal((draws, 1, len(residuals)))) @ residuals
-    curves = (
-        found.end_members + (simplices - mean) @ fit.sharp_end_members + CURVE_WIDENING * simplices @ errors
-    )
+    curves = found.end_members + (simplices - mean) @ fit.sharp_end_members + simplices @ errors
 
     inverses, to_answer = np.linalg.inv(simplices), np.linalg.inv(mean)
     places, moved, own, varying = [], [], np.zeros(fit.count), np.zeros(fit.count)
     for placed in found.placed(data):
         values, vectors = np.linalg.eigh(placed.errors)
-        roots = ERROR_WIDENING * vectors * np.sqrt(np.maximum(values, 0))[:, None]
+        roots = vectors * np.sqrt(np.maximum(values, 0))[:, None]
         noise = (roots @ rng.standard_normal((len(roots), fit.count, draws))).transpose(2, 0, 1)
         places.append(placed.abundances)
         moved.append((placed.abundances + noise) @ inverses - placed.abundances @ to_answer)
         own += ((to_answer.T @ roots) ** 2).sum((0, 2))
         gains, squares = to_answer.T @ placed.gains, close(placed.abundances) ** 2 / placed.weights[:, None]
-        varying += ERROR_WIDENING**2 * sum(
+        varying += sum(
             squares[:, j] @ ((gains @ covariance) * gains).sum(2)
             for j, covariance in enumerate(fit.scatter.variation)
         )

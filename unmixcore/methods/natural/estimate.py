@@ -22,6 +22,7 @@ _BATCH = 1000
 # Where the model does not describe the misfit, it may cost only this much R² against least squares.
 _R2_TO_SPARE = 0.005
 _WILD_MEDIANS = 15.0
+_DOUBT_IN_START = 0.5  # beyond this, a plane that was found by trusting the model is no place to go on from
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,22 +70,16 @@ def fitted_rows(data: Floats, most: int = MOST_FITTED) -> Ints:
     return order[even_positions(len(data), most)]
 
 
-def fit_plane_and_spreads(
-    data: Floats, axis: SizeAxis, space: Components, count: int, doubt: float | None = None
+def first_fit(
+    data: Floats, axis: SizeAxis, space: Components, count: int, doubt: float = 0.0
 ) -> VariationFit:
-    """A first fit, with the tightest corners. `doubt` in the model is weighed unless it is given."""
+    """The plane and the spreads, with the tightest corners."""
     fit = VariationFit(data, axis, space, count)
-    fit.doubt = doubt or 0.0
+    fit.doubt = doubt
     fit.start()
     fit.search(3)
     fit.refine(2, corners=False)
     fit.place()
-    if doubt is None:
-        fit.weigh_doubt()
-        if fit.doubt > 0:
-            fit.start()
-            fit.search(2)
-            fit.place()
     return fit
 
 
@@ -99,12 +94,21 @@ def estimate(
     """`pause` is called between the stages."""
     # Rounded, since a chain would take a change in the last digit down another path.
     data, rng = data[fitted_rows(data)].round(11), np.random.default_rng(seed)
-    fit = fit_plane_and_spreads(data, axis, Components.of(data, axis, count), count)
-    for steps in (3, 2):
+    space = Components.of(data, axis, count)
+
+    def improve(fit: VariationFit, steps: int) -> None:
         pause()
         fit.move_corners(draw_simplices(fit, weights._replace(formula=0), 25, 25, rng).mean(0))
+        pause()
         fit.refine(steps)
         fit.place()
+
+    fit = first_fit(data, axis, space, count)
+    improve(fit, 3)
+    fit.doubt = fit.doubt_in_model()
+    if fit.doubt > _DOUBT_IN_START:
+        fit = first_fit(data, axis, space, count, fit.doubt)
+    improve(fit, 2)
     pause()
     return conclude(fit, draw_simplices(fit, weights, 50, 240, rng))
 

@@ -83,7 +83,7 @@ def variation_notes(found: Estimate) -> list[str]:
     ]
     if fit.doubt > 0.5:
         notes.append(
-            "Some samples differed in ways that such variation does not describe, so the fit was kept close "
-            "to least squares."
+            "Some samples differed in ways that such variation does not describe, so the fit relied less "
+            "on it."
         )
     return notes

@@ -12,6 +12,7 @@ from unmixcore.numerics.peaks import FAMILIES, Binned
 # The lognormal and the Weibull are members of these.
 _FAMILIES = ("general_logistic", "skewed_gaussian", "general_weibull")
 _STEPS, _NUDGE, _LONGEST_STEP = 10, 1e-6, 0.4
+_FIRST_STEPS, _HOPELESS = 3, np.radians(3) ** 2
 # The misfit is linearised in the formula's parameters, which holds only nearby.
 _FREEDOM = 0.98
 
@@ -60,8 +61,10 @@ def _approach(
         return [parameters, curves[:, 0], (curves[:, 1:] - curves[:, :1]) / _NUDGE, gaps, (gaps**2).sum(1)]
 
     now, damping = evaluate(parameters), np.full(len(parameters), 1e-2)
-    for _ in range(_STEPS):
-        parameters, _, slopes, gaps, squares = now
+    for done in range(_STEPS):
+        parameters, curves, slopes, gaps, squares = now
+        if done >= _FIRST_STEPS and (squares > _HOPELESS * (curves**2).sum(1)).all():
+            break
         free, lengths = across(slopes), (slopes**2).sum(2) + 1e-12
         curvature = free @ free.transpose(0, 2, 1) + (damping[:, None] * lengths)[:, None] * np.eye(size)
         step = np.linalg.solve(curvature, free @ gaps[..., None])[..., 0].clip(-_LONGEST_STEP, _LONGEST_STEP)

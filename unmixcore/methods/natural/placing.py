@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from unmixcore.aliases import Floats
+from unmixcore.aliases import Floats, Ints
 from unmixcore.numerics.compiled import compiled_lean
 
 # Student errors: a stray grain gets little say, while a flood layer is judged by its own covariance.
@@ -91,3 +91,14 @@ def invert_each(matrices: Floats, log_determinants: Floats, row: Floats) -> None
                     matrices[n, a, b] -= factor * row[b]
             for b in range(size):
                 matrices[n, p, b] = row[b]
+
+
+@compiled_lean
+def add_by_owner(vectors: Floats, weights: Floats, owners: Ints, sums: Floats) -> None:
+    """Row n of `vectors` holds one vector for each term. Add each, weighted, to its owner in `sums[n]`."""
+    size = sums.shape[2]
+    for n in range(len(sums)):
+        for term in range(len(owners)):
+            weight, owner, first = weights[n, term], owners[term], np.uintp(term * size)
+            for a in range(size):
+                sums[n, owner, a] += weight * vectors[n, first + np.uintp(a)]

@@ -8,6 +8,7 @@ with V_j the shifting, widening and reshaping of end member j, N the noise in pr
 and F the noise that every sample has.
 """
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -120,36 +121,25 @@ class Scatter:
         return weights, np.concatenate([self.variation, self.noise + self.rough_noise, common[None]])
 
     def slopes(
-        self, abundances: Floats, squares: Floats, pulls: Floats, precisions: Floats, with_corners: bool
-    ) -> Floats:
-        """[sample, parameter] holds dC times the sample's pull, then the trace of dC times its precision.
+        self, abundances: Floats, squares: Floats, with_corners: bool
+    ) -> Iterator[tuple[Floats, Floats]]:
+        """For each parameter in turn, the weights and matrices whose product is each sample's dC.
 
         The parameters are the log spreads and then, `with_corners`, the slide of each end member j
         towards each other one m, in the order of `np.nonzero(~np.eye(k))`.
         """
-        spreads, samples, size = self.spreads, *pulls.shape
-
-        def applied(matrices: Floats) -> Floats:
-            both = np.empty((samples, len(matrices), size + 1))
-            both[..., :-1] = (pulls @ matrices.reshape(-1, size).T).reshape(samples, -1, size)
-            both[..., -1] = precisions.reshape(samples, -1) @ matrices.reshape(len(matrices), -1).T
-            return both
-
-        distances, products = self.axis.squared_distances, self._products(abundances)
+        spreads, distances, variation = self.spreads, self.axis.squared_distances, self.variation
+        products, twos = self._products(abundances), np.full((len(squares), 1), 2.0)
         longer_reshaping = self._response @ (self._reshaping_kernel * distances / spreads.reshaping_length**2)
         longer_noise = self._signal @ (self._noise_kernel * distances / spreads.noise_length**2)
-        by_end_member = [applied(term) for term in (self.shift, self.widening, self.reshaping)]
-        variation = by_end_member[0] + by_end_member[1] + by_end_member[2]
-        slopes = [
-            *(2 * squares[:, None] @ term for term in by_end_member),
-            squares[:, None]
-            @ applied(self._reshaping_variance * longer_reshaping @ _flipped(self._response)),
-            2 * products[:, None] @ applied(self.noise),
-            products[:, None] @ applied(self._by_pair(longer_noise)),
-            2 * products[:, None] @ applied(self.rough_noise),
-            applied(2 * np.array([spreads.white_noise**2 * self.white, self.background])),
-            2 * squares[..., None] * variation,
-        ]
+        yield from ((2 * squares, term) for term in (self.shift, self.widening, self.reshaping))
+        yield squares, self._reshaping_variance * longer_reshaping @ _flipped(self._response)
+        yield 2 * products, self.noise
+        yield products, self._by_pair(longer_noise)
+        yield 2 * products, self.rough_noise
+        yield twos, spreads.white_noise**2 * self.white[None]
+        yield twos, self.background[None]
+        yield from ((2 * squares[:, [j]], variation[[j]]) for j in range(len(variation)))
         if with_corners:
             # Sliding j towards m gives j some of m's way of varying, and takes a_j from m's abundance.
             j, m = np.nonzero(~np.eye(len(self.curves), dtype=bool))
@@ -159,11 +149,8 @@ class Scatter:
             cross = _flipped(self._drifts[j]) @ self._all_drifts[j, :, m] + self._smoothed[j] @ _flipped(
                 response
             )
-            shared = 2 * abundances[:, j] * abundances[:, m]
-            slopes.append(
-                squares[:, j, None] * applied(cross + _flipped(cross)) - shared[..., None] * variation[:, m]
-            )
-        return np.concatenate(slopes, axis=1)
+            weights = np.stack([squares[:, j].T, -2 * (abundances[:, j] * abundances[:, m]).T], axis=2)
+            yield from zip(weights, np.stack([cross + _flipped(cross), variation[m]], axis=1), strict=True)
 
     def covariance_with_curves(self) -> Floats:
         """[j] is the covariance of end member j's scores (d) with its own classes."""

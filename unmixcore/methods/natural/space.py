@@ -9,8 +9,9 @@ from scipy.interpolate import CubicSpline
 from unmixcore.aliases import Floats
 from unmixcore.numerics.size_classes import class_edges
 
-# The cost grows with the cube of this, and further components hold little but rounding.
-MOST_COMPONENTS = 28
+# Each sample inverts a matrix with a row for every component and every edge of the simplex. The cost
+# grows with the cube of its rows, this number suits vector units, and further components hold little.
+_MATRIX_ROWS, _SPARE_COMPONENTS = 32, 10
 _LASER_CLASS_WIDTH = 0.12  # in ln size: stands in where curves come without sizes
 _UNRELATED_CLASS_WIDTH = 50.0  # so far apart that no smooth error joins two classes
 _CURVE_CORRELATION = 0.8  # of neighbouring classes: sizes reach it, oxides and species do not
@@ -80,7 +81,7 @@ class Components:
     leftover: float
 
     @classmethod
-    def of(cls, data: Floats, axis: SizeAxis, fewest: int) -> "Components":
+    def of(cls, data: Floats, axis: SizeAxis, count: int) -> "Components":
         """Principal components with chi-square weights, which splitting a class in two does not change."""
         (samples, classes), mean = data.shape, data.mean(0)
         scale = np.sqrt(mean + _WEIGHT_FLOOR * (mean / axis.widths).max() * axis.widths)
@@ -88,7 +89,8 @@ class Components:
         gram = weighted.T @ weighted
         # The samples' totals never differ. That direction must come last even among other empty ones.
         gram -= (np.trace(gram) + 1) * np.outer(scale, scale) / (scale @ scale)
-        kept = min(max(min(MOST_COMPONENTS, samples // 2), fewest), classes - 1)
+        wanted = max(_MATRIX_ROWS - (count - 1), count + _SPARE_COMPONENTS)
+        kept = min(max(min(wanted, samples // 2), count + 2), classes - 1)
         axes = np.linalg.eigh(gram)[1][:, ::-1][:, :kept].T
         axes = axes * np.sign(axes[np.arange(kept), np.abs(axes).argmax(1)])[:, None]  # LAPACK builds differ
         forward, back = axes / scale, axes * scale

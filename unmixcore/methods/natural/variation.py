@@ -15,7 +15,7 @@ from scipy.special import ndtri, polygamma
 
 from unmixcore.aliases import Floats, Ints
 from unmixcore.methods.natural import scatter as spread
-from unmixcore.methods.natural.placing import STUDENT_DEGREES, Placed, place
+from unmixcore.methods.natural.placing import STUDENT_DEGREES, Placed, add_by_owner, place
 from unmixcore.methods.natural.scatter import Scatter
 from unmixcore.methods.natural.space import Components, SizeAxis
 from unmixcore.numerics.closure import close
@@ -30,7 +30,9 @@ TRUSTING_RIDGE, DOUBTING_RIDGE = 3e-4, 0.5
 _LEAST_RIDGE = 1e-11  # in exact mixtures, the lowest spreads would pass for evidence
 # How much more the samples' log misfits spread than chance allows. Synthetic cores with drifting or
 # reshaped sources stay below the first figure; cores with unlike layers and stray peaks pass the second.
-_UNEVEN_MISFITS = (1.7, 2.4)
+_UNEVEN_MISFITS = (2.1, 2.8)
+# Changes of shape, as a share of the curve, from "a little" to what could hide a whole source.
+_LARGE_CHANGES = (0.22, 0.3)
 # What the first guess at the plane discounts, before any end member is known.
 _FIRST_SHIFT, _FIRST_RESHAPING, _FIRST_LENGTH, _FIRST_ROUGHNESS = 0.07, 0.07, 0.6, 0.01
 _CORNER_DEVIATION = 0.05  # of a slide, from where the samples' spread last put the corners
@@ -101,12 +103,15 @@ class VariationFit:
         self.abundances, self._variances = other.abundances[rows], other._variances[rows]
 
     def place(self) -> None:
+        self._update_terms()
+        self._place_with_the_same_terms()
+
+    def _update_terms(self) -> None:
         self.scatter = Scatter(self.end_members, self.blur, self.log_spreads, self.space, self.axis)
         self.blur = self.scatter.blur
         self._shares = close(self.abundances)
         self._squares = self._shares**2 + self._variances
         self.terms = self.scatter.terms(self._shares, self._squares, self.ridge)
-        self._place_with_the_same_terms()
 
     def _place_with_the_same_terms(self) -> None:
         self.placed = place(self.scores, self.corners, *self.terms)
@@ -115,8 +120,10 @@ class VariationFit:
 
     def search(self, steps: int) -> None:
         """Find the plane afresh, as the axes along which the samples differ most beyond their scatter."""
-        for _ in range(steps):
-            self.place()
+        for step in range(steps):
+            self._update_terms()
+            if step == 0:  # the weights must suit the spreads, which `start` has only just scaled
+                self._place_with_the_same_terms()
             weights, before = self.placed.weights, self.end_members
             covariance = np.tensordot(weights @ self.terms[0] / weights.sum(), self.terms[1], 1)
             self._enclose(covariance, weights, before)
@@ -150,13 +157,20 @@ class VariationFit:
         self._move(matrix)
         self._anchors = self.corners
 
-    def weigh_doubt(self) -> None:
-        """Set `doubt`: from 0 where the model describes the samples' misfits, to 1 where it does not."""
+    @property
+    def changes_of_shape(self) -> float:
+        """All scatter but drift and white noise, as a share of a curve."""
+        spreads, multiples = self.scatter.spreads, np.exp(self.log_spreads[-self.count :])
+        reshaping = spreads.reshaping * np.sqrt(np.mean(multiples**2))
+        return float(np.linalg.norm([reshaping, spreads.noise, spreads.rough_noise, spreads.background]))
+
+    def doubt_in_model(self) -> float:
+        """From 0 where the model describes the samples' misfits, to 1 where it does not."""
         if self.placed.freedom < 1:
-            return
+            return 0.0
         low, high = np.quantile(np.log(self.placed.misfits + 1e-3), [0.1, 0.9])
         unevenness = (high - low) / (2 * ndtri(0.9)) / np.sqrt(polygamma(1, self.placed.freedom / 2))
-        self.doubt = float(np.interp(unevenness, _UNEVEN_MISFITS, (0, 1)))
+        return max(float(np.interp(unevenness, _UNEVEN_MISFITS, (0, 1))), excess_of(self.changes_of_shape))
 
     def corner_evidence(self) -> CornerEvidence:
         """What the variation says of the corners, with the spreads left free.
@@ -208,12 +222,23 @@ class VariationFit:
         pulls = placed.pulls + added
         misfits = np.maximum(placed.misfits + np.einsum("na,na->n", placed.pulls + pulls, jitter), 0)
         weights = (STUDENT_DEGREES + placed.freedom) / (STUDENT_DEGREES + misfits)
-        slopes = self.scatter.slopes(self._shares, self._squares, pulls, placed.precisions, with_corners)
-        pushes, traces = slopes[..., :-1] * np.sqrt(weights)[:, None, None], slopes[..., -1]
-        explained = np.einsum("npa,na->np", pushes, pulls) * np.sqrt(weights)[:, None]
+        slopes = list(self.scatter.slopes(self._shares, self._squares, with_corners))
+        shares, matrices = (
+            np.hstack([slope[0] for slope in slopes]),
+            np.concatenate([slope[1] for slope in slopes]),
+        )
+        owners = np.repeat(np.arange(len(slopes)), [len(slope[1]) for slope in slopes])
+        # A sample's push is its dC times its pull.
+        pushes = np.zeros((len(pulls), len(slopes), size))
+        add_by_owner(pulls @ matrices.reshape(-1, size).T, shares * np.sqrt(weights)[:, None], owners, pushes)
+        traces = (shares.T @ placed.precisions.reshape(len(pulls), -1)) * matrices.reshape(len(owners), -1)
+        explained = (pushes @ pulls[..., None])[..., 0] * np.sqrt(weights)[:, None]
         information = ((pushes @ placed.precisions) @ pushes.transpose(0, 2, 1)).sum(0)
         information = (information - explained.T @ explained / (STUDENT_DEGREES + placed.freedom)) / 2
-        gradient, own = (explained - traces).sum(0) / 2, np.arange(len(self.log_spreads))
+        gradient, own = (
+            (explained.sum(0) - np.bincount(owners, traces.sum(1))) / 2,
+            np.arange(len(self.log_spreads)),
+        )
         gradient[own] -= self._prior_precisions * (self.log_spreads - self._prior_means)
         information[own, own] += self._prior_precisions
         return gradient, information
@@ -258,6 +283,11 @@ class VariationFit:
     def _move(self, matrix: Floats) -> None:
         self.corners, self.blur = matrix @ self.corners, matrix @ self.blur
         self.abundances = self.abundances @ np.linalg.inv(matrix)
+
+
+def excess_of(changes_of_shape: float) -> float:
+    """From 0 where the curves change shape a little, to 1 where they would have to change much."""
+    return float(np.interp(changes_of_shape, _LARGE_CHANGES, (0, 1)))
 
 
 def expected_variances(placed: Placed) -> Floats:
