@@ -1,6 +1,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from tests.samples.cores import samples
@@ -118,3 +119,8 @@ def test_an_instruments_columns_are_measurements_and_not_groups():
         None,
     )
     assert main_group(samples(Operator=list("AAABBB"), Facies=list("xxyyzz"), **settings)) == "Facies"
+
+
+def test_a_name_that_is_a_number_does_not_read_as_a_count():
+    data = samples([38, 43, 47], ["38", "43", "7"])
+    assert ": depth 43 cm, “7”." in far_warning(data, 2, pd.Series([5.0, 4.0], ["43", "7"]))[0]

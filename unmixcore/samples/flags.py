@@ -1,5 +1,7 @@
 """The one rule for which samples are odd, so that every page and report names the same ones."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
@@ -71,13 +73,21 @@ def _misfits(data: Dataset, count: int) -> tuple[Floats, Floats]:
     return misfits, np.linalg.norm(residuals, axis=1) / lengths
 
 
+def _in_words(data: Dataset, row: int) -> str:
+    """A name that is a bare number would read as a count of samples."""
+    name = str(data.values.index[row])
+    if re.fullmatch(r"-?[\d.]+", name):
+        is_depth = data.depth is not None and name == f"{data.depth[row]:.12g}"
+        name = f"depth {name} {data.depth_unit or ''}".strip() if is_depth else f"“{name}”"
+    return name if data.core is None or data.core.nunique() == 1 else name_with_core(name, data.core.iat[row])
+
+
 def far_warning(data: Dataset, count: int, far: pd.Series | None = None) -> list[str]:
     """A warning that names the `far_samples`, or none."""
     names = (far_samples(data, count) if far is None else far).index
     if names.empty:
         return []
-    if data.core is not None and data.core.nunique() > 1:
-        names = [name_with_core(name, core) for name, core in data.core.loc[names].items()]
+    names = [_in_words(data, row) for row in data.values.index.get_indexer(names)]
     verb, whose = ("fits", "its curve") if len(names) == 1 else ("fit", "their curves")
     return [
         f"{counted(len(names), 'sample')} {verb} much worse than the rest with "

@@ -112,7 +112,8 @@ def core_series(data: Dataset, down: str = "depth", cores: Sequence[str] | None 
                 gaps = long_gaps(values[rows])
                 if data.depth is not None and values is not data.depth:  # unsampled is so on any axis
                     gaps |= long_gaps(data.depth[rows])
-                found.append(CoreSeries(core, rows, values[rows], label, np.flatnonzero(gaps) + 1))
+                title = label.capitalize() if re.match(r"(depth|age)\b", label) and label.islower() else label
+                found.append(CoreSeries(core, rows, values[rows], title, np.flatnonzero(gaps) + 1))
                 break
     return found
 
