@@ -6,11 +6,17 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from dashboard.components.widgets import literal, show_error
+import unmixcore as uc
+from dashboard.components.widgets import cautions, chart, first_sentence, literal, show_error
 from dashboard.grain import source
+from dashboard.grain.pointing import layouts
+from dashboard.grain.pointing.grid import sheet_grid
 from dashboard.grain.source import Attempt
-from unmixcore.io.cells.grid import column_letters
 from unmixcore.io.classes.sizes import UNIT_NAMES
+from unmixcore.io.options import without_keywords
+from unmixcore.io.pointing.picks import PLACES, answered, turned_to
+from unmixcore.plots.axes import View
+from unmixcore.plots.data import all_spectra
 
 _GUESS, _NONE = "<guess>", "<none>"
 _CHOICES: dict[str, tuple[str, dict[str, str]]] = {
@@ -18,6 +24,7 @@ _CHOICES: dict[str, tuple[str, dict[str, str]]] = {
     "unit": ("Unit of the sizes", UNIT_NAMES | {"none": "Not sizes"}),
     "sizes_are": ("Each size is", {"centres": "Centre", "lower": "Lower limit", "upper": "Upper limit"}),
     "cumulative": ("Cumulative", {"no": "No", "passing": "Yes, finer than", "retained": "Yes, coarser than"}),
+    "density": ("Values are", {"no": "Amounts", "log": "Per log size", "linear": "Per µm"}),
     "decimal": ("Decimal mark", {".": "Point", ",": "Comma"}),
     "separator": ("Separator", {",": "Comma", ";": "Semicolon", "\t": "Tab", " ": "Space", "|": "Bar"}),
     "encoding": (
@@ -25,7 +32,7 @@ _CHOICES: dict[str, tuple[str, dict[str, str]]] = {
         {
             "utf-8": "UTF-8", "utf-16": "UTF-16", "cp1252": "Western", "cp1250": "Central European",
             "cp1251": "Cyrillic", "cp1253": "Greek", "cp1254": "Turkish", "cp932": "Japanese",
-            "gb18030": "Chinese", "cp949": "Korean", "mac-roman": "Old Mac",
+            "gb18030": "Chinese", "cp950": "Traditional Chinese", "cp949": "Korean", "mac-roman": "Old Mac",
         },
     ),
 }  # fmt: skip
@@ -34,13 +41,26 @@ _FAULTY = {
     "leave_out": "Leave those samples out",
     "zero": "Count the cells as zero",
 }
-# These name places in the table, which mean something else once it is cut up differently.
-_PLACES, _RECUTS = ("classes", "id", "depth", "age"), ("sheet", "orientation", "separator")
+_TYPED = {
+    "header": ("Sizes are in", "A row's number or a column's letter; or “none”, if the table has no header."),
+    "amounts": ("Amounts are in", "Cells such as B2:M40, or whole columns such as B:M."),
+    "ignore": ("Ignore", "Rows and columns, such as C, 7:9."),
+    "classes": ("Classes are in", "Columns as F:AK or B,D:H; or rows as 10:39, if samples are in columns."),
+}
+_SIZES_HINT = (
+    "For a file without sizes. Give one for each class, or one more as their limits, in the file's order: "
+    "2, 4, 8, 16 µm. For equal ratios, the ends are enough: 0.4 ... 2000 µm."
+)
+_RECUTS = ("sheet", "separator")  # places mean something else once the file is cut up differently
+_MOST_QUESTIONS = 2
 
 
 def _overrule(attempt: Attempt, name: str, value: Any) -> None:
-    stale = (name, *_PLACES) if name in _RECUTS else (name,)
-    options = {key: kept for key, kept in attempt.options.items() if key not in stale}
+    stale = (name, *PLACES) if name in _RECUTS else (name,)
+    options = attempt.options
+    if name == "orientation":
+        options = turned_to(options, None if value == _GUESS else value)
+    options = {key: kept for key, kept in options.items() if key not in stale}
     if value not in (_GUESS, ""):
         options[name] = False if value == _NONE else value
     source.read_files(attempt.files, options)
@@ -56,7 +76,9 @@ def _control(
 
 def _select(attempt: Attempt, name: str, label: str, choices: dict[str, str], **more: Any) -> None:
     given = attempt.options.get(name, _GUESS)
-    given = _NONE if given is False else given
+    if name == "sheet" and type(given) is int and given < len(choices):
+        given = list(choices)[given]
+    given = _NONE if given is False else _as_text(given)
     guess = getattr(attempt.guesses, name, None)
     if given != _GUESS:
         first = "Let Unmix guess"
@@ -73,25 +95,79 @@ def _as_they_are(names: Sequence[str]) -> dict[str, str]:
     return dict(zip(names, names, strict=True))
 
 
+def _as_text(given: object) -> str:
+    return ", ".join(map(str, given)) if isinstance(given, list) else str(given)
+
+
+def _typed(attempt: Attempt, name: str, label: str, hint: str, placeholder: str = "Automatic") -> None:
+    given = _as_text(attempt.options.get(name, ""))
+    _control(st.text_input, attempt, name, label, given, placeholder=placeholder, help=hint)
+
+
+def came_refused(attempt: Attempt) -> bool:
+    """Whether these files were refused at first. Their sheet then leads the page, and stays there."""
+    if attempt.error is not None and not attempt.options:
+        st.session_state["refused files"] = hash(tuple(attempt.files))
+    return bool(st.session_state.get("refused files") == hash(tuple(attempt.files)))
+
+
+def findings(attempt: Attempt) -> None:
+    """One line for the doubts and corrections, and one for each question with its answers."""
+    layouts.remember(attempt)
+    guesses, asked = attempt.guesses, attempt.guesses.questions[:_MOST_QUESTIONS]
+    calm = first_sentence(guesses.corrections[0], 130) if guesses.corrections else ""
+    with st.container():
+        cautions([doubt for doubt in guesses.doubts[:20] if doubt not in asked], guesses.corrections, calm)
+        for number, question in enumerate(asked):
+            text, choices = st.columns([2, 1], vertical_alignment="center")
+            text.markdown(f":orange[**Check:**] {literal(question)}")
+            with choices.container(horizontal=True, gap="small"):
+                for at, (choice, answer) in enumerate(question.answers.items()):
+                    arguments = (attempt.files, answered(attempt.options, answer))
+                    st.button(
+                        literal(choice), f"answer {number} {at}", on_click=source.read_files, args=arguments
+                    )
+
+
+def sheet_and_curves(attempt: Attempt, view: View) -> None:
+    """The grid, and beside it what comes of it: the curves, or why there are none."""
+    sheet, outcome = st.columns([3, 2], gap="medium")
+    with sheet:
+        sheet_grid(attempt)
+    with outcome:
+        if attempt.data is None:
+            _failure(attempt)
+        else:
+            chart(all_spectra(attempt.data, view), "as_read")
+        layouts.reuse_button(attempt)
+
+
 def controls(attempt: Attempt) -> None:
     guesses = attempt.guesses
-    cells = iter([cell for _ in range(3) for cell in st.columns(4)])
-    if guesses.sheets:
-        with next(cells):
-            _select(attempt, "sheet", "Sheet", _as_they_are(guesses.sheets))
+    cells = iter([*st.columns([2, 1, 1]), *st.columns(4)])
     with next(cells):
-        _select(attempt, "orientation", *_CHOICES["orientation"])
-    with next(cells):
-        _control(
-            st.text_input, attempt, "classes", "Classes are in", attempt.options.get("classes", ""),
-            placeholder=f"{guesses.classes} (guess)" if guesses.classes else "Automatic",
-            help="Columns as F:AK or B,D:H; or rows as 10:39, if samples are in columns.",
-        )  # fmt: skip
-    for name in ("unit", "sizes_are", "cumulative"):
+        _typed(attempt, "sizes", "Type the sizes", _SIZES_HINT, "Only if the file has none")
+    for name in ("unit", "sizes_are", "orientation", "cumulative", "density"):
         with next(cells):
             limits_known = name == "sizes_are" and guesses.unit is not None and guesses.sizes_are is None
             _select(attempt, name, *_CHOICES[name], disabled=limits_known and name not in attempt.options)
-    for name, label in (("id", "Sample names"), ("depth", "Depth"), ("age", "Age")):
+    if len(guesses.sheets) > 1:
+        with next(cells):
+            _select(attempt, "sheet", "Sheet", _as_they_are(guesses.sheets))
+    with st.expander("More ways to correct it"):
+        _more_controls(attempt)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        layouts.file_buttons(attempt)
+
+
+def _more_controls(attempt: Attempt) -> None:
+    guesses = attempt.guesses
+    cells = iter([cell for _ in range(3) for cell in st.columns(4)])
+    for name, (label, hint) in _TYPED.items():
+        with next(cells):
+            guess = guesses.classes if name == "classes" else None
+            _typed(attempt, name, label, hint, f"{guess} (guess)" if guess else "Automatic")
+    for name, label in (("id", "Sample names"), ("depth", "Depth"), ("age", "Age"), ("core", "Core")):
         with next(cells):
             _select(attempt, name, label, {_NONE: "None"} | _as_they_are(guesses.columns))
     with next(cells):
@@ -106,22 +182,19 @@ def controls(attempt: Attempt) -> None:
     for name in ("decimal",) if guesses.sheets else ("decimal", "separator", "encoding"):
         with next(cells):
             _select(attempt, name, *_CHOICES[name])
-    if guesses.corner:
-        with st.expander("The first rows of the file", expanded=attempt.error is not None):
-            corner = pd.DataFrame(guesses.corner).rename(index=lambda row: row + 1, columns=column_letters)
-            st.dataframe(corner, height=260)
 
 
-def failure(attempt: Attempt) -> None:
+def _failure(attempt: Attempt) -> None:
     """Why the files were refused, and the ways forward."""
-    assert attempt.error is not None
-    show_error(attempt.error)
-    faults = attempt.guesses.faults
+    error, faults = attempt.error, attempt.guesses.faults
+    assert error is not None
+    show_error(uc.InputError(without_keywords(str(error))) if isinstance(error, uc.InputError) else error)
     if len(faults) > 5:
-        st.dataframe(pd.DataFrame({"Faults": faults}), height=180, hide_index=True)
+        with st.expander("All faults"):
+            st.dataframe(pd.DataFrame({"Faults": faults}), height=180, hide_index=True)
     with st.container(horizontal=True, vertical_alignment="center"):
-        if faults and attempt.options.get("faulty") != "leave_out":
-            arguments = (attempt, "faulty", "leave_out")
-            st.button(_FAULTY["leave_out"], type="primary", on_click=_overrule, args=arguments)
+        for way in ("leave_out", "zero") if faults else ():
+            if attempt.options.get("faulty") != way:
+                st.button(_FAULTY[way], on_click=_overrule, args=(attempt, "faulty", way))
         st.button("Dismiss", on_click=source.dismiss_failure)
-        st.caption(f"Still in use: {literal(source.current().name)}")
+    st.caption(f"Still in use: {literal(source.current().name)}")

@@ -1,3 +1,4 @@
+import json
 from pathlib import Path
 
 import pytest
@@ -5,24 +6,38 @@ from playwright.sync_api import expect
 
 from tests import live
 
-LAYOUTS = Path(__file__).parents[1] / "layouts"
+FIELD = Path(__file__).parents[1] / "io" / "field"
+EXPECTED = json.loads((FIELD / "expected.json").read_text(encoding="utf-8"))
 pytestmark = pytest.mark.browser
 
 
-def test_upload_overrule_and_a_refused_file(page):
-    page.set_viewport_size({"width": 1366, "height": 1400})  # scrolling would close an open list
+def test_a_refused_file_is_rescued_by_pointing(page):
     live.go_to(page, "Data")
-    page.get_by_role("radio", name="Upload").click()
-    page.locator("input[type=file]").set_input_files([LAYOUTS / "clean.csv", LAYOUTS / "german_excel.csv"])
-    expect(page.get_by_text("16 samples, 30 classes from 0.461 to 1,735 µm")).to_be_visible()
+    main, grid = page.get_by_test_id("stMain"), page.locator(".st-key-sheet_grid")
+    page.get_by_test_id("stSidebar").locator("input[type=file]").first.set_input_files(
+        FIELD / "no_header.asc"
+    )
+    expect(main.get_by_text("No table of samples was found")).to_be_visible()
+    expect(main.get_by_text("amounts=")).to_have_count(0)
     live.settle(page)
 
-    page.get_by_role("combobox", name="Unit of the sizes").click()
-    page.get_by_role("option", name="mm", exact=True).click()
-    expect(page.get_by_text("30 classes from 461 to")).to_be_visible()
+    grid.get_by_role("columnheader", name="A", exact=True).click()
+    grid.get_by_role("columnheader", name="L", exact=True).click(modifiers=["Shift"])
+    grid.get_by_role("button", name="Amounts").click()
+    expect(main.get_by_text("no_header: 6 samples, 12 classes.")).to_be_visible()
+    expect(grid.locator("td.amounts")).to_have_count(6 * 12)
     live.settle(page)
 
-    page.locator("input[type=file]").set_input_files(LAYOUTS / "summary_only.csv")
-    expect(page.get_by_test_id("stMain").get_by_text("holds summary statistics")).to_be_visible()
+    grid.get_by_role("cell", name="4102").click()
+    grid.get_by_role("button", name="Depth").click()
+    expect(grid.locator("td.depth")).to_have_count(6)
     live.settle(page)
-    assert live.traces(page, "heat_map")[0]["x"][0] == pytest.approx(461.009)
+
+    sizes = EXPECTED["blank_tail.csv"]["sizes_um"]
+    page.get_by_role("textbox", name="Type the sizes").fill(" ".join(map(str, sizes)))
+    page.keyboard.press("Enter")
+    expect(main.get_by_text("12 classes from 1.3 to 700 µm")).to_be_visible()
+    live.settle(page)
+    mean = live.traces(page, "as_read")[-1]
+    assert mean["x"] == pytest.approx(sizes)
+    assert mean["x"][mean["y"].index(max(mean["y"]))] == pytest.approx(223.11)

@@ -32,7 +32,18 @@ def test_layouts(name):
 @pytest.mark.parametrize("name", ["samples_in_columns.csv", "mastersizer_2000.csv", "cumulative.xlsx"])
 def test_each_guess_is_a_valid_option_that_changes_nothing(name):
     reading = read_with_guesses(LAYOUTS / name)
-    keys = ("sheet", "orientation", "classes", "unit", "sizes_are", "cumulative", "id", "depth", "age")
+    keys = (
+        "sheet",
+        "orientation",
+        "classes",
+        "unit",
+        "sizes_are",
+        "cumulative",
+        "density",
+        "id",
+        "depth",
+        "age",
+    )
     again = uc.read(LAYOUTS / name, **{key: getattr(reading.guesses, key) for key in keys})
     check(again, reading.data.matrix, reading.data.sizes_um, reading.data.depth, reading.data.values.index)
 
@@ -64,7 +75,7 @@ def test_overrules():
     half_step = np.sqrt(SIZES[1] / SIZES[0])
     check(uc.read(clean, sizes_are="lower"), FRACTIONS, SIZES * half_step, DEPTH)
     check(uc.read(clean, sizes_are="upper"), FRACTIONS, SIZES / half_step, DEPTH)
-    check(uc.read(LAYOUTS / "cumulative.xlsx", cumulative=False), FRACTIONS.cumsum(axis=1), SIZES)
+    check(uc.read(LAYOUTS / "cumulative.xlsx", cumulative=False), FRACTIONS.cumsum(axis=1), SIZES * half_step)
     check(uc.read(LAYOUTS / "zero_in_corner.txt", depth="Column A"), FRACTIONS, SIZES, DEPTH)
     data = uc.read(LAYOUTS / "mastersizer_3000.csv", id="record number", age="Span")
     assert (data.values.index[1], data.age[0], data.age_label) == ("2", 7.7, "Span")
@@ -118,8 +129,9 @@ def test_tagua_tagua():
 def test_horiba_records():
     data = uc.read(REAL / "horiba_ktc11.txt")
     assert data.values.shape == (31, 93)
-    assert data.values.mean().idxmax() == 77.34
-    assert data.values.loc["KTC_A2_1_rs", 67.523] == pytest.approx(0.06158, abs=1e-5)
+    listed = data.values.set_axis(data.edges_um[1:], axis=1)  # its sizes are upper limits
+    assert listed.mean().idxmax() == 77.34
+    assert listed.loc["KTC_A2_1_rs", 67.523] == pytest.approx(0.06158, abs=1e-5)
 
 
 @needs_shared

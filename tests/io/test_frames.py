@@ -9,6 +9,7 @@ import unmixcore as uc
 from tests.io.writing import as_text, centres, check, mixtures, names, noted, under
 from unmixcore.io.cells.numbers import decimal_marks, to_number, to_numbers
 from unmixcore.io.frames import as_dataset
+from unmixcore.io.reader import read_with_guesses
 
 SIZES, NAMES, DEPTH = np.geomspace(1, 1000, 16), names(12), 3.0 * np.arange(12)
 PERCENT = mixtures(SIZES)
@@ -57,7 +58,7 @@ def test_decimal_marks():
             "cp1250": "Łódź,Jeziorko Białe",
             "cp1253": "Δείγμα",
             "gb18030": "样品,青海湖,洛川黄土,渭南,钻孔,塔克拉玛干,长江口",
-            "cp950": "樣品,日月潭,濁水溪",
+            "cp950": "樣品,濁水溪",
             "cp932": "試料,琵琶湖,サンプル,霞ヶ浦,宍道湖,鳥取,ｻﾝﾌﾟﾙ",
             "cp949": "시료,낙동강 하구",
         }.items()
@@ -67,6 +68,14 @@ def test_decimal_marks():
 def test_code_pages(name, encoding):
     content = as_text(under(["Sample", *SIZES], [f"{name} {n}" for n in range(12)], PERCENT)).encode(encoding)
     assert uc.read(content).values.index[0] == f"{name} 0"
+
+
+@pytest.mark.parametrize(("name", "encoding"), [("日月潭", "cp950"), ("КЕРН", "cp1251"), ("한강", "cp949")])
+def test_a_name_that_several_code_pages_could_spell_is_asked_about(name, encoding):
+    content = as_text(under(["Sample", *SIZES], [f"{name} {n}" for n in range(12)], PERCENT)).encode(encoding)
+    (question,) = read_with_guesses(content).guesses.questions
+    (answer,) = (options for choice, options in question.answers.items() if name in choice)
+    assert uc.read(content, **answer).values.index[0] == f"{name} 0"
 
 
 def test_a_frame_with_columns_beside_its_classes():

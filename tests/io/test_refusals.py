@@ -83,7 +83,7 @@ def test_a_gap_in_the_depths():
     rows = under(["Sample", "Depth", *SIZES], NAMES, depth, PERCENT)
     data = read(rows)
     assert data.depth is None
-    assert noted(data, "holds no number for sample 6")
+    assert noted(data, "holds no number for LK-06 (empty)")
     data = read(rows, depth="Depth", faulty="leave_out")
     check(data, np.delete(PERCENT, 5, axis=0), SIZES, np.delete(np.arange(12), 5))
 
@@ -207,6 +207,7 @@ def survives(content, **options):
         data = uc.read(content, **options)
     except uc.InputError as error:
         assert len(str(error)) < 2000
+        assert "could not make sense" not in str(error), error.__cause__
         return
     np.testing.assert_allclose(data.matrix.sum(axis=1), 1)
     assert data.matrix.min() >= 0

@@ -18,18 +18,26 @@ def random_file(seed):
 
     count, classes = pick(1, 2, 3, 7, 20, 33), pick(6, 9, 20, 33, 93)
     edges = np.geomspace(pick(0.02, 0.4, 2), pick(600, 2000, 3500), classes + 1)
+    form = pick("um", "um", "mm", "phi", "with unit", "in words", "ranges", "edges", "sieves", "sieves")
+    if form == "sieves":  # the first class is the pan, and the last lies on the top sieve
+        classes = int(random.integers(5, 17))
+        edges = 62.5 * pick(2**0.5, 2 if classes < 11 else 2**0.25) ** np.arange(-1.0, classes)
     sizes = centres(edges)
+    scale = pick("fractions", "percent", "weights", "weights" if form == "sieves" else "cumulative")
+    listed = edges[1:] if scale == "cumulative" else sizes
     shares = pick(mixtures(sizes, count, seed) / 100, random.dirichlet(np.ones(classes), count))
     depth = pick(np.arange(count) * 0.5, np.cumsum(random.integers(1, 9, count)) * 1.0, None)
     pattern = pick("S{}", "Kern é {}", "3_{}")
     samples = [pattern.format(number) for number in range(1, count + 1)]
-    form = pick("um", "um", "mm", "phi", "with unit", "ranges", "edges")
+    in_mm = random.random() < 0.5
+    sieves = [float(f"{size / 1000 if in_mm else size:.4g}") for size in edges[1:-1]]
     headers = {
-        "um": sizes, "mm": [f"{size / 1000:.6g} mm" for size in sizes], "phi": -np.log2(sizes / 1000),
-        "with unit": [f"{size:.5g} µm" for size in sizes], "edges": edges,
+        "um": listed, "mm": [f"{size / 1000:.6g} mm" for size in listed], "phi": -np.log2(listed / 1000),
+        "with unit": [f"{size:.5g} µm" for size in listed], "edges": edges,
+        "in words": [f"vol_{size:.5g}_microm_share" for size in listed],
         "ranges": [f"{a:.5g}-{b:.5g}" for a, b in pairwise(edges)],
+        "sieves": [pick("Pan", "<0.063" if in_mm else "<63"), *sieves],
     }[form]  # fmt: skip
-    scale = pick("fractions", "percent", "weights", "cumulative")
     amounts = {
         "fractions": shares, "percent": 100 * shares, "cumulative": 100 * shares.cumsum(axis=1),
         "weights": shares * random.uniform(5, 60, (count, 1)),
@@ -42,7 +50,13 @@ def random_file(seed):
     beside |= {
         name: random.uniform(1, 90, count) for name in ("Obscuration", "D50", "Carbonate")[: pick(0, 0, 1, 3)]
     }
-    layout = pick("rows", "rows", "columns", "columns", "long" if form != "edges" and count > 1 else "rows")
+    layout = pick(
+        "rows",
+        "rows",
+        "columns",
+        "columns",
+        "long" if form not in ("edges", "in words") and count > 1 else "rows",
+    )
     if layout == "long":
         cells = (
             [*own, *pair]
@@ -77,7 +91,7 @@ def random_file(seed):
     return content, (shares, sizes, depth, samples)
 
 
-@pytest.mark.parametrize("seed", [*range(60), 117, 450, 695])
+@pytest.mark.parametrize("seed", range(100))
 def test_a_random_table_in_a_random_form(seed):
     content, truth = random_file(seed)
     check(uc.read(content), *truth)

@@ -15,7 +15,7 @@ SIEVE_SIZES = centres(np.array([31.25, *SIEVES[::-1], 4000]))
 SIEVED = mixtures(SIEVE_SIZES)
 GRAMS = SIEVED * np.linspace(0.4, 1.9, 12)[:, None]
 SIZES = np.geomspace(0.5, 1500, 24)
-PERCENT = mixtures(SIZES)
+PERCENT, HALF_STEP = mixtures(SIZES), np.sqrt(SIZES[1] / SIZES[0])
 
 
 @either_way
@@ -99,7 +99,7 @@ def test_finer_than_headers():
 @pytest.mark.parametrize("order", [1, -1])
 def test_oversize_curves(order):
     coarser = PERCENT[:, ::-1].cumsum(axis=1)[:, ::-1]
-    check(read(under(["ID", *SIZES[::order]], NAMES, coarser[:, ::order])), PERCENT, SIZES)
+    check(read(under(["ID", *SIZES[::order]], NAMES, coarser[:, ::order])), PERCENT, SIZES * HALF_STEP)
 
 
 def test_amounts_that_rise_with_size_are_not_cumulative():
@@ -341,10 +341,12 @@ def test_summary_statistics_are_refused_even_beside_sand_silt_and_clay(turn):
     check(read(rows, classes=header[-3:]), texture, samples=NAMES)
 
 
-@pytest.mark.parametrize("amounts", [PERCENT, PERCENT.cumsum(axis=1)])
-def test_a_total_that_took_in_the_header_too(amounts):
+@pytest.mark.parametrize(
+    ("amounts", "sizes"), [(PERCENT, SIZES), (PERCENT.cumsum(axis=1), SIZES / HALF_STEP)]
+)
+def test_a_total_that_took_in_the_header_too(amounts, sizes):
     rows = [*under(["Depth", *SIZES], DEPTH, amounts), ["Total", *(amounts.sum(axis=0) + SIZES)]]
-    check(read(rows), PERCENT, SIZES, DEPTH)
+    check(read(rows), PERCENT, sizes, DEPTH)
 
 
 def test_named_classes_with_a_total_row():

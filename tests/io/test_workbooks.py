@@ -46,25 +46,29 @@ def with_part(content, part, change):
     changed = io.BytesIO()
     with zipfile.ZipFile(io.BytesIO(content)) as old, zipfile.ZipFile(changed, "w") as new:
         for name in old.namelist():
-            new.writestr(name, change(old.read(name)) if name == part else old.read(name))
+            new.writestr(name, change(old.read(name)) if name.startswith(part) else old.read(name))
     return changed.getvalue()
 
 
-@pytest.mark.parametrize(
-    ("kind", "row", "column", "place"),
-    [("xls", 65535, 255, "IV65536"), ("xlsx", 1048575, 16383, "XFD1048576")],
-)
-def test_a_far_cell_on_every_sheet_is_passed_over(kind, row, column, place):
+FAR_ROW = b'<row r="1048576"><c r="XFD1048576"><v>1</v></c></row></sheetData>'
+
+
+@pytest.mark.parametrize(("kind", "place"), [("xls", "IV65536"), ("xlsx", "XFD1048576")])
+def test_a_far_cell_on_every_sheet_is_passed_over(kind, place):
     sheets = {"Notes": [["See the next sheet"]]} | dict.fromkeys("ABCDEFGH", ROWS)
-    data = uc.read(excel(kind, sheets, [(name, row, column) for name in sheets]))
+    content = excel(kind, sheets, [(name, 65535, 255) for name in sheets if kind == "xls"])
+    if kind == "xlsx":
+        content = with_part(content, "xl/worksheets/", lambda xml: xml.replace(b"</sheetData>", FAR_ROW))
+    data = uc.read(content)
     check(data, PERCENT, SIZES, samples=NAMES)
     assert noted(data, f"1 cell far from the table: {place}")
 
 
 def test_cells_that_do_not_give_their_place():
-    content = excel("xlsx", {"A": ROWS}, [("A", 1048575, 0)])
-    bare = with_part(content, "xl/worksheets/sheet1.xml", lambda xml: re.sub(rb'<c r="\w+"', b"<c", xml))
-    check(uc.read(bare), PERCENT, SIZES, samples=NAMES)
+    def unplaced(xml):
+        return re.sub(rb'<c r="\w+"', b"<c", xml.replace(b"</sheetData>", FAR_ROW))
+
+    check(uc.read(with_part(excel("xlsx", {"A": ROWS}), "xl/worksheets/", unplaced)), PERCENT, SIZES)
 
 
 def test_an_ods_sheet_filled_to_its_ends_is_refused_and_spares_the_others():

@@ -15,7 +15,7 @@ ROWS = under(["Sample", "Core", "Depth", *SIZES], NAMES, list("AB") * 6, DEPTH, 
 
 
 def upload(app, *files):
-    app.file_uploader[0].set_value([(name, text.encode(), "text/csv") for name, text in files]).run()
+    app.sidebar.file_uploader[0].set_value([(name, text.encode(), "text/csv") for name, text in files]).run()
     return sound(app)
 
 
@@ -56,6 +56,22 @@ def test_a_failed_upload_keeps_the_data_and_can_be_mended(app):
 def test_files_chosen_together_replace_the_last_as_one_data_set(app):
     upload(app, ("a.csv", as_text(ROWS[:4])), ("b.csv", as_text([ROWS[0], *ROWS[4:7]])))
     check(in_use(app), PERCENT[:6], SIZES, DEPTH[:6], NAMES[:6])
+
+
+def test_a_question_is_answered_with_one_click(app):
+    upload(app, ("fine.csv", as_text(under(["Sample", *SIZES / 10], NAMES, PERCENT))))
+    check(in_use(press(app, "mm")), PERCENT, 100 * SIZES)
+    assert "mm" not in [button.label for button in app.button]
+
+
+def test_the_next_file_is_read_like_the_last(app):
+    bare = under([], DEPTH, PERCENT * DEPTH[::-1, None] + PERCENT, [7.4] * 12)[1:]
+    upload(app, ("first.txt", as_text(bare[:5])))
+    sound(app.text_input("read.amounts").set_value("B1:Q5").run())
+    sound(app.text_input("read.sizes").set_value("1 ... 1000 µm").run())
+    check(in_use(app), PERCENT[:5], SIZES)
+    upload(app, ("second.txt", as_text(bare)))
+    check(in_use(press(app, "Read it like first\\.txt")), PERCENT, SIZES)
 
 
 def test_pasted_text(app):
@@ -100,11 +116,11 @@ def test_the_recipe_makes_the_data_again(tmp_path):
 
 @pytest.mark.parametrize("unit", ["um", "none"])
 def test_figures_are_valid_and_show_the_samples(unit):
-    data = uc.read(as_text(ROWS[:1] + ROWS[:0:-1]).encode(), unit=unit)
+    data = uc.read(as_text(ROWS[:1] + ROWS[:0:-1]).encode(), unit=unit, core=False)
     spectra, heat = (
         go.Figure(figure.to_dict())
         for figure in (plots.all_spectra(data, far=["LK-03"]), plots.heat_map(data))
     )
-    assert {trace.name for trace in spectra.data} == {"Samples", "Far from the mixing plane", "Mean"}
+    assert {trace.name for trace in spectra.data} == {"Samples", "Flagged as odd", "Mean"}
     assert heat.layout.yaxis.autorange == "reversed"
     np.testing.assert_allclose(plots.heat_map(data).data[0].z, PERCENT, atol=1e-4)

@@ -6,15 +6,26 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from unmixcore.dataset import Dataset
+from unmixcore.aliases import Bools
+from unmixcore.dataset import Dataset, split_unit
 from unmixcore.errors import InputError
 from unmixcore.io import limits, sample_columns, vocabulary
 from unmixcore.io.classes.combine import on_common_classes
 from unmixcore.io.classes.curves import Curves
 from unmixcore.io.classes.faults import summary
-from unmixcore.io.classes.medians import misread_limits
+from unmixcore.io.cores import with_cores
 from unmixcore.io.layout.raw_table import unique
-from unmixcore.io.options import KEYWORD_HINT, Doubt, Guesses, ReadOptions
+from unmixcore.io.options import (
+    KEYWORD_HINT,
+    SAMPLE_ROLES,
+    Correction,
+    Doubt,
+    Guesses,
+    Question,
+    ReadOptions,
+    reworded,
+)
+from unmixcore.io.pointing.spans import PAIR
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,13 +40,17 @@ class Content:
     interleaved: bool = False
 
 
-def refuse_faults(faults: list[str], options: ReadOptions, any_left: bool) -> None:
-    listed = summary(faults)
-    if not any_left:
-        raise InputError(f"Every sample has a fault: {listed}. Mend the file, or count such cells as zero.")
+def refuse_faults(faults: list[str], options: ReadOptions, kept: int, found: int) -> None:
+    listed, zero = summary(faults), 'count such cells as zero (faulty="zero")'
+    if not kept:
+        raise InputError(
+            f"Every sample has a fault: {listed}. Mend the file, {zero}, or ignore the rows or columns that "
+            'hold no amounts (ignore="C,7").'
+        )
     if faults and options.faulty == "refuse":
         raise InputError(
-            f"Some samples cannot be used: {listed}. Mend the file, or leave those samples out{KEYWORD_HINT}."
+            f"Some samples cannot be used: {listed}. Mend the file; or leave those samples "
+            f"out{KEYWORD_HINT}, which keeps {kept:,} of {found:,}; or {zero}."
         )
 
 
@@ -52,30 +67,22 @@ def dataset_of(files: list[Content], options: ReadOptions, guesses: Guesses) -> 
     if any(file.interleaved for file in files):  # back into the order of the file
         order = np.lexsort((np.concatenate([part.rows for _, part in parts]), origin))
         values, metadata = values[order], metadata.iloc[order].reset_index(drop=True)
-    if len(files) > 1:
-        metadata[unique([*metadata.columns, "File"])[-1]] = [files[at].name for at in origin.tolist()]
+    file_column = unique([*metadata.columns, "File"])[-1] if len(files) > 1 else None
+    if file_column is not None:
+        metadata[file_column] = [files[at].name for at in origin.tolist()]
     guesses.columns = list(metadata.columns)
+    asked = {
+        role: sample_columns.at_places(getattr(options, role), metadata, guesses.places)
+        for role in SAMPLE_ROLES
+    }
+    options = replace(options, **asked)
+    sample_columns.filled_down(metadata, notes, options.core)
     depth, age = (
-        sample_columns.axis_of(metadata, role, getattr(options, role), decimal, notes)
-        for role in ("depth", "age")
+        sample_columns.axis_of(metadata, role, asked[role], decimal, notes) for role in ("depth", "age")
     )
     guesses.depth, guesses.age = depth.source if depth else None, age.source if age else None
     names = _names(metadata, files, origin, depth or age, options, guesses, decimal, notes)
-    kept = np.ones(len(values), dtype=bool)
-    for role, axis in (("depth", depth), ("age", age)):
-        if axis is not None:
-            middle = "the middle of " if axis.source not in metadata.columns else ""
-            notes.append(f"The {role} is {middle}{axis.source!r}.")
-            if (gaps := np.isnan(axis.values)).any():
-                lines = [f"{names[at]} has no number for its {role}" for at in np.flatnonzero(gaps).tolist()]
-                guesses.faults += lines
-                kept &= ~gaps
-                refuse_faults(lines, options, bool(kept.any()))
-                notes.append(
-                    Doubt(f"Left out for want of a {role}: {vocabulary.listing(np.array(names)[gaps])}.")
-                )
-    if depth is None and age is None:
-        notes.append("No column is named as depth or age, so samples are shown in their order.")
+    kept = _placed({"depth": depth, "age": age}, names, metadata, options, guesses, notes)
     index = pd.Index(unique(names), name="sample")
     used = {guesses.depth, guesses.age, guesses.id if list(index) == names else None}
     beside = sample_columns.typed(metadata[[name for name in metadata.columns if name not in used]], decimal)
@@ -85,16 +92,70 @@ def dataset_of(files: list[Content], options: ReadOptions, guesses: Guesses) -> 
         sizes_um=classes.sizes if classes else None,
         edges_um=classes.edges if classes else None,
         depth=depth.values[kept] if depth else None,
-        depth_label=depth.label if depth else "Depth",
+        depth_label=_in_unit(depth.label if depth else "Depth", options.depth_unit),
         age=age.values[kept] if age else None,
-        age_label=age.label if age else "Age",
+        age_label=_in_unit(age.label if age else "Age", options.age_unit),
         metadata=beside.set_axis(index)[kept],
         name=files[0].stem if len(files) == 1 else f"{files[0].stem} and {len(files) - 1} more",
     )
-    if options.sizes_are is None and (misread := misread_limits(data)):
-        notes.append(Doubt(f"{misread}. Say that they are limits before you report a grain size."))
+    id_column = guesses.id if guesses.id in metadata else None
+    data = with_cores(data, options.core, notes, file_column=file_column, id_column=id_column)
+    guesses.core = data.core_column
+    names = np.array(names, dtype=object)[kept].tolist()
+    if guesses.id is None and (depth or age) and data.core is not None:
+        data, names = _named_with_cores(data, names, data.core.tolist())
+    if repeats := len(names) - len(set(names)):
+        numbered = vocabulary.counted(repeats, "repeated name")
+        notes.append(f"Numbered {numbered}, as in 'A (2)'. Replicates can be averaged.")
     guesses.doubts = [str(note) for note in notes if isinstance(note, Doubt)]
+    guesses.questions = [note for note in notes if isinstance(note, Question)]
+    guesses.corrections = [str(note) for note in notes if isinstance(note, Correction)]
     return replace(data, notes=[str(note) for note in notes])
+
+
+def _named_with_cores(data: Dataset, names: list[str], cores: list[str]) -> tuple[Dataset, list[str]]:
+    """A depth names no sample if other cores have it too."""
+    longer = [f"{core} {name}".strip() for core, name in zip(cores, names, strict=True)]
+    if len(set(longer)) == len(set(names)):
+        return data, names
+    index = pd.Index(unique(longer), name="sample")
+    return replace(data, values=data.values.set_axis(index), metadata=data.metadata.set_axis(index)), longer
+
+
+def _in_unit(label: str, unit: str | None) -> str:
+    return f"{split_unit(label)[0]} ({unit.strip()})" if unit and unit.strip() else label
+
+
+def _placed(
+    axes: dict[str, sample_columns.Axis | None], names: list[str], metadata: pd.DataFrame,
+    options: ReadOptions, guesses: Guesses, notes: list[str],
+) -> Bools:  # fmt: skip
+    """Which samples have a depth and an age, where these are in use."""
+    kept = np.ones(len(names), dtype=bool)
+    for role, axis in axes.items():
+        if axis is None:
+            continue
+        middle = "the middle of " if axis.source not in metadata.columns else ""
+        notes.append(f"The {role} is {middle}{axis.source!r}.")
+        if getattr(options, role) is None and vocabulary.WITHIN_SECTION.within(axis.source) and axis.restarts:
+            notes.append(
+                Doubt(f"The {role} starts again in each section. Choose a column that runs on, if any.")
+            )
+        if (gaps := np.isnan(axis.values)).any():
+            lines = [f"{names[at]} has no number for its {role}" for at in np.flatnonzero(gaps).tolist()]
+            guesses.faults += lines
+            kept &= ~gaps
+            if options.faulty == "refuse" or not kept.any():
+                raise InputError(
+                    f"Some samples cannot be placed: {summary(lines)}. Mend the file, leave those samples "
+                    f"out{KEYWORD_HINT}, or do without the {role} ({role}=False)."
+                )
+            notes.append(
+                Doubt(f"Left out for want of a {role}: {vocabulary.listing(np.array(names)[gaps])}.")
+            )
+    if not any(axes.values()):
+        notes.append("There is no depth or age, so samples are shown in their order.")
+    return kept
 
 
 def _joined(frames: list[pd.DataFrame], decimal: str) -> pd.DataFrame:
@@ -114,10 +175,12 @@ def _notes_of(files: list[Content]) -> list[str]:
     about: dict[str, dict[str, None]] = defaultdict(dict)
     for file in files:
         for note in (*file.notes, *(note for part in file.parts for note in part.notes)):
-            about[note][file.name] = None
+            # A row that is ignored is so in every file, which would be no answer here.
+            of_one_file = isinstance(note, Question) and any("ignore" in one for one in note.answers.values())
+            about[Doubt(note) if of_one_file and len(files) > 1 else note][file.name] = None
     everyone = len({file.name for file in files})
     return [
-        note if len(names) == everyone else type(note)(f"{vocabulary.listing(names, 3)}: {note}")
+        note if len(names) == everyone else reworded(note, f"{vocabulary.listing(names, 3)}: {note}")
         for note, names in about.items()
     ]
 
@@ -126,13 +189,19 @@ def _names(
     metadata: pd.DataFrame, files: list[Content], origin: np.ndarray, axis: sample_columns.Axis | None,
     options: ReadOptions, guesses: Guesses, decimal: str, notes: list[str],
 ) -> list[str]:  # fmt: skip
+    columns = []
     if isinstance(options.id, str):
-        guesses.id = sample_columns.column_named(metadata, options.id, "sample names")
+        asked = [options.id] if options.id in metadata.columns else options.id.split(PAIR)
+        columns = [sample_columns.column_named(metadata, name, "sample names") for name in asked]
     elif options.id is not False:
-        guesses.id = sample_columns.id_column(metadata.iloc[:, :-1] if len(files) > 1 else metadata, decimal)
+        own = metadata.iloc[:, :-1] if len(files) > 1 else metadata
+        given = [name for name in own if name in (options.depth, options.age, options.core)]
+        columns = sample_columns.naming_columns(own.drop(columns=given), decimal)
+    guesses.id = PAIR.join(columns) or None
     alone = np.bincount(origin)[origin] == 1
-    if guesses.id is not None:
-        names, how = metadata[guesses.id].tolist(), f"named by {guesses.id!r}"
+    if columns:
+        cells = zip(*(metadata[name].tolist() for name in columns), strict=True)
+        names, how = [" ".join(own).strip() for own in cells], f"named by {guesses.id!r}"
     elif alone.all() and options.id is not False and (len(files) > 1 or axis is None):
         names, how = [""] * len(metadata), "named after their files"
     elif axis is not None and options.id is not False and np.isfinite(axis.values).all():
@@ -147,10 +216,5 @@ def _names(
             Doubt(
                 f"These look like averages of other samples, and were kept: {vocabulary.listing(averages)}."
             )
-        )
-    if repeats := len(names) - len(set(names)):
-        notes.append(
-            f"Numbered {vocabulary.counted(repeats, 'repeated name')}, as in 'A (2)'. "
-            "Replicates can be averaged."
         )
     return names

@@ -1,20 +1,25 @@
 """What the reader can be told, and what it says that it guessed."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field, fields
 from typing import Any, Self
 
 from unmixcore.errors import InputError
+from unmixcore.io.pointing.excerpt import Excerpt, Places
 
 CHOICES: dict[str, tuple[str, ...]] = {
     "orientation": ("rows", "columns", "long"),
     "unit": ("um", "mm", "phi", "nm", "m", "none"),
     "sizes_are": ("centres", "lower", "upper"),
     "cumulative": ("no", "passing", "retained", "yes"),
+    "density": ("no", "log", "linear"),
     "faulty": ("refuse", "leave_out", "zero"),
 }
-KEYWORD_HINT = ' (faulty="leave_out")'  # for scripts; a page has a button instead
+SAMPLE_ROLES = ("id", "depth", "age", "core")
+KEYWORD_HINT = ' (faulty="leave_out")'
 _ALSO = {"µm": "um", "μm": "um", "φ": "phi", "centers": "centres"}
+_IF_TRUE = {"cumulative": "yes", "density": "log"}
 
 
 @dataclass(frozen=True)
@@ -34,6 +39,15 @@ class ReadOptions:
     encoding: str | None = None
     separator: str | None = None
     decimal: str | None = None
+    header: str | int | bool | None = None
+    amounts: str | None = None
+    ignore: str | None = None
+    sizes: str | list[float | str] | None = None
+    density: str | None = None
+    core: str | list[str] | bool | None = None
+    depth_unit: str | None = None
+    age_unit: str | None = None
+    layout: Any = None
 
     @classmethod
     def checked(cls, given: dict[str, Any]) -> Self:
@@ -41,50 +55,38 @@ class ReadOptions:
         for name in given.keys() - set(known):
             raise InputError(f"There is no reading option {name!r}. The options: {', '.join(known)}.")
         given = {name: value for name, value in given.items() if value is not None}
-        if isinstance(given.get("cumulative"), bool):
-            given["cumulative"] = "yes" if given["cumulative"] else "no"
+        for name, if_true in _IF_TRUE.items():
+            if isinstance(given.get(name), bool):
+                given[name] = if_true if given[name] else "no"
         for name in given.keys() & CHOICES.keys():
-            given[name] = _ALSO.get(str(given[name]), given[name])
+            given[name] = _ALSO.get(str(given[name]), str(given[name]))
             if given[name] not in CHOICES[name]:
                 raise InputError(f"{name} must be one of {', '.join(CHOICES[name])}, not {given[name]!r}.")
         if not isinstance(given.get("classes", ""), str | Iterable):
             raise InputError('Give the classes as a range such as "F:AK", or as a list of headers.')
+        if not isinstance(given.get("sizes", ""), str | Iterable):
+            raise InputError("Give the sizes as a list, with one for each class.")
+        for name in given.keys() & {"amounts", "ignore", "depth_unit", "age_unit", "encoding"}:
+            if not isinstance(given[name], str):
+                raise InputError(f"Give {name} as text, not as {given[name]!r}.")
+        for name in given.keys() & {"classes", "sizes"}:
+            given[name] = given[name] if isinstance(given[name], str) else list(given[name])
+        for name in given.keys() & SAMPLE_ROLES:
+            if type(given[name]) is int:
+                given[name] = f"row {given[name]}"
         return cls(**given)
 
 
-@dataclass
-class Guesses:
-    """How a file was read, as far as the reader came. Of several files, the first speaks for all.
-
-    The fields down to `age` hold values that the options of the same names take.
-    """
-
-    sheet: str | None = None
-    orientation: str | None = None
-    classes: str | None = None
-    unit: str | None = None
-    sizes_are: str | None = None
-    cumulative: str | None = None
-    id: str | None = None
-    depth: str | None = None
-    age: str | None = None
-    sheets: list[str] = field(default_factory=list)
-    columns: list[str] = field(default_factory=list)
-    """The columns beside the classes: what `id`, `depth` and `age` can name."""
-    doubts: list[str] = field(default_factory=list)
-    """The notes that rest on weak evidence, and that the user should check."""
-    faults: list[str] = field(default_factory=list)
-    """Each faulty cell or sample, with its place."""
-    corner: list[list[str]] = field(default_factory=list)
-    """The first rows of the sheet, as text."""
+_KEYWORDS = re.compile(rf" \((?:{'|'.join(option.name for option in fields(ReadOptions))})=[^()]*\)")
 
 
-class ReadError(InputError):
-    """A refusal, with what had been guessed by then, so that the user can overrule it."""
+def without_keywords(message: str) -> str:
+    """A refusal names the keywords that would rescue the file, in brackets. A page has controls instead."""
+    return _KEYWORDS.sub("", message)
 
-    def __init__(self, message: str, guesses: Guesses | None = None) -> None:
-        super().__init__(message)
-        self.guesses = guesses or Guesses()
+
+class Correction(str):
+    """A note that the file's own evidence overturned the plain reading."""
 
 
 class Doubt(str):
@@ -100,3 +102,68 @@ class Question(Doubt):
         question = super().__new__(cls, text)
         question.answers = answers or {}
         return question
+
+
+def reworded(note: str, text: str) -> str:
+    """The text as a note of the same kind."""
+    return Question(text, note.answers) if isinstance(note, Question) else type(note)(text)
+
+
+@dataclass
+class Guesses:
+    """How a file was read, as far as the reader came. Of several files, the first speaks for all.
+
+    Attributes
+    ----------
+    sheet, orientation, classes, unit, sizes_are, cumulative, density, id, depth, age, core : str or None
+        Values that the keywords of `read` with the same names take.
+    sheets : list of str
+        The sheets of a workbook.
+    columns : list of str
+        The columns beside the classes: what `id`, `depth`, `age` and `core` can name.
+    doubts : list of str
+        The notes that rest on weak evidence, and that the user should check.
+    questions : list of Question
+        The doubts that have a few possible answers, each with the keywords that give it.
+    corrections : list of str
+        The notes on what the file's own evidence overturned.
+    faults : list of str
+        Each faulty cell or sample, with its place.
+    excerpt : Excerpt or None
+        The sheet as text, without the middle of a large one.
+    places : Places or None
+        Where in the sheet the table was found.
+    """
+
+    sheet: str | None = None
+    orientation: str | None = None
+    classes: str | None = None
+    unit: str | None = None
+    sizes_are: str | None = None
+    cumulative: str | None = None
+    id: str | None = None
+    depth: str | None = None
+    age: str | None = None
+    sheets: list[str] = field(default_factory=list)
+    columns: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
+    faults: list[str] = field(default_factory=list)
+    density: str | None = None
+    core: str | None = None
+    questions: list[Question] = field(default_factory=list)
+    corrections: list[str] = field(default_factory=list)
+    excerpt: Excerpt | None = None
+    places: Places | None = None
+
+    @property
+    def corner(self) -> list[list[str]]:
+        """The first rows of the sheet, as text."""
+        return [] if self.excerpt is None else self.excerpt.corner
+
+
+class ReadError(InputError):
+    """A refusal, with what had been guessed by then, so that the user can overrule it."""
+
+    def __init__(self, message: str, guesses: Guesses | None = None) -> None:
+        super().__init__(message)
+        self.guesses = guesses or Guesses()

@@ -2,19 +2,24 @@
 
 import re
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from unmixcore.aliases import Floats
+from unmixcore.aliases import Floats, Ints
 from unmixcore.errors import InputError
 from unmixcore.io import vocabulary
 from unmixcore.io.cells.numbers import is_missing, to_number
-from unmixcore.io.options import Doubt
+from unmixcore.io.cores import names_a_core
+from unmixcore.io.options import Question
+from unmixcore.io.pointing.excerpt import Places
+from unmixcore.io.pointing.spans import PAIR, line_in
 
 _LEVEL = re.compile(r"(-?\d+(?:[.,]\d+)?)\s*(?:(?:-|–|to)\s*(\d+(?:[.,]\d+)?))?\s*(mm|cm|m|ft)?")
+_LENGTH_ALONE = re.compile(r"cm|(core )?position (mm|cm|m)")  # the latter is a core scanner's
 _UNNAMED = re.compile(r"(Column [A-Z]+|Row \d+|Unnamed: \d+)")
-PAIR = " and "
+_DOUBTED = re.compile(r"(?:ca?\.?|~|≈)\s*(.+)|(.+?)\s*[?*]+")
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +30,12 @@ class Axis:
     label: str
     source: str
 
+    @property
+    def restarts(self) -> int:
+        """How many steps go against the run of the values."""
+        steps = np.diff(self.values[np.isfinite(self.values)])
+        return int(min((steps > 0).sum(), (steps < 0).sum()))
+
 
 def column_named(metadata: pd.DataFrame, name: object, role: str) -> str:
     for column in sorted(metadata.columns, key=lambda column: column != name):
@@ -34,6 +45,42 @@ def column_named(metadata: pd.DataFrame, name: object, role: str) -> str:
     raise InputError(
         f"There is no column {name!r} to take the {role} from. Beside the classes are: {offered}."
     )
+
+
+def at_places(asked: Any, metadata: pd.DataFrame, places: Places | None) -> Any:
+    """An option such as "column C", or "C and D", as the headers of those columns. A header comes first."""
+    headers = {str(name).casefold() for name in metadata.columns}
+    if not isinstance(asked, str) or places is None or asked.strip().casefold() in headers:
+        return asked
+    named = {(places.turned, line): name for name, line in places.beside.items()}
+    return PAIR.join(
+        part if part.casefold() in headers else named.get(line_in(part) or (False, -1), part)
+        for part in asked.split(PAIR)
+    )
+
+
+def filled_down(metadata: pd.DataFrame, notes: list[str], asked: object = None) -> None:
+    """A core that is named only beside its first sample, as a merged cell is once it is saved as text."""
+    for name in metadata.columns:
+        if not (name == asked or names_a_core(name)):
+            continue
+        cells = metadata[name]
+        given = cells[cells != ""]
+        if len(cells) > 1 and cells.iloc[0] and 2 * len(given) <= len(cells) and given.is_unique:
+            metadata[name] = cells.where(cells != "").ffill()
+            notes.append(f"Each name under {name!r} was taken to hold until the next.")
+
+
+def naming_columns(metadata: pd.DataFrame, decimal: str) -> list[str]:
+    """The column of names; or two without a header, if only both together tell the samples apart."""
+    if (best := id_column(metadata, decimal)) is None:
+        return []
+    unnamed = [name for name in metadata.columns[:3] if _UNNAMED.fullmatch(name)]
+    if best in unnamed and not metadata[best].is_unique:
+        for pair in ([name for name in unnamed if name in (best, other)] for other in unnamed):
+            if not metadata.duplicated(pair).any():
+                return pair
+    return [best]
 
 
 def id_column(metadata: pd.DataFrame, decimal: str) -> str | None:
@@ -55,6 +102,9 @@ def id_column(metadata: pd.DataFrame, decimal: str) -> str | None:
         )
         if len(cells) > 1:
             leading = place == 0 or _UNNAMED.fullmatch(name) or vocabulary.SIZE.within(name)
+            measured = place > 0 and any("." in cell or "," in cell for cell in cells[:20])
+            if measured and not textual and not headed and not vocabulary.SIZE.within(name):
+                continue
             points += (0.7 if textual else -0.3) + (0.5 if leading else 0)
             if (
                 not textual
@@ -85,17 +135,41 @@ def axis_of(
     if isinstance(asked, str):
         parts = [asked] if asked in metadata.columns else asked.split(PAIR)
         return _axis(metadata, [column_named(metadata, part, role) for part in parts], role, decimal)
-    for columns in _candidates(metadata, role):
-        axis = _axis(metadata, columns, role, decimal)
+    axes = [_axis(metadata, columns, role, decimal) for columns in _candidates(metadata, role)]
+    axes = [axis for axis in axes if np.isfinite(axis.values).any()]
+    for axis in sorted(axes, key=lambda axis: _is_within_sections(axis, axes)):
         gaps = np.flatnonzero(np.isnan(axis.values))
         if not len(gaps):
             return axis
-        if len(gaps) <= len(axis.values) / 2:
-            notes.append(Doubt(
-                f"{axis.source!r} was not taken as the {role}, since it holds no number for sample "
-                f"{vocabulary.listing(gaps + 1)}. Fill it in, or choose it and leave faulty samples out."
-            ))  # fmt: skip
+        if len(gaps) <= len(axis.values) / 2 or vocabulary.DEPTH.within(axis.source):
+            notes.append(_gap_question(metadata, axis, gaps, role, decimal))
     return None
+
+
+def _gap_question(metadata: pd.DataFrame, axis: Axis, gaps: Ints, role: str, decimal: str) -> Question:
+    names = id_column(metadata, decimal)
+    column = axis.source if axis.source in metadata else axis.source.split(PAIR)[0]
+    called = {at: metadata[names].iloc[at] if names else f"sample {at + 1}" for at in gaps[:5].tolist()}
+    cells = (f"{name} ({metadata[column].iloc[at] or 'empty'})" for at, name in called.items())
+    listed = vocabulary.listing([*cells, *[""] * (len(gaps) - 5)], 4)
+    those = "that sample" if len(gaps) == 1 else f"those {len(gaps):,} samples"
+    return Question(
+        f"{axis.source!r} is not used as the {role}, as it holds no number for {listed}. Fill it in, or "
+        f"leave {those} out.",
+        {f"Use it, and leave {those} out": {role: axis.source, "faulty": "leave_out"}},
+    )
+
+
+def _is_within_sections(axis: Axis, axes: list[Axis]) -> bool:
+    """Its header says so, or it starts again where another column runs on."""
+
+    def said(one: Axis) -> bool:
+        return vocabulary.WITHIN_SECTION.within(one.source)
+
+    others = [
+        other for other in axes if not said(other) and len(np.unique(other.values)) > len(axis.values) / 4
+    ]
+    return said(axis) or any(2 * other.restarts < axis.restarts for other in others)
 
 
 def _candidates(metadata: pd.DataFrame, role: str) -> list[list[str]]:
@@ -108,7 +182,7 @@ def _candidates(metadata: pd.DataFrame, role: str) -> list[list[str]]:
     if role == "age":  # a lone "Year" is as often that of the field work
         names = [name for name in names if vocabulary.plain(name) != "year" or metadata[name].is_unique]
     else:
-        names += [name for name in metadata.columns if vocabulary.plain(name) == "cm"]
+        names += [name for name in metadata.columns if _LENGTH_ALONE.fullmatch(vocabulary.plain(name))]
         lengths = [name for name in metadata.columns if re.fullmatch(r"\w+ (cm|m)", vocabulary.plain(name))]
         names += [
             n for n in lengths if n not in names and (vocabulary.TOP.within(n) or vocabulary.BOTTOM.within(n))
@@ -122,10 +196,15 @@ def _candidates(metadata: pd.DataFrame, role: str) -> list[list[str]]:
     found = [[name] for name in single] + [[a, b] for a, b in zip(tops, bottoms, strict=False) if a != b]
     found += [[name] for name in tops + bottoms]
     if role == "depth":  # samples named "12 cm"
-        first = metadata.columns[:2] if len(metadata) else []
-        found += [[n] for n in first if (m := _LEVEL.fullmatch(metadata[n].iloc[0])) and m[3] in ("cm", "m")]
+        found += [[name] for name in metadata.columns[:2] if _are_levels(metadata[name].iloc[:9].tolist())]
     # One value for all samples, such as the depth of the lake, orders nothing.
     return sorted(found, key=lambda columns: metadata[columns[0]].nunique() == 1)
+
+
+def _are_levels(cells: list[str]) -> bool:
+    return 2 * sum(
+        bool((match := _LEVEL.fullmatch(cell)) and match[3] in ("cm", "m")) for cell in cells
+    ) > len(cells)
 
 
 def _axis(metadata: pd.DataFrame, columns: list[str], role: str, decimal: str) -> Axis:
@@ -153,10 +232,12 @@ def _axis(metadata: pd.DataFrame, columns: list[str], role: str, decimal: str) -
 
 
 def _level(cell: str, decimal: str) -> float:
-    """A number, "12 cm", or the middle of "10-12"."""
+    """A number, "12 cm", "ca. 12", or the middle of "10-12"."""
+    if not (cell[:1].isdigit() and cell[-1:].isdigit()) and (doubted := _DOUBTED.fullmatch(cell)):
+        cell = doubted[1] or doubted[2]
     value = to_number(cell, decimal)
     if value == value or not (match := _LEVEL.fullmatch(cell)):
-        return np.nan if value in (-999, -9999) else value
+        return np.nan if value <= -999 and value in vocabulary.MISSING_CODES else value
     return (to_number(match[1], decimal) + to_number(match[2] or match[1], decimal)) / 2
 
 

@@ -15,6 +15,7 @@ def plain(text: str) -> str:
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text[:200]).replace("Âµ", "u").replace("Î¼", "u")
     text = unicodedata.normalize("NFKD", text).casefold().replace("μ", "u")
     text = re.sub("[φø]", " phi ", "".join(c for c in text if not unicodedata.combining(c)))
+    text = re.sub(r"[\u3040-\u9fff]+", r" \g<0> ", text)  # Chinese and Japanese have no spaces
     return " ".join(re.sub(r"[^\w%<>+]|_", " ", text).split())
 
 
@@ -33,14 +34,14 @@ class Words:
 
 
 UNITS = {
-    "um": Words(r"um microns? micromet\w+ mikromet\w+ мкм"),
+    "um": Words(r"um microns? microm micromet\w+ mikromet\w+ мкм \w*微米"),
     "mm": Words(r"mm millimet\w+ мм"),
     "nm": Words(r"nm nanomet\w+"),
     "phi": Words("phi"),
 }
 SIZE = Words(
     r"\w*sizes? diam\w* \w*gro(ss|ess)en? \w*durchmesser taille tamano granulo\w+ bins? sieves? apertures?"
-    r" mesh \w*sieb\w* maschenweite tamis tamiz um microns? phi размер\w*"
+    r" mesh \w*sieb\w* maschenweite tamis tamiz um microns? microm phi размер\w* \w*粒[径徑级]\w*"
 )
 SIEVE = Words(r"sieves? apertures? mesh retained \w*sieb\w* maschenweite ruckstand tamis tamiz refus")
 LOWER, UPPER = Words(r"lower untere? inferieure?"), Words(r"upper obere? superieure?")
@@ -59,6 +60,26 @@ STATISTIC = Words(
     r" mz mittelwert sortierung schiefe moyenne specific\ssurface\sarea obscuration residual"
 )
 MEDIAN = Words(r"median\w* d\s?[xv]?\s?(50|0\s5)")
+PERCENTILE = Words(r"percentiles? quantiles? d[xvn]? x\d0")
+FINES = Words(r"mud fines? silt clay pelite? ton schluff argiles? limons?")
+GROUP = Words(
+    r"n?ap trees? shrubs? dwarf herbs? (non\s?)?arboreal aquatics? woody upland terrestrial and plants pollen"
+    r" taxa % pct"
+)
+NO_AMOUNT = Words(
+    r"rates? ratios? influx flux accumulation sedimentation validity gain offset slope kcps cps mse chi2?"
+    r" voltage current exposure position inc coh susceptibility"
+)
+SHAPE = Words(
+    r"spht\d? symm\d? b\sl\d? w\sl\d? pdn conv\d? sigma\s?v?\d? spheric\w+ symmetry convexity aspect"
+    r" circularity roundness elongation shape particles"
+)
+MEASURE = Words(
+    r"[pq]\s?3(lg)? 1 % < > \+ diff cum cumul\w+ vol volume weight wt mass retained passing percent\w* finer"
+    r" coarser under\s?size over\s?size freq\w* density dens distribution histogram g um mm in of"
+)
+DENSITY = Words(r"density dens dichte densite q3lg d?logd? dlnd?")
+WITHIN_SECTION = Words(r"sections? sect? offset interval drive segment tube liner slice")
 TEXTURE = Words(r"clay silt sand gravel mud ton schluff kies argile limon sable")
 TOTAL = Words(r"totals? totale sums? summe somme suma gesamt\w*")
 SUMMARY = Words(
@@ -67,16 +88,20 @@ SUMMARY = Words(
 )
 DEPTH = Words(
     r"depths? \w*tiefe teufe prof profond\w+ profund\w+ diepte djup dybde глубина c?mbsf c?mblf mcd"
+    r" \w*深度 深さ"
 )
 NOT_CORE_DEPTH = Words(r"water wasser\w* bathy\w* eau agua secchi units? error err sd")
-AGE = Words(r"ages? alter edad ka kyrs? bp years? yrs? возраст")
+AGE = Words(r"ages? alter edad ka kyrs? bp years? yrs? возраст 年[代龄齢]")
 NOT_AGE = Words(r"error err sd std e sigma units? uncertainty sampling sampled collection collected")
 TOP, BOTTOM = (
     Words(r"top min from upper start von oben"),
     Words(r"bot bottom base max to lower end bis unten"),
 )
 MIDDLE = Words(r"mid middle midpoint mean median cent(re|er) composite")
-SAMPLE = Words(r"samples? specimens? probe\w* echantillons? muestras? amostras? campione образец проба")
+SAMPLE = Words(
+    r"samples? specimens? probe\w* echantillons? muestras? amostras? campione образец проба"
+    r" \w*(样品|樣品|試料)\w*"
+)
 NAME = Words(r"names? ids? labels? codes? nom nombre bezeichnung \w+name sampleid")
 NUMBER = Words(r"no nr num number index")
 NOT_SAMPLE = Words(
@@ -93,6 +118,27 @@ CIRCUMSTANCE = Words(
 )
 MISSING_CODES = (-9, -99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -99999, 9999, 99999)
 OXIDE = re.compile(r"([A-Z][a-z]?\d?O\d?[Tt]?|LOI)(\W.*|_.*)?")
+_ELEMENT = re.compile(
+    r"(A[glrsu]|B[aeir]?|C[adelorsu]?|Dy|E[ru]|Fe?|G[ade]|H[fgo]|Ir?|K|L[aiu]|M[gno]|N[abdi]?|P[bdrt]?|R[be]"
+    r"|S[bceimnr]?|T[abehilm]|U|V|W|Yb?|Z[nr])(?:[\s_(\[-].*)?"
+)
+_NOT_OF_AN_ELEMENT = re.compile(r"(?i:inc|coh|ratio)|/\s?[A-Z]")
+_PLACEHOLDER = re.compile(r"(v|x|var|col(umn)?|field|unnamed|spalte|colonne)?[\s.:_]*\d+", re.IGNORECASE)
+
+
+def element_in(header: str) -> str | None:
+    """The chemical element whose amount a header such as "Fe" or "Fe_Area" stands over."""
+    match = _ELEMENT.fullmatch(header)
+    return match[1] if match and not _NOT_OF_AN_ELEMENT.search(header) else None
+
+
+def names_a_substance(header: str) -> bool:
+    return bool(OXIDE.fullmatch(header) or element_in(header) or TEXTURE.within(header))
+
+
+def is_placeholder(header: str) -> bool:
+    """Such as V2 or "Unnamed: 3", which programs write for a column that has no name."""
+    return _PLACEHOLDER.fullmatch(header) is not None
 
 
 def unit_in(text: str) -> str | None:

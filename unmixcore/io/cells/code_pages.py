@@ -71,16 +71,20 @@ CODE_PAGES = (
     CodePage("cp1255", "Hebrew", 0.002, _alphabet("א", "ת", "יוהמלארתבשנד")),
     CodePage("cp1256", "Arabic", 0.002, _alphabet("ء", "ي", "اليمونرتبةعد")),
     CodePage("gb18030", "Chinese", 0.14, _double_bytes(
-        "gb18030", "样品深度粒径号编名称孔钻剖面层岩芯土沙砂湖河海山黄", (0xB0A1, 0xD7F9, 1 / 4000), (0xA1A1, 0xA6FE, 1e-4),
+        "gb18030", "样品深度粒径号编名称孔钻剖面层岩芯土沙砂湖河海山黄",
+        (0xB0A1, 0xD7F9, 1 / 4000), (0xA1A1, 0xA6FE, 1e-4),
     )),
     CodePage("cp950", "Traditional Chinese", 0.02, _double_bytes(
-        "cp950", "樣品深度粒徑號編名稱孔鑽剖面層岩芯土沙砂湖河海山", (0xA440, 0xC67E, 1 / 6000), (0xA140, 0xA3BF, 1e-4),
+        "cp950", "樣品深度粒徑號編名稱孔鑽剖面層岩芯土沙砂湖河海山",
+        (0xA440, 0xC67E, 1 / 6000), (0xA140, 0xA3BF, 1e-4),
     )),
     CodePage("cp932", "Japanese", 0.08, _double_bytes(
         "cp932", "試料深度粒径番号名地点層砂湖川海山", (0x8140, 0x8396, 1 / 600), (0x889F, 0x9872, 1 / 4000),
         (0xA6, 0xDF, 1 / 600),
     )),
-    CodePage("cp949", "Korean", 0.03, _double_bytes("cp949", "시료깊이심도입명번호정점코어", (0xB0A1, 0xC8FE, 1 / 2400))),
+    CodePage("cp949", "Korean", 0.03, _double_bytes(
+        "cp949", "시료깊이심도입명번호정점코어", (0xB0A1, 0xC8FE, 1 / 2400),
+    )),
 )  # fmt: skip
 
 

@@ -194,7 +194,11 @@ class Book:
         exact = separator == " "  # elsewhere, counting separators is a bound that is good enough
         widths = [len(line.split()) if exact else line.count(separator) + 1 for line in lines]
         limits.check_extent(len(lines), max(widths), sum(widths), self.name)
-        sample = chain.from_iterable(row[:-1] or row for row in text.split(text.spread(lines), separator))
+        judged = text.spread(lines)
+        split = zip(judged, text.split(judged, separator), strict=True)
+        sample = chain.from_iterable(
+            row[:-1] if len(line) == text.LONGEST_JUDGED else row for line, row in split
+        )
         last = (line[-40:].rpartition(separator)[2] for line in lines[:200] if '"' not in line[-40:])
         decimal = self._decimal or decimal_marks(chain(sample, last))
         marks = {".": "decimal points", ",": "decimal commas"}.get(decimal, "decimal points and commas")

@@ -14,6 +14,7 @@ from unmixcore.io.options import Question
 
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "vertical bars", ",": "commas", " ": "spaces"}
 GAP = "\x00"  # parts cells once they are found; `lines_of` leaves none in the text
+LONGEST_JUDGED = 3000  # characters of a line
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32"), (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"),
@@ -92,7 +93,7 @@ def lines_of(text: str) -> list[str]:
 def spread(lines: list[str]) -> list[str]:
     """Enough of the lines to judge the whole by: the first, and some from all along."""
     step = max(1, len(lines) // 40)
-    return [line[:3000] for line in lines[:40] + lines[40::step]]
+    return [line[:LONGEST_JUDGED] for line in lines[:40] + lines[40::step]]
 
 
 def separator_of(lines: list[str]) -> str:

@@ -5,7 +5,7 @@ import numpy as np
 from unmixcore.aliases import Floats
 from unmixcore.io import vocabulary
 from unmixcore.io.layout import evidence
-from unmixcore.io.options import Doubt
+from unmixcore.io.options import Question
 
 _MEANING = {"passing": "the share finer than each size", "retained": "the share coarser than each size"}
 
@@ -27,7 +27,10 @@ def kind_of(values: Floats, caption: str, asked: str | None) -> tuple[str, str]:
     if evidence.whole_of(top) or vocabulary.CUMULATIVE.within(caption):
         return kind, note
     sure = max(rising, falling) >= 0.9 and values.shape[1] >= (4 if whole_for(values) else 6)
-    return (kind, Doubt(note)) if sure else ("no", Doubt(plain))
+    answers = {"Cumulative": {"cumulative": kind}, "Amounts in each class": {"cumulative": "no"}}
+    taken = "cumulative" if sure else "amounts in each class"
+    text = f"The curves run one way, but reach no whole. They were taken as {taken}; say which they are."
+    return kind if sure else "no", Question(text, answers)
 
 
 def whole_for(values: Floats) -> float | None:

@@ -1,6 +1,7 @@
 """From a table as it stands to clean amounts on known classes."""
 
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -8,23 +9,23 @@ import pandas as pd
 from unmixcore.aliases import Bools, Floats, Ints
 from unmixcore.errors import InputError
 from unmixcore.io import limits, vocabulary
-from unmixcore.io.classes import cumulative, faults, sizes
-from unmixcore.io.classes.summary_rows import without_extras
+from unmixcore.io.classes import cumulative, faults, medians, sizes, units
+from unmixcore.io.classes.blanks import with_blanks_as_none
+from unmixcore.io.classes.meanings import Listed, Meaning, chosen_meaning
+from unmixcore.io.classes.summary_rows import only_samples
 from unmixcore.io.layout.labels import Label, positions
 from unmixcore.io.layout.raw_table import Table, span_of
-from unmixcore.io.options import Doubt, Guesses, ReadOptions
-
-_MEANINGS = {
-    None: "Each class stands at the geometric centre of its limits.",
-    "centres": "The sizes were taken as the centres of their classes.",
-    "lower": "The sizes were taken as lower limits, like sieves; each class stands at its geometric centre.",
-    "upper": "The sizes were taken as upper limits; each class stands at its geometric centre.",
-}
+from unmixcore.io.options import Correction, Doubt, Guesses, ReadOptions
+from unmixcore.io.pointing.excerpt import Block
+from unmixcore.numerics.size_classes import class_edges
 
 
 @dataclass(frozen=True, eq=False)
 class Curves:
-    """Rows of `values` sum to 1. `classes` is None where they are `names`. `rows` are those in the file."""
+    """Rows of `values` sum to 1. `classes` is None where they are `names`. `rows` are those in the file.
+
+    `found` counts the faulty samples too, and `block` says where they all are.
+    """
 
     values: Floats
     classes: sizes.Classes | None
@@ -32,10 +33,35 @@ class Curves:
     metadata: pd.DataFrame
     rows: Ints
     notes: list[str]
+    found: int
+    block: Block
 
 
 def curves_of(table: Table, options: ReadOptions, guesses: Guesses) -> Curves:
     """Fills in `guesses` as it goes, faults included. Faulty samples are not among the curves."""
+    curves = _curves_of(table, options, guesses)
+    if options.unit is not None or (proved := _unit_proved(curves, guesses.unit)) is None:
+        return curves
+    guesses.faults = []
+    curves = _curves_of(table, replace(options, unit=proved[0]), guesses)
+    note = Correction(f"The sizes are in {sizes.UNIT_NAMES[proved[0]]}, as the file's own {proved[1]} shows.")
+    return replace(curves, notes=[note if "unit of the sizes" in one else one for one in curves.notes])
+
+
+def _unit_proved(curves: Curves, unit: str | None) -> tuple[str, str] | None:
+    """The other of µm and mm, and the percentile that shows it by being a thousand times off."""
+    if unit not in ("um", "mm") or curves.classes is None or not len(curves.values):
+        return None
+    rows = medians.some_of(np.arange(len(curves.values)))
+    edges = class_edges(curves.classes.sizes, curves.classes.edges) * (1000 if unit == "um" else 0.001)
+    for one in medians.percentiles_in(curves.metadata, rows):
+        own, widths = medians.log_sizes_at(one.share, curves.values[rows], edges)
+        if one.unit_stated and np.mean(np.abs(one.logs[0] - own) < widths) >= 0.8:
+            return "mm" if unit == "um" else "um", one.name
+    return None
+
+
+def _curves_of(table: Table, options: ReadOptions, guesses: Guesses) -> Curves:
     limits.check_table(len(table.values), len(table.headers) - 1)
     guesses.orientation, guesses.columns = table.orientation, list(table.metadata.columns)
     side = "rows" if table.grid.turned else "columns"
@@ -47,22 +73,25 @@ def curves_of(table: Table, options: ReadOptions, guesses: Guesses) -> Curves:
             f"Samples are in {table.orientation}"
             + (f", and classes in {side} {span}." if guesses.classes else ".")
         )
-    table = without_extras(table)
+    table = only_samples(table)
     notes += table.notes
+    block = table.block()
     table = _in_order(table, options, guesses, notes)
     limits.check_table(len(table.values), len(table.headers))
     amounts, labels, caption = table.values, table.labels, table.caption
-    guesses.cumulative = "no"
+    guesses.cumulative = guesses.density = "no"
     if labels is not None or options.cumulative not in (None, "no"):
         guesses.cumulative, note = cumulative.kind_of(amounts, caption, options.cumulative)
         notes.append(note)
+    table = with_blanks_as_none(table, guesses.cumulative, notes)
     amounts, bad = _mended(table, guesses, options, notes)
-    classes = None
+    classes, widths = None, np.ones(1)
     if labels is not None:
-        amounts, classes = _classes(table, labels, amounts, options, guesses, notes)
+        amounts, meaning = _classes(table, labels, amounts, bad, options, guesses, notes)
+        classes, widths = meaning.classes, meaning.widths
     empty = ~bad & ~(amounts.sum(axis=1) > 0)
     if empty.all():
-        raise InputError("Every value is zero. Export the amounts in each class, or choose other columns.")
+        raise InputError('Every value is zero. Point at the cells that hold the amounts (amounts="B2:M40").')
     guesses.faults += [
         f"{faults.sample_place(table, at)} holds only zeros" for at in np.flatnonzero(empty).tolist()
     ]
@@ -70,11 +99,15 @@ def curves_of(table: Table, options: ReadOptions, guesses: Guesses) -> Curves:
     if not kept.all():
         left_out = vocabulary.counted(int((~kept).sum()), "faulty sample")
         notes.append(Doubt(f"Left out {left_out}: {faults.summary(guesses.faults)}."))
-    if kept.any():
+    if kept.any() and guesses.density == "no":
         notes += faults.totals_note(table, amounts, kept)
-    values = amounts[kept] / amounts[kept].sum(axis=1, keepdims=True)
+    values = amounts[kept]
+    values *= widths
+    values /= values.sum(axis=1, keepdims=True)
     metadata = table.metadata[kept].reset_index(drop=True)
-    return Curves(values, classes, table.headers, metadata, table.rows.max(axis=1)[kept], notes)
+    return Curves(
+        values, classes, table.headers, metadata, table.rows.max(axis=1)[kept], notes, len(kept), block
+    )
 
 
 def _in_order(table: Table, options: ReadOptions, guesses: Guesses, notes: list[str]) -> Table:
@@ -82,7 +115,7 @@ def _in_order(table: Table, options: ReadOptions, guesses: Guesses, notes: list[
     guesses.unit = "none"
     if table.labels is None:
         return table
-    unit, note = sizes.unit_of(table.labels, table.caption)
+    unit, note = units.unit_of(table.labels, table.caption)
     guesses.unit = options.unit or unit
     notes.append(note if options.unit is None else f"The unit of the sizes was set to {options.unit}.")
     if guesses.unit == "none":
@@ -94,7 +127,7 @@ def _in_order(table: Table, options: ReadOptions, guesses: Guesses, notes: list[
     if (twins := np.flatnonzero(np.diff(places[order]) == 0)).size:
         raise InputError(
             f"Two classes have the size {table.headers[order[twins[0]]]!r}. Give each its own size, "
-            "with more decimals if need be."
+            "with more decimals if need be; or type the sizes (sizes=[2, 4, 8])."
         )
     if (np.diff(order) != 1).any():
         shuffled = (np.diff(order) != -1).any() and table.orientation != "long" and places.min() > 0
@@ -107,7 +140,7 @@ def _without_empty_ends(table: Table, labels: list[Label], notes: list[str]) -> 
     """One size more than there are values means that the sizes are the limits of the classes."""
     held = np.flatnonzero(np.isfinite(table.values).any(axis=0))
     if len(held) < 2:
-        raise InputError("Fewer than two size classes hold numbers. Check which columns hold the classes.")
+        raise InputError('Fewer than two size classes hold numbers. Point at the amounts (amounts="B2:M40").')
     kept = np.arange(held[0], held[-1] + 1)
     if len(kept) == len(labels) - 1 and all(label.kind == "size" for label in labels):
         notes.append(
@@ -163,37 +196,41 @@ def _mended(table: Table, guesses: Guesses, options: ReadOptions, notes: list[st
 
 
 def _classes(
-    table: Table,
-    labels: list[Label],
-    amounts: Floats,
-    options: ReadOptions,
-    guesses: Guesses,
+    table: Table, labels: list[Label], amounts: Floats, bad: Bools, options: ReadOptions, guesses: Guesses,
     notes: list[str],
-) -> tuple[Floats, sizes.Classes]:
-    kind, ranged = guesses.cumulative, any(label.kind == "range" for label in labels)
-    meaning = sizes.meaning_of(labels, table.caption)
-    if kind in ("passing", "retained"):
-        if kind == "passing" and labels[0].kind == "pan":
-            amounts, labels = np.column_stack([amounts[:, :2].sum(axis=1), amounts[:, 2:]]), labels[1:]
-        rest = cumulative.remainder(table.values, kind)
-        if meaning != "centres" or rest is not None:
-            meaning = "upper" if kind == "passing" else "lower"
-        end = labels[-1 if kind == "passing" else 0]
-        if rest is not None and end.kind != ("above" if kind == "passing" else "below") and end.kind != "pan":
-            notes.append(Doubt("The curves stop short of the whole; the rest was put in an open end class."))
-            amounts = np.insert(amounts, len(labels) if kind == "passing" else 0, rest, axis=1)
-            above, below = Label(end.high, end.high, "above"), Label(end.low, end.low, "below")
-            labels = [*labels, above] if kind == "passing" else [below, *labels]
-    guesses.sizes_are = None if ranged else options.sizes_are or meaning
-    classes = sizes.classes_of(labels, guesses.sizes_are or "centres")
+) -> tuple[Floats, Meaning]:  # fmt: skip
+    limit = {"passing": "upper", "retained": "lower"}.get(guesses.cumulative or "no")
+    if limit is not None:
+        amounts, labels = _between_limits(table, labels, amounts, limit == "upper", options, notes)
+    rows = medians.some_of(np.flatnonzero(~bad & (amounts.sum(axis=1) > 0)))
+    percentiles = medians.percentiles_in(table.metadata, rows, guesses.unit or "um")
+    meaning = chosen_meaning(Listed(labels, amounts[rows], table.caption, percentiles), options, limit, notes)
+    guesses.sizes_are, guesses.density, classes = meaning.sizes_are, meaning.density, meaning.classes
     if len(classes.sizes) < 2 or not (np.diff(classes.sizes) > 0).all():
         raise InputError(
-            f"The size classes overlap or lack a limit: {vocabulary.listing(table.headers)}. Name the "
-            "class columns."
+            f"The size classes overlap or lack a limit: {vocabulary.listing(table.headers)}. Point at the "
+            'classes to keep (classes="B:F,H:M").'
         )
-    note = _MEANINGS[guesses.sizes_are]
-    unsure = options.sizes_are is None and sizes.may_be_sieves(labels, table.caption)
-    notes.append(Doubt(f"{note} They look like sieves; check which limit they are.") if unsure else note)
     if classes.open_fine or classes.open_coarse:
         notes.append("An open-ended class was given the width of its neighbour.")
-    return amounts, classes
+    return amounts, meaning
+
+
+def _between_limits(
+    table: Table, labels: list[Label], amounts: Floats, passing: bool, options: ReadOptions, notes: list[str]
+) -> tuple[Floats, list[Label]]:
+    """The classes of cumulative curves: one more if they stop short, and one fewer if they start at zero."""
+    if passing and labels[0].kind == "pan":
+        amounts, labels = np.column_stack([amounts[:, :2].sum(axis=1), amounts[:, 2:]]), labels[1:]
+    rest = cumulative.remainder(table.values, "passing" if passing else "retained")
+    start, end = (0, labels[-1]) if passing else (-1, labels[0])
+    if rest is not None and end.kind not in ("above" if passing else "below", "pan"):
+        notes.append(Doubt("The curves stop short of the whole; the rest was put in an open end class."))
+        amounts = np.insert(amounts, len(labels) if passing else 0, rest, axis=1)
+        above, below = Label(end.high, end.high, "above"), Label(end.low, end.low, "below")
+        labels = [*labels, above] if passing else [below, *labels]
+    plain = len(labels) > 3 and all(label.kind == "size" for label in labels)
+    if plain and options.sizes_are in (None, "upper" if passing else "lower") and not amounts[:, start].any():
+        ranges = [Label(low.low, high.low, "range", "um") for low, high in pairwise(labels)]
+        return np.delete(amounts, start, axis=1), ranges
+    return amounts, labels

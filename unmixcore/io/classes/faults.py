@@ -2,14 +2,16 @@
 
 import numpy as np
 
-from unmixcore.aliases import Bools, Floats
+from unmixcore.aliases import Bools, Floats, Ints
 from unmixcore.io import vocabulary
 from unmixcore.io.cells.numbers import is_missing
 from unmixcore.io.layout import evidence
-from unmixcore.io.layout.raw_table import Table
-from unmixcore.io.options import Doubt
+from unmixcore.io.layout.raw_table import Table, span_of
+from unmixcore.io.options import Doubt, Question
 
 SMALL_NEGATIVE = 0.005  # of the sample's total
+# Above and below the usual total: a slipped digit gives a factor of ten, but a sample may well be small.
+_FAR_TOTALS = np.log(8), np.log(50)
 _MOST_LISTED = 200
 
 
@@ -46,6 +48,12 @@ def sample_place(table: Table, sample: int) -> str:
     return table.grid.row_name(int(rows[rows >= 0].min()))
 
 
+def named_place(table: Table, sample: int) -> str:
+    """Such as "row 4 (Cedar)"."""
+    words = [cell for cell in table.metadata.iloc[sample] if any(map(str.isalpha, cell))]
+    return sample_place(table, sample) + (f" ({words[0][:30]})" if words else "")
+
+
 def overlong_rows(table: Table) -> Bools:
     """Samples with a number just past the end of the table: a cell too many has shifted their values."""
     grid, rows, none = table.grid, table.rows[:, 0], np.zeros(len(table.values), dtype=bool)
@@ -69,11 +77,54 @@ def totals_note(table: Table, amounts: Floats, kept: Bools) -> list[str]:
     if usual is None or not (whole := evidence.whole_of(usual)):
         low, high = totals[kept].min(), totals[kept].max()
         span = f"{low:.4g}" if f"{low:.4g}" == f"{high:.4g}" else f"{low:.4g} to {high:.4g}"
-        return [f"The samples add up to {span}; each was scaled to sum to 1."]
+        return [
+            f"The samples add up to {span}; each was scaled to sum to 1.",
+            *_far_totals(table, amounts, kept),
+        ]
     notes = [
         f"The values are {'fractions' if whole == 1 else 'percentages'}; each sample was scaled to sum to 1."
     ]
     if (odd := np.flatnonzero(kept & (np.abs(totals - usual) > 0.05 * usual))).size:
-        places = vocabulary.listing(f"{sample_place(table, at)} ({totals[at]:.4g})" for at in odd.tolist())
-        notes.append(Doubt(f"Most samples add up to {whole:g}, but not {places}. Check for a slip."))
+        places = vocabulary.listing(
+            f"{named_place(table, at)} with {totals[at]:.4g}" for at in odd[:7].tolist()
+        )
+        finding = f"Most samples add up to {whole:g}, but not {places}."
+        notes.append(_keep_or_ignore(table, odd, f"{finding} {_advice(table, amounts, odd, usual)}"))
     return notes
+
+
+def _far_totals(table: Table, amounts: Floats, kept: Bools) -> list[str]:
+    """Weights and counts differ from sample to sample, but seldom by this much."""
+    if kept.sum() < 4:
+        return []
+    logs = np.log(amounts.sum(axis=1))
+    usual = np.median(logs[kept])
+    spread = 1.48 * np.median(np.abs(logs[kept] - usual))
+    far = np.abs(logs - usual)
+    if not (
+        odd := np.flatnonzero(kept & (far > np.maximum(5 * spread, np.where(logs > usual, *_FAR_TOTALS))))
+    ).size:
+        return []
+    places = vocabulary.listing(
+        (f"{named_place(table, at)} holds {np.exp(logs[at] - usual):.3g} times" for at in odd[:5].tolist()),
+        4,
+    )
+    finding = f"The sample in {places} the usual total."
+    return [_keep_or_ignore(table, odd, f"{finding} {_advice(table, amounts, odd, np.exp(usual))}")]
+
+
+def _advice(table: Table, amounts: Floats, odd: Ints, usual: float) -> str:
+    """A whole number that alone is over the usual total, among numbers with decimals, has lost its mark."""
+    values = table.values[odd]
+    lost = np.argwhere((values > 3 * usual) & (values % 1 == 0))
+    if not len(lost) or np.mean(amounts[amounts > 0] % 1 != 0) < 0.5:
+        return "Check for a slip."
+    cells = "; ".join(table.grid.place(*table.cell(odd[at], class_)) for at, class_ in lost[:4].tolist())
+    return f"A decimal mark seems to be lost in {cells}. Mend the file."
+
+
+def _keep_or_ignore(table: Table, odd: Ints, text: str) -> Doubt:
+    if table.orientation == "long" or len(odd) > _MOST_LISTED:
+        return Doubt(text)
+    lines = span_of(table.grid.transposed(), table.rows[odd, 0].tolist())
+    return Question(text, {f"Leave {'it' if len(odd) == 1 else 'them'} out": {"ignore": lines}})

@@ -7,11 +7,10 @@ import numpy as np
 from unmixcore.aliases import Floats
 from unmixcore.errors import InputError
 from unmixcore.io import vocabulary
-from unmixcore.io.layout import evidence
-from unmixcore.io.layout.labels import MICROMETRES, PAN, Label, positions
-from unmixcore.io.options import Doubt
+from unmixcore.io.layout.labels import MICROMETRES, PAN, Label, same_size
 
 UNIT_NAMES = {"um": "µm", "mm": "mm", "nm": "nm", "m": "m", "phi": "phi"}
+_ENDLESS_UM = 1e7  # a Camsizer closes its last class at a million mm
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,44 +23,7 @@ class Classes:
     open_coarse: bool = False
 
 
-def unit_of(labels: list[Label], caption: str) -> tuple[str, str]:
-    """The unit of the sizes ("none" for mere numbering), and a note on how it was known."""
-    stated = [label.unit for label in labels if label.unit]
-    if stated:
-        return max(stated, key=stated.count), "The unit of the sizes is in their headers."
-    sizes = np.unique(positions(labels))
-    sizes = sizes[np.isfinite(sizes)]
-    for unit in filter(None, map(vocabulary.unit_in, caption.split(" | "))):
-        if evidence.could_be_phi(sizes) if unit == "phi" else sizes[0] >= 0:
-            note = f"Sizes are in {UNIT_NAMES[unit]}, as the file says."
-            boulders = unit == "mm" and sizes[-1] > 300
-            return unit, Doubt(f"{note} That makes the coarsest {sizes[-1]:g} mm.") if boulders else note
-    if evidence.is_numbering(sizes) and not (
-        vocabulary.SIZE.within(caption) and evidence.could_be_phi(sizes)
-    ):
-        return "none", Doubt(
-            "The classes are only numbered, so they have no sizes. Set the unit if they are sizes."
-        )
-    span = f"No unit is given for the sizes ({sizes[0]:.4g} to {sizes[-1]:.4g})"
-    if sizes[0] < -1e-3 or (evidence.could_be_phi(sizes) and not evidence.leans_geometric(sizes)):
-        note = f"{span}; their range and spacing are those of phi."
-        return "phi", note if sizes[0] < 0 else Doubt(note)
-    if sizes[-1] < 0.02:
-        return "m", Doubt(f"{span}; they were taken for metres.")
-    finest = sizes[sizes > 1e-9][0]
-    sieves = len(sizes) <= 25 and sizes[-1] <= 130 and ((sizes > 0.06) & (sizes < 0.08)).any()
-    if (
-        sizes[-1] <= 10
-        or sieves
-        or (sizes[-1] <= 70 and finest < 0.005)
-        or (sizes[-1] <= 32 and _are_sieves(sizes) and finest < 0.3)
-    ):
-        return "mm", Doubt(f"{span}; they were taken for mm.")
-    note = f"{span}; they were taken for µm."
-    return "um", note if sizes[-1] > 130 else Doubt(note)
-
-
-def _are_sieves(sizes: Floats) -> bool:
+def are_sieves(sizes: Floats) -> bool:
     """Whether the sizes, in mm, are whole or half steps of phi."""
     halves = 2 * np.log2(sizes[sizes > 1e-9])
     return bool((np.abs(halves - np.round(halves)) < 0.08).all())
@@ -86,12 +48,27 @@ def in_micrometres(labels: list[Label], unit: str, overruled: bool) -> list[Labe
             low, high = label.low * MICROMETRES[own], label.high * MICROMETRES[own]
             if kind == "range" and low == 0:
                 low, kind = high, "below"
+            elif kind == "range" and high > _ENDLESS_UM:
+                high, kind = low, "above"
         if not 1e-6 < low <= high < 1e9:
             raise InputError(
-                f"{label.low:g} {UNIT_NAMES[own]} is no possible grain size. Check the unit of the sizes."
+                f"{label.low:g} {UNIT_NAMES[own]} is no possible grain size. Check the unit of the sizes "
+                '(unit="um").'
             )
         converted.append(Label(low, high, kind, "um", label.prefix))
-    return converted
+    return _with_ends_on_their_sieves(converted)
+
+
+def _with_ends_on_their_sieves(labels: list[Label]) -> list[Label]:
+    """ "<63" beside the sieve 62.5 is the same limit, rounded."""
+    listed = sorted(label for label in labels if label.kind == "size")
+    ends = {"below": listed[0], "above": listed[-1]} if listed else {}
+    return [
+        ends[label.kind]._replace(kind=label.kind)
+        if label.kind in ends and same_size(label, ends[label.kind])
+        else label
+        for label in labels
+    ]
 
 
 def meaning_of(labels: list[Label], caption: str) -> str:
@@ -114,7 +91,7 @@ def meaning_of(labels: list[Label], caption: str) -> str:
         return "lower"
     # A stack of sieves over a token size, such as 0.001 mm, that stands for the pan.
     sieves = sizes[sizes > 62]
-    stack = 4 <= len(sieves) < len(sizes) <= 30 and _are_sieves(sieves / 1000)
+    stack = 4 <= len(sieves) < len(sizes) <= 30 and are_sieves(sieves / 1000)
     return "lower" if stack and steps[0] > 2.5 * np.median(steps) else "centres"
 
 

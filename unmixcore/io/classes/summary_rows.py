@@ -1,5 +1,6 @@
 """Rows that stand among the samples but are none: totals, means, errors and cumulative copies."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -11,19 +12,28 @@ from unmixcore.io.layout import evidence
 from unmixcore.io.layout.raw_table import Table, rows_named
 from unmixcore.io.options import Doubt
 
+_WIDEST_REPORT = 300
 
-def without_extras(table: Table) -> Table:
+
+def only_samples(table: Table) -> Table:
     if table.orientation == "long":
         return table
     for find, what in (
         (_summaries, "totals or statistics of the samples"),
         (_cumulative_copies, "cumulative copies of other curves"),
         (_other_measures, "errors or other measures of the same sample"),
+        (_no_amounts, "other measures of the same sample"),
     ):
-        if len(table.values) > 1 and (extra := find(table)).any() and not extra.all():
-            note = f"Left out as {what}: {rows_named(table.grid, table.rows[extra, 0])}."
-            amid = find is _summaries and not extra[extra.argmax() :].all()  # a sample may be called Max
-            table = table.with_samples(~extra, Doubt(note) if amid else note)
+        if len(table.values) > 1 and (found := find(table)).any() and not found.all():
+            rows = rows_named(table.grid, table.rows[found, 0])
+            if table.marked:
+                doubt = Doubt(f"Kept as you marked them, though they look like {what}: {rows}.")
+                table = replace(table, notes=[*table.notes, doubt])
+                continue
+            amid = find is _summaries and not found[found.argmax() :].all()  # a sample may be called Max
+            unknown = find is _no_amounts and not all(map(_is_measure, np.array(_titles(table))[found]))
+            note = f"Left out as {what}: {rows}."
+            table = table.with_samples(~found, Doubt(note) if amid or unknown else note)
     return _with_particulars(table) if table.grid.turned and len(table.values) == 1 else table
 
 
@@ -123,3 +133,37 @@ def _other_measures(table: Table) -> Bools:
             rescaled = np.abs(pair[0] / totals[0] - pair[1] / totals[1]).sum() < 0.005
             found[at] = rescaled and ("%" in title) != ("%" in titles[at - 1])
     return found
+
+
+def _titles(table: Table) -> list[str]:
+    """For samples in columns, the text nearest above each."""
+    first = int(table.columns.min())
+    above = ([table.grid.text(row, at) for at in range(max(0, first - 3), first)] for row in table.rows[:, 0])
+    return [next((text for text in reversed(texts) if re.search(r"[^\W\d]|%", text)), "") for texts in above]
+
+
+def _is_measure(title: str) -> bool:
+    return vocabulary.MEASURE.make_up(title) or vocabulary.SHAPE.within(title)
+
+
+def _no_amounts(table: Table) -> Bools:
+    """In a report that heads its curve "p3 [%]" or the like, the columns beside it that are no such whole.
+
+    A cumulative curve that is left by now is the better one: the other column is its density.
+    """
+    found = np.zeros(len(table.values), dtype=bool)
+    if not table.grid.turned or table.labels is None or len(found) > _WIDEST_REPORT:
+        return found
+    titles, values = np.array(_titles(table)), table.values
+    measures = np.array([vocabulary.MEASURE.make_up(title) for title in titles.tolist()])
+    wholes = np.abs(np.nansum(values, axis=1) - 100) < 1
+    climbing = evidence.rising_rows(values) | evidence.rising_rows(values[:, ::-1])
+    climbing &= (np.abs(np.fmax.reduce(values, axis=1) - 100) < 1) & ~wholes
+    shapes = np.array([vocabulary.SHAPE.within(title) for title in titles.tolist()]) & ~wholes
+    trusted = np.flatnonzero(measures & (climbing if (measures & climbing).any() else wholes))
+    if not len(trusted):
+        return shapes
+    others = titles != titles[trusted[0]]
+    unknown = others & ~measures & ~shapes & ~wholes & ~climbing
+    # Many columns with unknown heads are more likely samples than measures.
+    return (others & measures) | shapes | (unknown if unknown.sum() <= (measures | shapes).sum() else found)

@@ -80,14 +80,39 @@ def rising_rows(values: Floats) -> Bools:
     return ~falls & (top[:, 0] > np.fmin.reduce(values, axis=1))
 
 
-def closure(values: Floats) -> float:
-    """Points for rows that are wholes: they share a total, or climb to 1 or 100."""
+def are_wholes(values: Floats) -> bool:
+    """Whether the rows add up to 1 or 100, or climb to it."""
     if (total := common_total(values)) is not None and whole_of(total):
-        return 3
+        return True
     climbing = max(rising_rows(values).mean(), rising_rows(values[:, ::-1]).mean()) >= 0.75
-    if climbing and whole_of(float(np.median(np.fmax.reduce(values, axis=1)))):
-        return 2.8
-    return 0 if total is None else 1.5
+    return bool(climbing and whole_of(float(np.median(np.fmax.reduce(values, axis=1)))))
+
+
+def all_add_up(values: Floats) -> bool:
+    totals = values.sum(axis=1)
+    whole = whole_of(float(totals[0]))
+    return whole is not None and bool((np.abs(totals - whole) < 0.01 * whole).all())
+
+
+def are_smooth(values: Floats) -> bool:
+    """Whether rows bend by less than their standard deviation. Unrelated numbers bend by twice that."""
+    if values.shape[1] < 8:
+        return False
+    known = np.nan_to_num(values)
+    bends, reach = np.abs(np.diff(known, 2, axis=1)).mean(axis=1), known.std(axis=1)
+    return bool(np.mean(bends < reach) > 0.6)
+
+
+def contrast(values: Floats) -> float:
+    """Above zero if the classes differ in their usual amount by more than the samples do."""
+    if min(values.shape) < 3:
+        return 0.0
+    amounts = np.nan_to_num(np.abs(values))
+    floor = 1e-3 * amounts.mean() + 1e-300
+    classes, samples = (
+        np.subtract(*np.quantile(np.log(amounts.mean(axis=axis) + floor), [0.8, 0.2])) for axis in (0, 1)
+    )
+    return float(np.nan_to_num(classes - samples))
 
 
 def resembles_a_sample(row: Floats, values: Floats) -> bool:
@@ -106,6 +131,10 @@ def restates(row: Floats, sizes: Floats) -> bool:
         return False
     row, sizes = row[known], sizes[known]
     if len(row) > 4 and is_numbering(row):
+        return True
+    if len(row) > 3 and any(
+        np.allclose(a[1:], b[:-1], rtol=1e-3, atol=0) for a, b in ((row, sizes), (sizes, row))
+    ):
         return True
     thousand, places = np.log2(1000), np.arange(len(row), dtype=np.float64)
     # A short series could fall in line by chance, so it must do so closely and throughout.

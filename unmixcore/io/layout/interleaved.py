@@ -6,7 +6,7 @@ from unmixcore.aliases import Ints
 from unmixcore.io.cells.grid import Grid
 from unmixcore.io.layout import evidence
 from unmixcore.io.layout.labels import Label
-from unmixcore.io.layout.raw_table import Table, metadata_of, rows_named
+from unmixcore.io.layout.raw_table import Table, columns_named, metadata_of, rows_named
 
 _FEWEST_CLASSES = 8
 
@@ -39,11 +39,13 @@ def record_tables(grid: Grid) -> list[Table]:
     )
     sizes[broken] = sizes[0]
     sets, member = np.unique(sizes, axis=0, return_inverse=True)
+    named = columns_named(grid, headers, rows, beside)
     return [
         Table(
             grid, rows[member == kind, None], columns[None, :] + 1, values[member == kind],
             [f"{size:g}" for size in own], [Label(size, size) for size in own],
-            metadata_of(grid, headers, rows[member == kind], beside), "rows", caption, notes,
+            metadata_of(grid, rows[member == kind], named), "rows", caption, notes, named,
+            int(full[0]) - 1, columns,
         )
         for kind, own in enumerate(sets.tolist())
     ]  # fmt: skip
@@ -68,7 +70,7 @@ def _size_columns(grid: Grid, rows: Ints) -> tuple[Ints, int] | None:
             amounts = first[None, columns + 1]
             if (
                 evidence.is_geometric(first[columns])
-                and evidence.closure(amounts)
+                and evidence.are_wholes(amounts)
                 and not evidence.is_monotonic(stretch)
             ):
                 return columns, stride

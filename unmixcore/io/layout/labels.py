@@ -13,6 +13,7 @@ from unmixcore.aliases import Floats
 from unmixcore.io import vocabulary
 from unmixcore.io.cells.grid import Grid
 from unmixcore.io.cells.numbers import to_number, to_text
+from unmixcore.io.layout import evidence
 
 MICROMETRES = {"um": 1.0, "mm": 1e3, "nm": 1e-3, "m": 1e6}
 # Openings in mm of the numbered sieves of ASTM E11.
@@ -23,7 +24,7 @@ _MESH = {
 }  # fmt: skip
 
 _NUMBER = r"[-+]?(?:\d+(?:[.,]\d+)*|\.\d+)(?:e[-+]?\d+)?"
-_UNIT = r"(?:[\s._]*(um|mm|nm|phi|microns?|micromet(?:er|re)s?|u\b|мкм|мм))?"
+_UNIT = r"(?:[\s._]*(um|mm|nm|phi|microns?|micromet(?:er|re)s?|microm|u\b|мкм|мм))?"
 _LABEL = re.compile(
     rf"([^\d<>]*?)([<>])?=?\s*({_NUMBER}){_UNIT}(?:\s*(?:-+?|to|bis|à|_|\.\.)\s*<?\s*({_NUMBER}){_UNIT})?(.*)"
 )
@@ -31,6 +32,8 @@ _INTERVAL = re.compile(rf"[(\[]({_NUMBER.replace(',', '')}),\s*({_NUMBER.replace
 _TAIL = re.compile(
     r"(?:[\s._%)\]]|[(\[][^()\[\]]*[)\]]|wt|vol|pct|percent|g\b|sieve|retained|passing)*(,.*)?"
 )
+_DIGITS = re.compile(r"(?:(?<![^\s(\[])-)?\d+(?:[.,]\d+)?")
+_FEWEST_ALIKE = 4
 _SPELLING = str.maketrans(
     {"µ": "u", "μ": "u", "\ufffd": "u", "φ": "phi", "ϕ": "phi", "ø": "phi", "–": "-", "—": "-", "−": "-"}
     | {"≤": "<", "≥": ">", "â": ""}
@@ -56,6 +59,7 @@ def parse_label(header: str, decimal: str = ".") -> Label | None:
     text = header.replace("Î¼", "u").lower().translate(_SPELLING).strip()
     if len(text) > 80:
         return None
+    text = re.sub(r"(?<=\d)p(?=\d)", ".", text)  # 0p5, where a name may hold no point
     if interval := _INTERVAL.fullmatch(text):
         low, high = sorted((float(interval[1]), float(interval[2])))
         return Label(low, high, "range") if math.isfinite(high - low) else None
@@ -112,7 +116,49 @@ def labels_in(grid: Grid, row: int) -> dict[int, Label]:
         # "GS_0.46" is a size; "Spec 12" and "D50" are not.
         elif len(sizes) >= 5 and sum(size % 1 != 0 for size in sizes) >= 0.3 * len(sizes):
             found |= group
-    return dict(sorted(found.items()))
+    rest = {column: grid.text(row, column) for column in texts.tolist()}
+    return dict(sorted((found | _within_words(rest, found)).items()))
+
+
+def _within_words(headers: dict[int, str], found: dict[int, Label]) -> dict[int, Label]:
+    """Headers that are alike but for a number, such as bin_1.3_microm_share or "Ch 12 (0.45 µm)".
+
+    The number is a size if the words name a unit or a size, and it is no mere count.
+    """
+    alike: dict[str, dict[int, list[str]]] = defaultdict(dict)
+    for column, header in headers.items():
+        text = header.replace("Î¼", "u").lower().translate(_SPELLING)[:120]
+        if column not in found:
+            alike[_DIGITS.sub("\0", text)][column] = _DIGITS.findall(text)
+    labels = {}
+    for words, group in alike.items():
+        words = words.replace("\0", " ")
+        unit = vocabulary.unit_in(words)
+        if len(group) < _FEWEST_ALIKE or not (unit or vocabulary.SIZE.within(words)):
+            continue
+        if any(
+            kind.within(words) for kind in (vocabulary.STATISTIC, vocabulary.DEPTH, vocabulary.PERCENTILE)
+        ):
+            continue
+        numbers = np.array([[to_number(digits, ".,") for digits in own] for own in group.values()]).T
+        series = [
+            one for one in numbers if evidence.is_monotonic(one) and not (np.abs(np.diff(one)) == 1).all()
+        ]
+        if len(series) == 1:
+            labels |= {
+                at: Label(size, size, unit=unit) for at, size in zip(group, series[0].tolist(), strict=True)
+            }
+        elif len(series) == 2 and evidence.restates(*series):
+            pairs = zip(group, *np.sort(series, axis=0).tolist(), strict=True)
+            labels |= {at: Label(low, high, "range", unit) for at, low, high in pairs}
+    return labels
+
+
+def same_size(one: Label, other: Label) -> bool:
+    """But for rounding, as 0.063 and 0.0625 mm are."""
+    scales = MICROMETRES if one.unit and other.unit else {}
+    sizes = (label.low * scales.get(label.unit or "", 1.0) for label in (one, other))
+    return math.isclose(*sizes, rel_tol=0.02)
 
 
 def positions(labels: Sequence[Label]) -> Floats:

@@ -12,86 +12,114 @@ from unmixcore.aliases import Ints
 from unmixcore.errors import InputError
 from unmixcore.io import limits, vocabulary
 from unmixcore.io.cells.grid import Grid
+from unmixcore.io.cells.places import column_letters
 from unmixcore.io.layout.labels import Label, parse_label
-from unmixcore.io.layout.long_roles import Column, roles_of
-from unmixcore.io.layout.raw_table import Table, metadata_of, rows_named
+from unmixcore.io.layout.long_roles import Column, heading, roles_of
+from unmixcore.io.layout.raw_table import Table, columns_named, metadata_of, rows_named
+from unmixcore.io.options import ReadOptions
+from unmixcore.io.pointing.marks import NO_HEADER, amounts_span
+from unmixcore.io.pointing.spans import line_in, lines_of
 
-_WIDEST, _ROWS_JUDGED = 40, 6000
+_WIDEST, _MOST_COLUMNS, _ROWS_JUDGED = 40, 200, 6000
 
 
-def long_tables(grid: Grid, forced: bool) -> list[Table]:
+def long_tables(grid: Grid, options: ReadOptions) -> list[Table]:
     """A table for each set of classes, or none if the sheet is not in long form."""
-    counts = grid.filled.sum(axis=1)
-    if (
-        grid.shape[1] > _WIDEST
-        or not (full := np.flatnonzero(counts >= max(3, 0.7 * np.median(counts)))).size
-    ):
+    forced, span = options.orientation == "long", amounts_span(options)
+    counts, used = grid.filled.sum(axis=1), np.flatnonzero(grid.used_columns)
+    full = np.flatnonzero(counts >= max(3, 0.7 * np.median(counts)))
+    holding = (
+        full[np.isfinite(grid.numbers[full]).any(axis=1)] if forced or len(used) <= _WIDEST else full[:0]
+    )
+    if not len(holding):
         return []
-    holding = np.isfinite(grid.numbers).sum(axis=1) > 0
-    if not holding[full].any() or not (above := full[full < full[holding[full]][0]]).size:
+    above = full[full < (span.rows[0] if span.rows else holding[0])]
+    if not len(above) and not forced:
         return []
-    header = int(above[-1])
-    body = header + 1 + np.flatnonzero(counts[header + 1 :] >= 2)
-    body = body[(grid.cells[body] != grid.cells[header]).any(axis=1)]
-    if len(body) < 6:
+    header = int(above[-1]) if len(above) else NO_HEADER
+    lines = lines_of(span.rows or (header + 1, None), grid.shape[0])
+    lines = lines[counts[lines] >= 2]
+    if header != NO_HEADER:
+        lines = lines[(grid.cells[lines] != grid.cells[header]).any(axis=1)]
+    if len(lines) < 6:
         return []
-    grid = _filled_down(grid, body)
-    columns = [Column.of(grid, header, body[:_ROWS_JUDGED], at) for at in range(grid.shape[1])]
-    roles = roles_of(grid, columns, body[:_ROWS_JUDGED], forced)
-    return [] if roles is None else _pivot(grid, header, body, *roles)
+    grid = _filled_down(grid.unmerged, lines)
+    columns = [Column.of(grid, header, lines[:_ROWS_JUDGED], at) for at in used[:_MOST_COLUMNS].tolist()]
+    marked = _marked(columns, options) if forced else (None, None, None)
+    roles = roles_of(grid, columns, lines[:_ROWS_JUDGED], forced, marked)
+    return [] if roles is None else _pivot(grid, header, lines, *roles)
 
 
-def _filled_down(grid: Grid, body: Ints) -> Grid:
+def _marked(columns: list[Column], options: ReadOptions) -> tuple[int | None, int | None, int | None]:
+    """The columns that the user gave for the sample, the class and the amount."""
+
+    def place(asked: object) -> int | None:
+        if not isinstance(asked, str):
+            return None
+        named = next((column.at for column in columns if column.header.casefold() == asked.casefold()), None)
+        line = line_in(asked)
+        found = line[1] if named is None and line and not line[0] else named
+        return found if any(column.at == found for column in columns) else None
+
+    amounts = amounts_span(options).columns
+    classes, amount = (
+        place(options.header or options.classes),
+        place(f"column {column_letters(amounts[0])}" if amounts else None),
+    )
+    return place(options.id) if (classes, amount) != (None, None) else None, classes, amount
+
+
+def _filled_down(grid: Grid, lines: Ints) -> Grid:
     """A name or depth that is given only on each sample's first row holds for the rest."""
-    filled = grid.filled[body]
+    filled = grid.filled[lines]
     if not (
         sparse := np.flatnonzero(filled[0] & (filled.mean(axis=0) < 0.34) & (filled.sum(axis=0) > 1))
     ).size:
         return grid
-    starts = body[np.maximum.accumulate(np.where(filled[:, sparse[0]], np.arange(len(body)), 0))]
+    starts = lines[np.maximum.accumulate(np.where(filled[:, sparse[0]], np.arange(len(lines)), 0))]
     cells, numbers, marks = grid.cells.copy(), grid.numbers.copy(), grid.filled.copy()
     for column in sparse[(filled[:, sparse] == filled[:, sparse[:1]]).all(axis=0)]:
         for array in (cells, numbers, marks):
-            array[body, column] = array[starts, column]
+            array[lines, column] = array[starts, column]
     return replace(grid, cells=cells, numbers=numbers, filled=marks)
 
 
-def _pivot(grid: Grid, header: int, body: Ints, sample_at: int, class_at: int, amount_at: int) -> list[Table]:
+def _pivot(
+    grid: Grid, header: int, lines: Ints, sample_at: int, class_at: int, amount_at: int
+) -> list[Table]:
     notes: list[str] = []
-    passed = np.zeros(len(body), dtype=bool)
+    used = np.flatnonzero(grid.used_columns).tolist()
+    passed = np.zeros(len(lines), dtype=bool)
     for at in (sample_at, class_at):
-        column = Column.of(grid, header, body, at)
+        column = Column.of(grid, header, lines, at)
         passed |= np.array([vocabulary.TOTAL.make_up(cell) for cell in column.cells])[column.codes]
-    passed |= ~grid.filled[body, class_at] & np.isnan(grid.numbers[body, amount_at])
-    passed[0] |= np.isnan(grid.numbers[body[0]]).all() and not parse_label(grid.text(body[0], class_at))
+    passed |= ~grid.filled[lines, class_at] & np.isnan(grid.numbers[lines, amount_at])
+    passed[0] |= np.isnan(grid.numbers[lines[0]]).all() and not parse_label(grid.text(lines[0], class_at))
     if passed.all():
         return []
     if passed.any():
-        notes.append(f"Passed over, as totals, units or remarks: {rows_named(grid, body[passed])}.")
-        body = body[~passed]
-    samples, classes = (Column.of(grid, header, body, at) for at in (sample_at, class_at))
-    labels = _labels_of(grid, body, classes)
-    others = (
-        Column.of(grid, header, body, at) for at in range(grid.shape[1]) if at not in (class_at, amount_at)
-    )
+        notes.append(f"Passed over, as totals, units or remarks: {rows_named(grid, lines[passed])}.")
+        lines = lines[~passed]
+    samples, classes = (Column.of(grid, header, lines, at) for at in (sample_at, class_at))
+    labels = _labels_of(grid, lines, classes)
+    others = (Column.of(grid, header, lines, at) for at in used if at not in (class_at, amount_at))
     sample = _sample_numbers(samples, classes, others)
     firsts = np.unique(sample, return_index=True)[1]
     limits.check_table(len(firsts), int(np.bincount(sample).max()))
     beside = [
         at
-        for at in range(grid.shape[1])
+        for at in used
         if at not in (class_at, amount_at)
-        and (grid.cells[body, at] == grid.cells[body[firsts][sample], at]).all()
+        and (grid.cells[lines, at] == grid.cells[lines[firsts][sample], at]).all()
     ]
-    metadata = metadata_of(grid, [header], body[firsts], beside)
-    amount = grid.text(header, amount_at)
+    named = columns_named(grid, [] if header == NO_HEADER else [header], lines[firsts], beside)
+    metadata = metadata_of(grid, lines[firsts], named)
+    amount = heading(grid, header, amount_at)
     notes.insert(
         0,
         f"In long form: samples by {samples.header!r}, classes by {classes.header!r}, amounts in {amount!r}.",
     )
-    if unread := [
-        grid.text(header, at) for at in range(grid.shape[1]) if at not in (*beside, class_at, amount_at)
-    ]:
+    if unread := [heading(grid, header, at) for at in used if at not in (*beside, class_at, amount_at)]:
         notes.append(f"Not read, as they vary within a sample: {vocabulary.listing(unread)}.")
     order = np.lexsort((classes.codes, sample))
     members = np.split(order, np.flatnonzero(np.diff(sample[order])) + 1)
@@ -100,12 +128,12 @@ def _pivot(grid: Grid, header: int, body: Ints, sample_at: int, class_at: int, a
         limits.check_table(len(group), len(kinds))
         rows = np.full((len(group), len(kinds)), -1, dtype=np.intp)
         for line, member in zip(rows, group, strict=True):
-            line[np.searchsorted(kinds, classes.codes[members[member]])] = body[members[member]]
+            line[np.searchsorted(kinds, classes.codes[members[member]])] = lines[members[member]]
         values = np.where(rows >= 0, grid.numbers[rows, amount_at], np.nan)
         tables.append(Table(
             grid, rows, np.array([[amount_at]]), values, [classes.cells[kind] for kind in kinds],
             labels and [labels[kind] for kind in kinds], metadata.iloc[group].reset_index(drop=True), "long",
-            f"{classes.header} | {amount}", notes,
+            f"{classes.header} | {amount}", notes, named, header, np.array([class_at]),
         ))  # fmt: skip
     return tables
 
@@ -127,25 +155,25 @@ def _sample_numbers(samples: Column, classes: Column, others: Iterable[Column]) 
     return in_turn
 
 
-def _labels_of(grid: Grid, body: Ints, classes: Column) -> list[Label] | None:
+def _labels_of(grid: Grid, lines: Ints, classes: Column) -> list[Label] | None:
     """None where the classes are names."""
     labels = classes.labels(grid.decimal)
     sizes = [label for label in labels if label]
     if len(sizes) <= len(labels) / 2:
         return None
     if None in labels:
-        row = int(body[classes.codes == labels.index(None)][0])
+        row = int(lines[classes.codes == labels.index(None)][0])
         raise InputError(
             f"The cell in {grid.place(row, classes.at)}, {grid.text(row, classes.at)[:40]!r}, is no "
-            "size. Mend it."
+            f'size. Mend it, or ignore its row (ignore="{row + 1}").'
         )
-    return _as_ranges(grid, body, classes, sizes)
+    return _as_ranges(grid, lines, classes, sizes)
 
 
-def _as_ranges(grid: Grid, body: Ints, classes: Column, labels: list[Label]) -> list[Label]:
+def _as_ranges(grid: Grid, lines: Ints, classes: Column, labels: list[Label]) -> list[Label]:
     """Columns of lower and upper limits side by side make ranges."""
-    firsts = body[np.unique(classes.codes, return_index=True)[1]]
-    for low, high in product(range(grid.shape[1]), repeat=2):
+    firsts = lines[np.unique(classes.codes, return_index=True)[1]]
+    for low, high in product(np.flatnonzero(grid.used_columns)[:_WIDEST], repeat=2):
         lows, highs = grid.numbers[firsts, low], grid.numbers[firsts, high]
         joined = (lows < highs).all() and np.allclose(np.sort(lows)[1:], np.sort(highs)[:-1], rtol=0.01)
         if joined and all(a <= label.low <= b for a, b, label in zip(lows, highs, labels, strict=True)):

@@ -1,6 +1,8 @@
 """Which columns of a table in long form hold the sample, the class and the amount."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 import pandas as pd
@@ -11,6 +13,7 @@ from unmixcore.io.cells.grid import Grid
 from unmixcore.io.layout import evidence
 from unmixcore.io.layout.labels import Label, parse_label, positions
 from unmixcore.io.layout.raw_table import texts
+from unmixcore.io.verdicts import Judged, Verdict, if_so, judge
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,66 +28,128 @@ class Column:
     @classmethod
     def of(cls, grid: Grid, header: int, rows: Ints, at: int) -> "Column":
         codes, cells = pd.factorize(np.array(texts(grid, rows, at), dtype=object))
-        return cls(at, grid.text(header, at), codes, list(cells))
+        return cls(at, heading(grid, header, at), codes, list(cells))
 
     def labels(self, decimal: str) -> list[Label | None]:
         parsed = (parse_label(cell, decimal) for cell in self.cells)
         return [label if label and (label.unit or label.prefix in ("", "x")) else None for label in parsed]
 
 
-def roles_of(grid: Grid, columns: list[Column], rows: Ints, forced: bool) -> tuple[int, int, int] | None:
-    """Which columns hold the sample, the class and the amount."""
-    best, best_score = None, 0.0 if forced else 2.9
+def heading(grid: Grid, header: int, column: int) -> str:
+    return grid.column_name(column) if header < 0 else grid.text(header, column)
+
+
+@dataclass(frozen=True, eq=False)
+class Roles:
+    """A candidate reading: the columns of the sample, the class and the amount."""
+
+    samples: Column
+    classes: Column
+    amounts: Column
+    values: Floats
+    labels: list[Label]
+
+    @property
+    def sized(self) -> bool:
+        return len(self.labels) > len(self.classes.cells) / 2
+
+
+def _classes_are_headed_so(roles: Roles) -> Verdict:
+    header = roles.classes.header
+    return if_so(
+        vocabulary.SIZE.within(header) or vocabulary.unit_in(header) or vocabulary.PART.within(header)
+    )
+
+
+def _classes_look_like_sizes(roles: Roles) -> Verdict:
+    sizes = np.unique(positions(roles.labels)) if roles.sized else np.empty(0)
+    units = any(label.unit for label in roles.labels)
+    return if_so(roles.sized and (units or evidence.leans_geometric(sizes[np.isfinite(sizes)])))
+
+
+def _each_class_comes_once(roles: Roles) -> Verdict:
+    pairs = roles.samples.codes * len(roles.classes.cells) + roles.classes.codes
+    return if_so(len(np.unique(pairs)) > 0.9 * len(pairs))
+
+
+def _amounts_add_up(roles: Roles) -> Verdict:
+    totals = np.bincount(roles.samples.codes, np.nan_to_num(roles.values)).astype(np.float64)
+    return if_so(evidence.whole_of(float(np.median(totals))) and evidence.common_total(totals[:, None]))
+
+
+def _amounts_are_headed_so(roles: Roles) -> Verdict:
+    return if_so(vocabulary.AMOUNT.within(roles.amounts.header))
+
+
+_OF_CLASSES = (_classes_are_headed_so, _classes_look_like_sizes)
+_OF_AMOUNTS = (_amounts_add_up, _amounts_are_headed_so)
+
+
+def roles_of(
+    grid: Grid, columns: list[Column], rows: Ints, forced: bool, marked: tuple[int | None, ...]
+) -> tuple[int, int, int] | None:
+    """Which columns hold the sample, the class and the amount. `marked` are those that the user gave."""
+    if None not in marked and len(set(marked)) == 3:
+        return cast(tuple[int, int, int], marked)
+    readings = []
+    for samples, classes, labels in _crossed(grid, columns, marked):
+        amounts = [
+            column
+            for column in columns
+            if column not in (samples, classes)
+            and marked[2] in (None, column.at)
+            and (
+                marked[2] is not None
+                or _may_be_amounts(grid.numbers[rows, column.at], column, samples, classes)
+            )
+        ]
+        for column in amounts:
+            roles = Roles(samples, classes, column, grid.numbers[rows, column.at], labels)
+            reading = judge(roles, (*_OF_CLASSES, _each_class_comes_once, *_OF_AMOUNTS))
+            # With several unnamed columns of amounts, this is a wide table with a repeating column.
+            known = len(amounts) == 1 or reading.passed & set(_OF_AMOUNTS)
+            proved = reading.passed & {*_OF_CLASSES, _amounts_add_up}
+            if forced or (known and proved and reading.support >= 2):
+                readings.append(reading)
+    if not readings:
+        return None
+    best = max(readings, key=_rank).candidate
+    return best.samples.at, best.classes.at, best.amounts.at
+
+
+def _rank(reading: Judged[Roles]) -> tuple[int, bool, bool, int, bool]:
+    """Among equals: amounts that add up, plain ones, the finer division, and a sample column named so."""
+    roles = reading.candidate
+    return (
+        reading.support,
+        _amounts_add_up in reading.passed,
+        not vocabulary.CUMULATIVE.within(roles.amounts.header),
+        len(roles.samples.cells),
+        vocabulary.SAMPLE.within(roles.samples.header),
+    )
+
+
+def _crossed(
+    grid: Grid, columns: list[Column], marked: tuple[int | None, ...]
+) -> Iterator[tuple[Column, Column, list[Label]]]:
+    """Each pair of columns that could be the sample and the class, with the sizes in the latter."""
     for classes in columns:
-        points = _class_points(classes, grid.decimal)
-        if points is None:
+        if marked[1] not in (None, classes.at) or (marked[1] is None and not _may_be_classes(classes)):
+            continue
+        labels = [label for label in classes.labels(grid.decimal) if label]
+        headed = any(words.within(classes.header) for words in (vocabulary.SIZE, vocabulary.PART))
+        serial = len(labels) <= len(classes.cells) / 2 and vocabulary.are_serial(classes.cells)
+        if serial and not headed and marked[1] is None:
             continue
         for samples in columns:
-            if samples is classes or not _cross(samples, classes):
-                continue
-            pairs = samples.codes * len(classes.cells) + classes.codes
-            fit = (
-                points
-                + 2 * len(np.unique(pairs)) / len(pairs)
-                - 2
-                + 0.2 * vocabulary.SAMPLE.within(samples.header)
-            )
-            amounts = {
-                column.at: amount
-                for column in columns
-                if column not in (samples, classes)
-                and (amount := _amount_points(grid.numbers[rows, column.at], column, samples, classes))
-                is not None
-            }
-            # With several unnamed columns of amounts, this is a wide table with a repeating column.
-            if (
-                amounts
-                and (score := fit + (top := max(amounts.values()))) > best_score
-                and (top or len(amounts) < 2)
-            ):
-                best, best_score = (samples.at, classes.at, max(amounts, key=amounts.__getitem__)), score
-    return best
+            if samples is not classes and marked[0] in (None, samples.at) and _cross(samples, classes):
+                yield samples, classes, labels
 
 
-def _class_points(column: Column, decimal: str) -> float | None:
-    if not 3 <= len(column.cells) <= 0.75 * len(column.codes) or vocabulary.STATISTIC.within(column.header):
-        return None
-    if vocabulary.DEPTH.within(column.header) or vocabulary.AGE.within(column.header):
-        return None
-    labels = [label for label in column.labels(decimal) if label]
-    if vocabulary.SIZE.within(column.header) or vocabulary.unit_in(column.header):
-        return 3.5 if len(labels) > len(column.cells) / 2 else 2
-    if len(labels) <= len(column.cells) / 2:
-        return (
-            3
-            if vocabulary.PART.within(column.header)
-            else None
-            if vocabulary.are_serial(column.cells)
-            else 0.5
-        )
-    sizes = np.unique(positions(labels))
-    sizes = sizes[np.isfinite(sizes)]
-    return 3 if any(label.unit for label in labels) else 2 if evidence.leans_geometric(sizes) else 1
+def _may_be_classes(column: Column) -> bool:
+    return 3 <= len(column.cells) <= 0.75 * len(column.codes) and not any(
+        words.within(column.header) for words in (vocabulary.STATISTIC, vocabulary.DEPTH, vocabulary.AGE)
+    )
 
 
 def _cross(samples: Column, classes: Column) -> bool:
@@ -96,15 +161,11 @@ def _cross(samples: Column, classes: Column) -> bool:
     return bool((np.bincount(pairs % len(classes.cells)) >= max(2, 0.4 * count)).sum() >= 3)
 
 
-def _amount_points(values: Floats, column: Column, samples: Column, classes: Column) -> float | None:
-    if np.isfinite(values).mean() < 0.5 or _follows(column.codes, samples.codes):
-        return None
-    if _follows(column.codes, classes.codes) or vocabulary.DEPTH.within(column.header):
-        return None
-    totals = np.bincount(samples.codes, np.nan_to_num(values)).astype(np.float64)
-    closed = evidence.whole_of(float(np.median(totals))) and evidence.common_total(totals[:, None])
-    named = vocabulary.AMOUNT.within(column.header) - 0.3 * vocabulary.CUMULATIVE.within(column.header)
-    return 2.5 * bool(closed) + named
+def _may_be_amounts(values: Floats, column: Column, samples: Column, classes: Column) -> bool:
+    fixed = _follows(column.codes, samples.codes) or _follows(column.codes, classes.codes)
+    return (
+        bool(np.isfinite(values).mean() >= 0.5) and not fixed and not vocabulary.DEPTH.within(column.header)
+    )
 
 
 def _follows(codes: Ints, groups: Ints) -> bool:

@@ -1,89 +1,81 @@
-"""Compositions whose classes are names: oxides, minerals, pollen."""
-
-from dataclasses import dataclass
+"""Compositions whose classes are names (oxides, minerals, pollen), and tables with no header at all."""
 
 import numpy as np
 
-from unmixcore.aliases import Floats, Ints
+from unmixcore.aliases import Ints
 from unmixcore.errors import InputError
 from unmixcore.io import vocabulary
 from unmixcore.io.cells.grid import Grid
 from unmixcore.io.cells.numbers import to_number
 from unmixcore.io.layout import evidence
-from unmixcore.io.layout.raw_table import Table, grid_orientation, metadata_of, texts, unique
+from unmixcore.io.layout.parts import Parts, parts_among
+from unmixcore.io.layout.raw_table import Table, span_of, table_under, unique
 from unmixcore.io.layout.sample_rows import sample_rows
-from unmixcore.io.options import Doubt
+from unmixcore.io.layout.size_rows import Header
+from unmixcore.io.options import Doubt, Question
+from unmixcore.io.pointing.marks import NO_HEADER, Marks
+
+# Gravel, sand, silt and clay beside D50 and sorting sum up a distribution. More classes than that are one.
+_SUMMARY_TEXTURES = 4
+_ROWS_JUDGED = 200
 
 
-@dataclass(frozen=True, eq=False)
-class NamedHeader:
-    """`statistics` are the headers that make this a table of summary statistics instead."""
-
-    grid: Grid
-    row: int
-    columns: Ints
-    score: float
-    closed: bool
-    statistics: list[str]
-
-
-def named_header(grid: Grid, only: Ints | None = None) -> NamedHeader | None:
+def named_header(marks: Marks) -> Header | None:
     """The row of names over the largest block of numbers, and those of its columns that are classes."""
-    row = _header_row(grid, only)
-    if row is None:
+    grid = marks.grid
+    row = _header_row(grid, marks.classes) if marks.header is None else marks.header
+    if (
+        row is None
+        or row == NO_HEADER
+        or (marks.header is None and marks.samples and row >= marks.samples[0])
+    ):
         return None
-    block, filled = grid.numbers[row + 1 : row + 201], grid.filled[row + 1 : row + 201]
-    holding = np.isfinite(block).sum(axis=1) >= 2
-    if not holding.any():
-        return None
-    block, filled = block[holding], filled[holding]
+    rows = Header(grid, row, np.arange(grid.shape[1]), [], marks.samples).below[:_ROWS_JUDGED]
+    rows = rows[np.isfinite(grid.numbers[rows]).sum(axis=1) >= 2]
+    if marks.classes is not None or not len(rows):
+        marked = Header(grid, row, marks.classes, [], marks.samples) if marks.classes is not None else None
+        return marked if marked and len(marked.columns) > 1 and len(marked.beneath) else None
+    block = grid.numbers[rows]
     counts = np.isfinite(block).sum(axis=0)
-    numeric = np.flatnonzero((counts > 0) & (counts >= 0.3 * filled.sum(axis=0)) & grid.filled[row]).tolist()
+    numeric = np.flatnonzero(
+        (counts > 0) & (counts >= 0.3 * grid.filled[rows].sum(axis=0)) & grid.filled[row]
+    )
     if len(numeric) > 7000:  # these are samples
         return None
-    names = {column: grid.text(row, column) for column in (numeric if only is None else only.tolist())}
-    statistics = (
-        [name for name in names.values() if vocabulary.STATISTIC.within(name)] if only is None else []
-    )
-    totals = [column for column, name in names.items() if vocabulary.TOTAL.within(name)]
-    columns = np.array([c for c, name in names.items() if only is not None or _is_class(name)], dtype=np.intp)
-    coordinates = np.array([names[column].lower() in ("x", "y") for column in columns.tolist()], dtype=bool)
-    if only is None and coordinates.sum() == 2 < len(columns) - 2:
-        columns = columns[~coordinates]
-    whole = _closed_part(block[:, columns], block[:, totals]) if len(columns) > 1 else None
-    if whole is not None and only is None:
-        columns = columns[whole]
-    if whole is None and only is None:  # "Total clay" is a class after all, if the whole needs it
-        wider = np.array([c for c, name in names.items() if not vocabulary.DEPTH.within(name)], dtype=np.intp)
-        if len(wider) > len(columns) and (whole := _closed_part(block[:, wider], block[:, :0], 0.002)):
-            columns = wider[whole]
-    classes = [names[column] for column in columns.tolist()]
+    names = {column: grid.text(row, column) for column in numeric.tolist() if column not in marks.beside}
+    names = {column: name for column, name in names.items() if name.casefold() not in marks.named}
+    has_units = rows[0] > row + 1 and np.isnan(grid.numbers[row + 1, numeric]).all()
+    units = {column: grid.text(row + 1, column) for column in names} if has_units else {}
+    parts = parts_among(names, units, block)
+    classes = [names[column] for column in parts.columns]
+    statistics = [name for name in names.values() if vocabulary.STATISTIC.within(name)]
     own = [name for name in classes if not vocabulary.TEXTURE.within(name)]
-    if len(statistics) < 2 or (len(own) >= 3 and (whole is not None or len(own) > 2 * len(statistics))):
+    enough = len(own) >= 3 or len(classes) > _SUMMARY_TEXTURES
+    if len(statistics) < 2 or (enough and (parts.closed or len(own) > 2 * len(statistics))):
         statistics = []
-    if (len(columns) < 2 or len(set(classes)) < 0.7 * len(classes)) and not statistics:
+    if (len(classes) < 2 or len(set(classes)) < 0.7 * len(classes)) and not statistics:
         return None
-    corner = grid.text(row, 0)
-    score = 1 - 0.5 * grid.turned + 2 * bool(statistics) + _contrast(block[:, columns])
-    if whole is not None:  # a table may have totals along either edge, so those say less
-        score += 3 if evidence.closure(block[:, columns]) == 3 else 1
-    score += 2 * (sum(bool(vocabulary.OXIDE.fullmatch(name)) for name in classes) >= 3)
-    score -= 1.5 * (len(classes) > 1 and vocabulary.are_serial(classes))
-    score += 0.75 * (vocabulary.DEPTH.within(corner) or vocabulary.AGE.within(corner))
-    score += 1.0 * vocabulary.PART.within(corner) * (1 if grid.turned else -1)
-    return NamedHeader(grid, row, columns, score, whole is not None, statistics)
+    columns = np.array(parts.columns if len(classes) > 1 else list(names), dtype=np.intp)
+    notes = _notes_on(parts, names, grid)
+    header = Header(grid, row, columns, [], marks.samples, parts.closed, tuple(statistics), notes)
+    return header if len(header.beneath) else None
 
 
-def _contrast(values: Floats) -> float:
-    """From -1.5 to 1.5: classes differ in their usual amount by more than samples do."""
-    if min(values.shape) < 3:
-        return 0.0
-    amounts = np.nan_to_num(np.abs(values))
-    floor = 1e-3 * amounts.mean() + 1e-300
-    classes, samples = (
-        np.subtract(*np.quantile(np.log(amounts.mean(axis=axis) + floor), [0.8, 0.2])) for axis in (0, 1)
-    )
-    return float(1.5 * np.tanh(np.nan_to_num(classes - samples)))
+def _notes_on(parts: Parts, names: dict[int, str], grid: Grid) -> tuple[str, ...]:
+    notes = []
+    if parts.sums:
+        notes.append(f"Left out as sums of other columns: {vocabulary.listing(map(names.get, parts.sums))}.")
+    if parts.rival:
+        choices = {
+            vocabulary.listing(map(names.get, columns), 3): {"classes": span_of(grid, columns)}
+            for columns in (parts.columns, parts.rival)
+        }
+        taken, other = choices
+        text = (
+            f"Two sets of columns could be the classes. {taken} add up, so they were taken, and not {other}."
+        )
+        notes.append(Question(text, choices))
+    return tuple(notes)
 
 
 def _header_row(grid: Grid, only: Ints | None) -> int | None:
@@ -106,86 +98,66 @@ def _header_row(grid: Grid, only: Ints | None) -> int | None:
     return next((row for row, kinds in zip(rows, variety, strict=True) if kinds >= 0.7 * max(variety)), None)
 
 
-def _is_class(name: str) -> bool:
-    if vocabulary.OXIDE.fullmatch(name):
-        return True
-    return not (
-        vocabulary.describes_sample(name)
-        or vocabulary.SIZE.make_up(name)
-        or vocabulary.TOTAL.within(name)
-        or vocabulary.STATISTIC.within(name)
-    )
+def headless(marks: Marks, vouched: bool) -> Header | None:
+    """No header at all. Unless the user has `vouched` for it, each row must add up to 1 or 100.
+
+    A name or a depth may come before the amounts, and lines of text above them.
+    """
+    grid = marks.grid
+    if marks.header not in (None, NO_HEADER):
+        return None
+    used = np.flatnonzero(grid.used_columns) if marks.classes is None else marks.classes
+    used = used[~np.isin(used, marks.beside)]
+    start = marks.samples[0] if marks.samples else 0
+    numeric = np.isfinite(grid.numbers[start : start + _ROWS_JUDGED][:, used])
+    if (
+        len(used) < 2
+        or not (rows := np.flatnonzero(numeric.sum(axis=1) >= max(2, numeric.sum(axis=1).max() / 2))).size
+    ):
+        return None
+    first = start + int(rows[0])
+    if marks.header is None and (grid.filled[max(0, first - 3) : first, used].mean(axis=1) > 0.5).any():
+        return None
+    if marks.classes is None:
+        used = used[numeric[rows].mean(axis=0) > 0.5]
+    closing = [
+        used[skipped:]
+        for skipped in range(min(3, len(used) - 2) if marks.classes is None else 0)
+        if evidence.all_add_up(grid.numbers[np.ix_(start + rows, used[skipped:])])
+    ]
+    if len(used) < 2 or not (closing or vouched):
+        return None
+    return Header(grid, NO_HEADER, [*closing, used][0], [], marks.samples or (first, None))
 
 
-def _closed_part(values: Floats, totals: Floats, tolerance: float = 0.02) -> slice | None:
-    """The neighbouring columns that add up to 1, 100 or a total in the table, if any do."""
-    count = values.shape[1]
-    sums = np.cumsum(np.nan_to_num(np.pad(values, ((0, 0), (1, 0)))), axis=1)
-    wholes = [np.full(len(values), 1.0), np.full(len(values), 100.0), *totals.T[:3]]
-    best, least = None, tolerance
-    for start in range(min(count - 1, 12)):
-        for stop in range(count, max(start + 1, count - 40), -1):
-            part = sums[:, stop] - sums[:, start]
-            misses = [np.sort(np.abs(part / whole - 1))[(3 * len(part)) // 4] for whole in wholes]
-            # Fewer columns must close far better, or a minor part would be dropped by chance.
-            if (miss := np.nanmin(misses)) < least:
-                best, least = slice(start, stop), miss / 5 - 2e-4
-    return best if len(np.unique(values)) > 3 else None
-
-
-def named_table(header: NamedHeader, chosen: bool) -> Table:
+def named_table(header: Header, marks: Marks) -> Table:
     grid, columns = header.grid, header.columns
     if header.statistics:
-        raise summary_refusal(header.statistics)
-    notes: list[str] = []
-    rows, zone = sample_rows(grid, header.row, columns, grid.shape[0], notes)
-    names = [texts(grid, np.array([header.row]), c)[0] or grid.column_name(c) for c in columns.tolist()]
-    note = f"No grain sizes were found, so the classes are taken by name: {vocabulary.listing(names, 12)}."
-    notes.insert(
-        0, note if header.closed or chosen else Doubt(f"{note} Check that all are parts of one whole.")
-    )
-    metadata = metadata_of(grid, zone, rows, np.setdiff1d(np.arange(grid.shape[1]), columns).tolist())
+        raise summary_refusal(list(header.statistics))
+    notes = list(header.notes)
+    rows, zone = sample_rows(header, grid.shape[0], notes)
+    if header.row == NO_HEADER:
+        names = [str(number) for number in range(1, len(columns) + 1)]
+        notes.append(Doubt("The table has no header, so its classes are numbered. Type their sizes, if any."))
+    else:
+        names = unique([name or grid.column_name(at) for name, at in zip(header.names, columns, strict=True)])
+        note = (
+            f"No grain sizes were found, so the classes are taken by name: {vocabulary.listing(names, 12)}."
+        )
+        sure = header.closed or marks.classes is not None or all(map(vocabulary.element_in, names))
+        notes.insert(0, note if sure else Doubt(f"{note} Check that all are parts of one whole."))
+    others = np.setdiff1d(np.arange(grid.shape[1]), columns)
+    table = table_under(header, rows, zone, others, names, "", notes)
+    metadata = table.metadata
     aside = [name for name in metadata if not np.isnan(to_number(metadata[name].iloc[0], grid.decimal))]
-    if aside := [name for name in aside if not vocabulary.DEPTH.within(name)]:
+    if header.row != NO_HEADER and (aside := [name for name in aside if not vocabulary.DEPTH.within(name)]):
         notes.append(f"Kept beside the classes, as no part of the whole: {vocabulary.listing(aside, 12)}.")
-    values, orientation = grid.numbers[np.ix_(rows, columns)], grid_orientation(grid)
-    return Table(
-        grid, rows[:, None], columns[None, :], values, unique(names), None, metadata, orientation, "", notes
-    )
+    return table
 
 
 def summary_refusal(statistics: list[str]) -> InputError:
     return InputError(
         f"The table holds summary statistics ({vocabulary.listing(statistics, 4)}) and no size classes. "
-        "Unmixing needs each sample's whole distribution: export the amount in every size class."
+        "Unmixing needs each sample's whole distribution: export the amount in every size class. If some "
+        'columns do hold amounts, point at them (classes="F:H").'
     )
-
-
-def headless_table(grid: Grid) -> Table | None:
-    """No header at all: from the first on, each row adds up to 1 or 100, after a name or a depth or none."""
-    rows, used = np.flatnonzero(grid.filled.any(axis=1)), np.flatnonzero(grid.used_columns)
-    for start in range(min(3, len(used) - 2)):
-        totals = grid.numbers[np.ix_(rows[:200], used[start:])].sum(axis=1)
-        whole = evidence.whole_of(float(totals[0]))
-        if whole is None or not (np.abs(totals - whole) < 0.01 * whole).all():
-            continue
-        columns = used[start:]
-        names = [str(number) for number in range(1, len(columns) + 1)]
-        note = Doubt("The table has no header, so its classes are numbered and have no sizes.")
-        metadata, values = (
-            metadata_of(grid, [], rows, used[:start].tolist()),
-            grid.numbers[np.ix_(rows, columns)],
-        )
-        return Table(
-            grid,
-            rows[:, None],
-            columns[None, :],
-            values,
-            names,
-            None,
-            metadata,
-            grid_orientation(grid),
-            "",
-            [note],
-        )
-    return None

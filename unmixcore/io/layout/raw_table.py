@@ -13,6 +13,8 @@ from unmixcore.io import vocabulary
 from unmixcore.io.cells.grid import Grid, column_letters
 from unmixcore.io.cells.numbers import to_text
 from unmixcore.io.layout.labels import Label
+from unmixcore.io.layout.size_rows import Header
+from unmixcore.io.pointing.excerpt import Block
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,7 +22,9 @@ class Table:
     """`rows` and `columns` broadcast to the shape of `values` and give each value's cell in `grid`.
 
     A row of -1 stands for a value that the file lacks. `labels` is None where the classes are not sizes.
-    `caption` is what the file says about the sizes, and `metadata` holds text.
+    `caption` is what the file says about the sizes, and `metadata` holds text, from the columns `beside`.
+    The sizes are in `header_row`, or in `size_columns` if each row has its own.
+    `marked` says that the user picked these very samples.
     """
 
     grid: Grid
@@ -33,10 +37,18 @@ class Table:
     orientation: str
     caption: str = ""
     notes: list[str] = field(default_factory=list)
+    beside: dict[str, int] = field(default_factory=dict)
+    header_row: int = -1
+    size_columns: Ints | None = None
+    marked: bool = False
 
     def cell(self, sample: int, class_: int) -> tuple[int, int]:
         rows, columns = (np.broadcast_to(index, self.values.shape) for index in (self.rows, self.columns))
         return int(rows[sample, class_]), int(columns[sample, class_])
+
+    def block(self) -> Block:
+        rows = np.unique(self.rows)
+        return Block(self.header_row, rows[rows >= 0], self.columns.ravel(), self.size_columns)
 
     def with_samples(self, kept: Bools, note: str) -> Self:
         metadata = self.metadata[kept].reset_index(drop=True)
@@ -59,9 +71,35 @@ def texts(grid: Grid, rows: Ints, column: int) -> list[str]:
     return [to_text(cell) for cell in grid.unmerged.cells[rows, column].tolist()]
 
 
-def metadata_of(grid: Grid, header_rows: Sequence[int], rows: Ints, columns: Iterable[int]) -> pd.DataFrame:
-    """These columns as text. Each is named by the first of `header_rows` that has a word for it."""
-    names, contents = [], []
+def table_under(
+    header: Header,
+    rows: Ints,
+    zone: list[int],
+    others: Ints,
+    names: list[str],
+    caption: str,
+    notes: list[str],
+) -> Table:
+    """The samples in `rows`, with the columns `others` as metadata. The rows of `zone` name those."""
+    grid, columns = header.grid, header.columns
+    beside = columns_named(grid, zone, rows, others.tolist())
+    return Table(
+        grid, rows[:, None], columns[None, :], grid.numbers[np.ix_(rows, columns)], names,
+        header.labels or None, metadata_of(grid, rows, beside), grid_orientation(grid), caption, notes,
+        beside, header.row, marked=header.samples is not None and header.samples[1] is not None,
+    )  # fmt: skip
+
+
+def metadata_of(grid: Grid, rows: Ints, columns: dict[str, int]) -> pd.DataFrame:
+    contents = {name: texts(grid, rows, column) for name, column in columns.items()}
+    return pd.DataFrame(contents, index=range(len(rows)), dtype=object)
+
+
+def columns_named(
+    grid: Grid, header_rows: Sequence[int], rows: Ints, columns: Iterable[int]
+) -> dict[str, int]:
+    """The columns that hold anything, each named by the first of `header_rows` with a word for it."""
+    names, places = [], []
     for column in columns:
         if not grid.unmerged.filled[rows, column].any():
             continue
@@ -73,8 +111,8 @@ def metadata_of(grid: Grid, header_rows: Sequence[int], rows: Ints, columns: Ite
         if below and len(below[0]) <= 12 and below[0] != name:
             name = f"{name} ({below[0]})"
         names.append(name or f"{'Row' if grid.turned else 'Column'} {span_of(grid, [column])}")
-        contents.append(texts(grid, rows, column))
-    return pd.DataFrame(dict(zip(unique(names), contents, strict=True)), index=range(len(rows)), dtype=object)
+        places.append(column)
+    return dict(zip(unique(names), places, strict=True))
 
 
 def unique(names: Sequence[str]) -> list[str]:
@@ -95,8 +133,8 @@ def span_of(grid: Grid, columns: Iterable[int]) -> str:
     """The columns as a spreadsheet would name them, such as "B:AE,AG"; row numbers in a turned grid."""
     ordered = np.unique(list(columns))
     parts = []
-    for run in np.split(ordered, np.flatnonzero(np.diff(ordered) > 1) + 1):
-        ends = dict.fromkeys((int(run[0]), int(run[-1])))
+    for stretch in np.split(ordered, np.flatnonzero(np.diff(ordered) > 1) + 1):
+        ends = dict.fromkeys((int(stretch[0]), int(stretch[-1])))
         parts.append(":".join(str(end + 1) if grid.turned else column_letters(end) for end in ends))
     return ",".join(parts)
 

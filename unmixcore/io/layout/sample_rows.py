@@ -8,13 +8,39 @@ from unmixcore.io.cells.grid import Grid
 from unmixcore.io.cells.numbers import is_missing
 from unmixcore.io.layout import evidence
 from unmixcore.io.layout.raw_table import rows_named
+from unmixcore.io.layout.size_rows import Header
 from unmixcore.io.options import Doubt
 
 
-def sample_rows(
-    grid: Grid, header: int, columns: Ints, stop: int, notes: list[str], sizes: Floats | None = None
+def sample_rows(header: Header, stop: int, notes: list[str]) -> tuple[Ints, list[int]]:
+    """The rows before `stop` that hold samples, and the header's rows, the one with names first."""
+    grid, columns = header.grid, header.columns
+    sizes = header.sizes if header.sized else None
+    if header.samples is None:
+        return _found(grid, header.row, columns, stop, notes, sizes)
+    first, last = header.samples
+    if last is None and 0 <= header.row < first:
+        rows, zone = _found(grid, header.row, columns, stop, notes, sizes)
+        return rows[rows >= first], zone
+    rows = header.below[header.below < stop]
+    block = np.ix_(rows, columns)
+    held = (np.isfinite(grid.numbers[block]) if last is None else grid.filled[block]).any(axis=1)
+    if header.row >= 0:
+        held &= ~_repeated_rows(grid, [header.row], rows, columns)
+    if (passed := rows[~held & grid.filled[rows].any(axis=1)]).size:
+        notes.append(f"Passed over, as no samples of this table: {rows_named(grid, passed)}.")
+    if last is not None:
+        full = np.isfinite(grid.numbers[last + 1 :, columns]).mean(axis=1) > 0.8
+        if (unread := np.setdiff1d(last + 1 + np.flatnonzero(full), [header.row])).size:
+            notes.append(f"Not read, as they lie past the marked amounts: {rows_named(grid, unread)}.")
+    near = [header.row, header.row - 1] if 0 <= header.row < first else []
+    zone = dict.fromkeys(row for row in (*near, first - 1, first - 2) if row >= 0)
+    return rows[held], [row for row in zone if row == header.row or grid.filled[row].sum() > 1]
+
+
+def _found(
+    grid: Grid, header: int, columns: Ints, stop: int, notes: list[str], sizes: Floats | None
 ) -> tuple[Ints, list[int]]:
-    """The rows that hold samples, and the rows of the header, the one that names columns first."""
     below = np.arange(header + 1, stop)
     block = grid.numbers[header + 1 : stop][:, columns]
     numeric = np.isfinite(block).sum(axis=1)

@@ -1,86 +1,166 @@
-"""Decide how a sheet is laid out, and cut its tables out of it."""
+"""List the ways in which a sheet could be laid out, let the checks choose, and cut its tables out."""
 
 import re
-from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from unmixcore.aliases import Ints
 from unmixcore.errors import InputError
-from unmixcore.io import vocabulary
 from unmixcore.io.cells.grid import Grid
-from unmixcore.io.layout import evidence
-from unmixcore.io.layout.headers import CERTAIN, CONVINCING, best_header
+from unmixcore.io.layout import checks, evidence, stray_numbers
+from unmixcore.io.layout.headers import BEYOND_NAMES, CERTAIN, CONVINCING, best_header, rank, sized_headers
 from unmixcore.io.layout.interleaved import record_tables
+from unmixcore.io.layout.labels import PAN, Label
 from unmixcore.io.layout.long import long_tables
-from unmixcore.io.layout.named import headless_table, named_header, named_table, summary_refusal
+from unmixcore.io.layout.named import headless, named_header, named_table, summary_refusal
 from unmixcore.io.layout.raw_table import Table
 from unmixcore.io.layout.size_rows import Header
 from unmixcore.io.layout.wide import wide_tables
 from unmixcore.io.limits import MAX_CLASSES
-from unmixcore.io.options import Doubt, ReadOptions
+from unmixcore.io.options import Doubt, Question, ReadOptions
+from unmixcore.io.pointing.marks import NO_HEADER, Marks, ways_marked, without_ignored
+from unmixcore.io.pointing.typed_sizes import typed_labels
+from unmixcore.io.verdicts import Judged
+
+POINT_AT_IT = (
+    'Point at the cells that hold the amounts (amounts="B2:M40") and at the sizes (header=1), or type the '
+    "sizes if the file has none (sizes=[2, 4, 8])."
+)
 
 
 def tables_in(grid: Grid, options: ReadOptions) -> list[Table]:
     """At least one table, or an InputError."""
+    grid = without_ignored(grid, options)
     if not np.isfinite(grid.numbers).any():
-        raise InputError("It holds no numbers. Give a table with a number for each sample and class.")
-    chosen = options.classes is not None
-    tables: list[Table] = []
-    if not chosen and options.orientation in (None, "long"):
-        tables = long_tables(grid, forced=options.orientation == "long")
-    if not tables and options.orientation == "long":
-        raise InputError("It is not in long form, which has a column each for sample, size and amount.")
-    if not tables and not chosen and options.orientation != "columns":
-        tables = record_tables(grid)
-    tables = [table for table in tables or _rows_or_columns(grid, options) if len(table.values)]
-    if not tables:
         raise InputError(
-            "No table of samples was found. It needs a row or a column of class sizes (or names), with "
-            "each sample's amounts under or beside it. The template shows the simplest form."
+            "It holds no numbers. Give a table with a number for each sample and class; if it is one, set "
+            'its separator (separator=";") or its decimal mark (decimal=",").'
         )
-    return tables
+    tables = [table for table in _of_any_form(grid, options) if len(table.values)]
+    if not tables:
+        raise InputError(f"No table of samples was found. {POINT_AT_IT}")
+    return tables if options.sizes is None else [_with_sizes(table, options.sizes) for table in tables]
 
 
-def _rows_or_columns(grid: Grid, options: ReadOptions) -> list[Table]:
-    ways = [
-        way
-        for way in (grid, grid.transposed())
-        if options.orientation != ("rows" if way.turned else "columns")
-    ]
-    views = [(way, None) for way in ways] if options.classes is None else _chosen(ways, options.classes)
-    chosen = options.classes is not None
-    headers: list[Header] = []
-    # Only to save time: the classes of a very wide or very narrow sheet seldom run across it.
-    for way, only in views if 6 < grid.shape[1] <= MAX_CLASSES else views[::-1]:
-        if not (headers and headers[0].score >= CERTAIN) and (header := best_header(way, only)):
-            headers.append(header)
-    headers.sort(key=lambda header: 0.3 * header.grid.turned - header.score)
-    sized = headers[0] if headers else None
-    if not chosen and (sized is None or sized.score < CERTAIN):
-        _refuse_percentiles(ways)
-    if not chosen and (sized is None or sized.score < CONVINCING):
-        for table in filter(None, map(headless_table, ways)):
-            return [table]
-    if sized is None or sized.score < CONVINCING + 1:
-        names = [found for way, only in views if (found := named_header(way, only))]
-        named = max(names, key=lambda header: header.score, default=None)
-        if named and not (sized and _beats(sized, named.score, named.grid, options)):
-            table = named_table(named, chosen)
-            if len(names) > 1 and abs(names[0].score - names[1].score) < 1:
-                table.notes.append(_either_way(table))
-            return [table]
-    if sized is None or (sized.score < 1 and not _stands_alone(sized)):
+def _of_any_form(grid: Grid, options: ReadOptions) -> list[Table]:
+    if options.orientation == "long":
+        if tables := long_tables(grid, options):
+            return tables
+        raise InputError(
+            "It is not in long form, which has a column each for sample, size and amount. If it is, point at "
+            'those three (id="A", header="B", amounts="C").'
+        )
+    ways = ways_marked(grid, options)
+    if not ways[0].made:
+        if options.orientation is None and (tables := long_tables(grid, options)):
+            return tables
+        if options.orientation != "columns" and (tables := record_tables(grid)):
+            return tables
+    readings = _readings(ways, options)
+    if not readings:
         return []
-    tables = wide_tables(sized, chosen)
-    if tables and sized.score < CONVINCING and not chosen and not evidence.is_numbering(sized.sizes):
-        place = sized.grid.row_name(sized.row)
-        tables[0].notes.append(
-            Doubt(f"The numbers in {place} were taken for grain sizes on little evidence.")
-        )
-    if tables and len(headers) > 1 and sized.score - headers[1].score < 1:
-        tables[0].notes.append(_either_way(tables[0]))
+    best = readings[0]
+    marks = next(way for way in ways if way.grid is best.candidate.grid)
+    header = best.candidate
+    notes = _open_points(readings, options) if marks.header is None else []
+    if header.sized and marks.classes is None:
+        header = stray_numbers.completed(header, notes)
+    tables = wide_tables(header, marks) if header.sized else [named_table(header, marks)]
+    if tables:
+        tables[0].notes.extend(notes)
     return tables
+
+
+def _readings(ways: list[Marks], options: ReadOptions) -> list[Judged[Header]]:
+    """The candidate readings, the best supported first. Samples in rows come first among equals."""
+    found: list[Judged[Header]] = []
+    # Only to save time: the classes of a very wide or very narrow sheet seldom run across it.
+    for marks in ways if 6 < ways[0].grid.shape[int(not ways[0].grid.turned)] <= MAX_CLASSES else ways[::-1]:
+        if marks.header != NO_HEADER and (sized := _sized(marks)):
+            if sized.support >= CERTAIN or marks.header is not None:
+                return [sized]
+            found.append(sized)
+    if not ways[0].made:
+        _refuse_percentiles([marks.grid for marks in ways])
+    unrivalled = any(one.support >= BEYOND_NAMES and not one.failed for one in found)
+    if not (unrivalled or (found and options.unit not in (None, "none"))):
+        for marks in ways:
+            others = (named_header(marks), headless(marks, vouched=marks.made or options.sizes is not None))
+            found += [
+                checks.judged(header)
+                for header in others
+                if header and (marks.header is not None or not _are_sample_names(header))
+            ]
+    if not ways[0].made:
+        found = [reading for reading in found if reading.support > 0 or not reading.candidate.sized]
+    return sorted(
+        found, key=lambda one: (one.support, not one.candidate.grid.turned, *rank(one)), reverse=True
+    )
+
+
+def _are_sample_names(header: Header) -> bool:
+    """S1, S2, S3 down the side of a table that has no header."""
+    beside = header.grid.turned and header.row >= 0 and header.columns[0] == 0
+    return bool(beside and checks.names_are_words(header) is False and not checks.adds_up(header))
+
+
+def _sized(marks: Marks) -> Judged[Header] | None:
+    if marks.header is None:
+        return best_header(marks)
+    candidates = list(sized_headers(marks, marks.header)) or _sizes_amid_words(marks, marks.header)
+    return max(map(checks.judged, candidates), key=rank, default=None)
+
+
+def _sizes_amid_words(marks: Marks, row: int) -> list[Header]:
+    """In cells that the user calls sizes, any number will do. None, at the fine end, is the pan."""
+    if marks.classes is None or len(marks.classes) < 3:
+        return []
+    texts = [marks.grid.text(row, column) for column in marks.classes.tolist()]
+    numbers = [re.findall(r"\d+(?:[.,]\d+)?", text)[-1:] for text in texts]
+    sizes = [float(number[0].replace(",", ".")) for number in numbers if number]
+    fine_end = 0 if len(sizes) > 1 and sizes[0] < sizes[-1] else len(texts) - 1
+    if len(sizes) < len(texts) - (not numbers[fine_end]) or not evidence.leans_geometric(np.array(sizes)):
+        return []
+    labels = [Label(size, size) for size in sizes]
+    if not numbers[fine_end]:
+        labels.insert(fine_end, PAN)
+    header = Header(marks.grid, row, marks.classes, labels, marks.samples)
+    return [header] if len(header.beneath) and checks.sizes_are_in_order(header) is not False else []
+
+
+def _open_points(readings: list[Judged[Header]], options: ReadOptions) -> list[str]:
+    """What the checks did not settle about the reading that came first."""
+    best, header, notes = readings[0], readings[0].candidate, list[str]()
+    weak = best.support < CONVINCING and not best.passed & checks.PROOFS and options.classes is None
+    if header.sized and weak and not evidence.is_numbering(header.known_sizes):
+        place = header.grid.row_name(header.row)
+        notes.append(
+            Doubt(
+                f"The numbers in {place} were taken for grain sizes on little evidence. Check that they are."
+            )
+        )
+    rival = next((one for one in readings if one.candidate.grid is not header.grid), None)
+    proved = bool(rival and (best.passed - rival.passed) & checks.PROOFS)
+    if rival is not None and best.support - rival.support < (1 if proved else 2):
+        ways = ("columns", "rows") if header.grid.turned else ("rows", "columns")
+        notes.append(
+            Question(
+                f"The table could be read either way round; samples were taken to be in {ways[0]}. Say which "
+                "is right.",
+                {f"Samples are in {way}": {"orientation": way} for way in ways},
+            )
+        )
+    return notes
+
+
+def _with_sizes(table: Table, sizes: str | list[float | str]) -> Table:
+    held = np.flatnonzero(np.isfinite(table.values).any(axis=0))
+    if len(held) > 1:
+        table = table.with_classes(np.arange(held[0], held[-1] + 1))
+    labels = typed_labels(sizes, len(table.headers))
+    notes = [note for note in table.notes if "sizes" not in note]
+    headers = ["Pan" if label.kind == "pan" else f"{label.low:g}" for label in labels]
+    return replace(table, labels=labels, headers=headers, notes=[*notes, "The sizes were typed in."])
 
 
 def _refuse_percentiles(ways: list[Grid]) -> None:
@@ -91,66 +171,7 @@ def _refuse_percentiles(ways: list[Grid]) -> None:
             if (
                 evidence.are_percentiles(shares)
                 and evidence.rising_rows(sizes).mean() > 0.75
-                and not evidence.closure(sizes)
+                and not evidence.are_wholes(sizes)
+                and evidence.common_total(sizes) is None
             ):
                 raise summary_refusal([f"D{share:g}" for share in shares])
-
-
-def _beats(sized: Header, named_score: float, named_grid: Grid, options: ReadOptions) -> bool:
-    if options.unit not in (None, "none"):
-        return True
-    # A row of sizes outweighs a few named columns beside it, such as clay, silt and sand.
-    beside = named_grid is sized.grid and sized.score >= CONVINCING and not evidence.is_numbering(sized.sizes)
-    return beside or sized.score > named_score
-
-
-def _stands_alone(header: Header) -> bool:
-    """Whether the run is all the numbers in its row, as a header is and a stretch of a sample is not."""
-    return np.isfinite(header.grid.numbers[header.row]).sum() <= len(header.columns) + 1
-
-
-def _either_way(table: Table) -> Doubt:
-    return Doubt(
-        f"The table could be read either way round; samples were taken to be in {table.orientation}."
-    )
-
-
-def _chosen(ways: list[Grid], classes: str | Sequence[str]) -> list[tuple[Grid, Ints | None]]:
-    """The columns that the user named: by a range such as "F:AK" or "10:39", or by their headers."""
-    if isinstance(classes, str):
-        turned = any(map(str.isdigit, classes))
-        views = [(way, _range(classes, way)) for way in ways if way.turned == turned]
-        if not views:
-            raise InputError(
-                "Give the classes as letters (F:AK) for samples in rows, numbers (10:39) for columns."
-            )
-        return list(views)
-    wanted = [str(name).strip() for name in classes]
-    for way in ways:
-        for row in range(min(way.shape[0], 300)):
-            cells = way.row(row)
-            if len(wanted) > 1 and set(wanted) <= set(cells):
-                return [(way, np.unique([cells.index(name) for name in wanted]))]
-    raise InputError(f"No header holds all of these classes (two at least): {vocabulary.listing(wanted)}.")
-
-
-def _range(text: str, grid: Grid) -> Ints:
-    place = r"\d{1,7}" if grid.turned else "[A-Z]{1,4}"
-    columns: set[int] = set()
-    for part in text.upper().replace(" ", "").split(","):
-        if not (match := re.fullmatch(rf"({place})(?:[:-]({place}))?", part)):
-            raise InputError(f"{text!r} is no range of classes. Write it as F:AK, or as 10:39 for rows.")
-        first, last = sorted(_number_of(end) for end in (match[1], match[2] or match[1]))
-        if first < 1 or last > grid.shape[1]:
-            raise InputError(
-                f"The classes {part} lie outside the table, which ends at "
-                f"{grid.column_name(grid.shape[1] - 1)}."
-            )
-        columns.update(range(first - 1, last))
-    return np.array(sorted(columns), dtype=np.intp)
-
-
-def _number_of(place: str) -> int:
-    return (
-        int(place) if place.isdigit() else sum((ord(c) - 64) * 26**i for i, c in enumerate(reversed(place)))
-    )

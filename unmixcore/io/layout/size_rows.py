@@ -1,4 +1,4 @@
-"""Runs of cells in a row that could be the sizes of a table's classes."""
+"""A candidate for a table's header, and the runs of cells in a row that could be its sizes."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -10,28 +10,84 @@ import numpy as np
 from unmixcore.aliases import Floats, Ints
 from unmixcore.io.cells.grid import Grid
 from unmixcore.io.layout import evidence
-from unmixcore.io.layout.labels import PAN, Label, positions
+from unmixcore.io.layout.caption import caption_of
+from unmixcore.io.layout.labels import PAN, Label, positions, same_size
+from unmixcore.io.pointing.spans import Reach, lines_of
 
 ROWS_JUDGED, DEEPEST_HEADER = 60, 6
 
 
 @dataclass(frozen=True, eq=False)
 class Header:
+    """A candidate reading: `columns` hold the classes, and `row` their sizes or names (-1 if nothing does).
+
+    `labels` is empty unless they are sizes. `samples` are the rows of samples, where these are known.
+    Named classes may be `closed` by a total of their own, or stand among `statistics` that make this no
+    table of classes at all. A header `amid` the samples is that of a later block.
+    """
+
     grid: Grid
     row: int
     columns: Ints
     labels: list[Label]
-    score: float = 0.0
+    samples: Reach | None = None
+    closed: bool = False
+    statistics: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+    amid: bool = False
+
+    @property
+    def sized(self) -> bool:
+        return bool(self.labels)
 
     @cached_property
     def sizes(self) -> Floats:
+        """NaN for a pan."""
         return positions(self.labels)
+
+    @cached_property
+    def known_sizes(self) -> Floats:
+        return self.sizes[np.isfinite(self.sizes)]
+
+    @cached_property
+    def names(self) -> list[str]:
+        return [self.grid.text(self.row, column) for column in self.columns.tolist()]
+
+    @cached_property
+    def bare(self) -> bool:
+        """Whether its cells are plain numbers, as those of a sample are."""
+        return bool(np.isfinite(self.grid.numbers[self.row, self.columns]).mean() > 0.9)
+
+    @property
+    def below(self) -> Ints:
+        """The rows in which its samples may be."""
+        rows = lines_of(self.samples or (self.row + 1, None), self.grid.shape[0])
+        return rows[rows != self.row]
+
+    @cached_property
+    def beneath(self) -> Ints:
+        """Some of the rows that hold its samples."""
+        rows = self.below[:ROWS_JUDGED]
+        block = self.grid.numbers[np.ix_(rows, self.columns)]
+        full = np.flatnonzero(np.isfinite(block).sum(axis=1) >= max(2, 0.3 * block.shape[1]))
+        again = [
+            at for at in full[:DEEPEST_HEADER] if self.sized and evidence.restates(block[at], self.sizes)
+        ]
+        return rows[np.setdiff1d(full, again).astype(np.intp)]
+
+    @cached_property
+    def values(self) -> Floats:
+        return self.grid.numbers[np.ix_(self.beneath, self.columns)]
+
+    @cached_property
+    def caption(self) -> str:
+        return caption_of(self.grid, self.row, self.columns, self.beneath)
 
     def part(self, kept: slice) -> "Header":
         return replace(self, columns=self.columns[kept], labels=self.labels[kept])
 
 
-def runs_in(grid: Grid, row: int, labels: dict[int, Label]) -> Iterator[Header]:
+def runs_in(grid: Grid, row: int, labels: dict[int, Label], samples: Reach | None = None) -> Iterator[Header]:
     columns = np.array([column for column, label in labels.items() if label.kind != "pan"], dtype=np.intp)
     if len(columns) < 2:
         return
@@ -53,19 +109,18 @@ def runs_in(grid: Grid, row: int, labels: dict[int, Label]) -> Iterator[Header]:
     for start, stop in spans:
         if stop - start < longest / 8:
             continue
-        run = _with_pan(Header(grid, row, columns[start:stop], sized[start:stop]), labels)
+        run = _with_pan(Header(grid, row, columns[start:stop], sized[start:stop], samples), labels)
         if len(run.labels) >= 3:
             yield _trimmed(run)
 
 
 def _trimmed(run: Header) -> Header:
     """A number in the corner, or a sum such as ">63 µm", can fall in line by chance."""
-    values = run.grid.numbers[np.ix_(rows_beneath(run), run.columns)]
+    values = run.values
     if len(run.labels) < 4 or not len(values):
         return run
-    whole = evidence.closure(values)
-    for kept in (slice(1, None), slice(None, -1)):
-        if whole < 2 < evidence.closure(values[:, kept]):
+    for kept in () if evidence.are_wholes(values) else (slice(1, None), slice(None, -1)):
+        if evidence.are_wholes(values[:, kept]):
             return run.part(kept)
     if run.columns[0] == 0 and run.sizes[0] == 0:
         counts = np.ptp(np.nansum(values, axis=1)) < 0.1 * np.ptp(values[:, 0])  # it completes the total
@@ -102,17 +157,9 @@ def _with_pan(run: Header, labels: dict[int, Label]) -> Header:
 
 
 def _is_pan(label: Label | None, neighbour: Label) -> bool:
-    """A pan, or "<4" after 4 phi, which is written for "finer than"."""
+    """A pan, "<0.063" under the sieve 0.0625, or "<4" after 4 phi, which is written for "finer than"."""
     if label is None:
         return False
-    return label.kind == "pan" or (label.kind == "below" and neighbour[:3] == (label.low, label.low, "size"))
-
-
-def rows_beneath(header: Header) -> Ints:
-    """Some of the rows under the header that hold samples."""
-    grid, start = header.grid, header.row + 1
-    block = grid.numbers[start : start + ROWS_JUDGED][:, header.columns]
-    full = np.flatnonzero(np.isfinite(block).sum(axis=1) >= max(2, 0.3 * block.shape[1]))
-    sizes = header.sizes
-    repeats = [i for i in full[:DEEPEST_HEADER] if evidence.restates(block[i], sizes)]
-    return start + np.setdiff1d(full, repeats).astype(np.intp)
+    return label.kind == "pan" or (
+        label.kind == "below" and neighbour.kind == "size" and same_size(label, neighbour)
+    )

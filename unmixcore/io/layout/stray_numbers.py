@@ -1,6 +1,7 @@
 """Numbers among or next to the table that may belong to it. None is set aside in silence."""
 
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
@@ -9,17 +10,19 @@ from unmixcore.errors import InputError
 from unmixcore.io import vocabulary
 from unmixcore.io.cells.numbers import is_missing
 from unmixcore.io.layout import evidence
-from unmixcore.io.layout.caption import caption_of
 from unmixcore.io.layout.labels import PAN, labels_in
 from unmixcore.io.layout.raw_table import rows_named
-from unmixcore.io.layout.size_rows import Header, rows_beneath
-from unmixcore.io.options import Doubt
+from unmixcore.io.layout.size_rows import Header
+from unmixcore.io.options import Correction, Doubt
+
+_MOST_ADDED = 4  # at either end: coarse, medium and fine silt, and clay
+_MOST_BY_NAME = 30  # a longer series of sizes is worth more than a class without one
 
 
 def check_unbroken(header: Header) -> None:
     """A column amid the classes is a subtotal or a remark, unless the series has a hole just there."""
     grid, columns, sizes = header.grid, header.columns, header.sizes
-    beneath = rows_beneath(header)
+    beneath = header.beneath
     with np.errstate(all="ignore"):
         steps = np.abs(np.diff(np.log(sizes) if evidence.leans_geometric(sizes) else sizes))
     for at in np.flatnonzero(np.diff(columns) > 1).tolist():
@@ -44,41 +47,75 @@ def stray_notes(header: Header, taken: Ints, rows: Ints) -> list[str]:
 def with_unlabelled_pan(header: Header, notes: list[str]) -> Header:
     """GRADISTAT sheets leave the aperture of the pan empty."""
     grid, column, sizes = header.grid, int(header.columns[-1]) + 1, header.sizes
-    beneath = rows_beneath(header)
+    beneath = header.beneath
     if column == grid.shape[1] or grid.filled[header.row, column] or np.isnan(sizes).any():
         return header
-    extra, totals = (
+    pan, totals = (
         grid.numbers[beneath, column],
         np.nansum(grid.numbers[np.ix_(beneath, header.columns)], axis=1),
     )
-    sieved = vocabulary.SIEVE.within(
-        caption_of(grid, header.row, header.columns, beneath)
-    ) and evidence.leans_geometric(sizes)
-    if not sieved or sizes[0] < sizes[-1] or np.isnan(extra).any() or np.allclose(extra, totals, rtol=0.03):
+    sieved = vocabulary.SIEVE.within(header.caption) and evidence.leans_geometric(sizes)
+    if not sieved or sizes[0] < sizes[-1] or np.isnan(pan).any() or np.allclose(pan, totals, rtol=0.03):
         return header
     notes.append(Doubt(f"The values in {grid.column_name(column)} have no size and were taken for the pan."))
     return replace(header, columns=np.append(header.columns, column), labels=[*header.labels, PAN])
 
 
-def completing_notes(header: Header, rows: Ints) -> list[str]:
-    """A column next to the classes that brings every sample up to 1 or 100 is a class without a size."""
-    grid = header.grid
-    totals = np.nansum(grid.numbers[np.ix_(rows[:200], header.columns)], axis=1)
-    for column in (int(header.columns[0]) - 1, int(header.columns[-1]) + 1):
-        if not 0 <= column < grid.shape[1] or len(rows) < 3:
-            continue
-        completed = totals + grid.numbers[rows[:200], column]
-        whole = evidence.whole_of(float(np.median(completed)))
-        if whole is None or np.median(np.abs(completed - whole)) >= 0.05 * np.median(np.abs(totals - whole)):
-            continue
-        text = grid.text(header.row, column)
-        if is_missing(text) or any(map(str.isdigit, text)):
+def completed(header: Header, notes: list[str]) -> Header:
+    """With the columns next to the sizes that bring every sample up to 1 or 100: they are classes too.
+
+    One such column at the fine end is a pan. Otherwise some classes have no size, and all go by name.
+    """
+    grid, added = header.grid, _completing(header)
+    if not added:
+        return header
+    texts = [grid.text(header.row, column) for column in added]
+    for column, text in zip(added, texts, strict=True):
+        if len(added) == 1 and not text and with_unlabelled_pan(header, []) is not header:
+            return header
+        if is_missing(text) or (any(map(str.isdigit, text)) and not vocabulary.TEXTURE.within(text)):
             raise _no_size(header, column)
-        return [
-            Doubt(
-                f"{text!r} makes the samples up to {whole:g}, but has no size and is not among the classes."
-            )
-        ]
+    columns = np.sort(np.append(header.columns, added))
+    found = f"The samples add up only with {vocabulary.listing(texts)}"
+    sizes = header.known_sizes
+    in_phi = not evidence.leans_geometric(sizes) and evidence.could_be_phi(sizes)
+    comes_first = added[0] < header.columns[0]
+    at_fine_end = comes_first == ((sizes[0] < sizes[-1]) != in_phi)
+    open_already = header.labels[0 if comes_first else -1].kind in ("pan", "below")
+    if len(added) == 1 and at_fine_end and not open_already and vocabulary.FINES.within(texts[0]):
+        notes.append(Correction(f"{found}, so that was taken as the finest class."))
+        labels = [PAN, *header.labels] if comes_first else [*header.labels, PAN]
+        return replace(header, columns=columns, labels=labels)
+    if len(header.columns) > _MOST_BY_NAME:
+        notes.append(
+            Doubt(f"{found}, which has no size and was left out. To keep it, mark it and type the sizes.")
+        )
+        return header
+    notes.append(
+        Doubt(f"{found}, for which no size is given. All classes go by name, unless you type their sizes.")
+    )
+    return replace(header, columns=columns, labels=[], closed=True)
+
+
+def _completing(header: Header) -> list[int]:
+    grid, rows = header.grid, header.beneath
+    if len(rows) < 3:
+        return []
+    totals, first, last = np.nansum(header.values, axis=1), int(header.columns[0]), int(header.columns[-1])
+    reaches = product(
+        range(min(first, _MOST_ADDED) + 1), range(min(grid.shape[1] - 1 - last, _MOST_ADDED) + 1)
+    )
+    for before, after in sorted(reaches, key=sum)[1:]:
+        added = [*range(first - before, first), *range(last + 1, last + 1 + after)]
+        completed = totals + grid.numbers[np.ix_(rows, added)].sum(axis=1)
+        whole = evidence.whole_of(float(np.median(completed)))
+        if whole is None:
+            continue
+        short = np.median(np.abs(totals - whole))
+        misses = np.abs(completed - whole)
+        closes = np.median(misses) < 0.05 * short and np.quantile(misses, 0.75) < 0.02 * whole
+        if closes and (short > 1e-4 * whole or len(added) == 1):
+            return added
     return []
 
 
@@ -100,5 +137,6 @@ def _no_size(header: Header, column: int) -> InputError:
     return InputError(
         f"The header in {header.grid.place(header.row, column)}, "
         f"{header.grid.text(header.row, column)[:40]!r}, "
-        "stands over a size class but is no size. Mend it, or name the class columns."
+        "stands over a size class but is no size. Mend it, type the sizes (sizes=[2, 4, 8]), or point at "
+        'the classes to keep (classes="B:F,H:M").'
     )

@@ -7,20 +7,25 @@ import numpy as np
 
 from unmixcore.aliases import Floats, Ints
 from unmixcore.io import vocabulary
-from unmixcore.io.layout import evidence, stray_numbers
+from unmixcore.io.layout import checks, evidence, stray_numbers
 from unmixcore.io.layout.caption import caption_of
-from unmixcore.io.layout.headers import CONVINCING, best_in_row
+from unmixcore.io.layout.headers import best_in_row
 from unmixcore.io.layout.labels import Label
-from unmixcore.io.layout.raw_table import Table, grid_orientation, metadata_of, span_of
+from unmixcore.io.layout.raw_table import Table, span_of, table_under
 from unmixcore.io.layout.sample_rows import same_cells, sample_rows
-from unmixcore.io.layout.size_rows import Header, rows_beneath
+from unmixcore.io.layout.size_rows import Header
 from unmixcore.io.options import Doubt
+from unmixcore.io.pointing.marks import Marks
+from unmixcore.io.verdicts import Judged
 
 
-def wide_tables(header: Header, chosen: bool) -> list[Table]:
-    """One table for each block of the sheet. `chosen` says that the user picked the class columns."""
-    grid, tables = header.grid, list[Table]()
-    notes = stray_numbers.unread_above(header)
+def wide_tables(header: Header, marks: Marks) -> list[Table]:
+    """One table for each block of the sheet."""
+    grid, tables, chosen = header.grid, list[Table](), marks.classes is not None
+    if header.samples is not None and (header.samples[1] is not None or header.samples[0] < header.row):
+        return list(_block(header, grid.shape[0], chosen))
+    notes = [] if marks.header is not None else stray_numbers.unread_above(header)
+    later = replace(marks, classes=header.columns if chosen else None, samples=None)
     ahead = iter(_possible_headers(header))
     following: Header | None = header
     while following is not None:
@@ -28,14 +33,19 @@ def wide_tables(header: Header, chosen: bool) -> list[Table]:
         for row in ahead:
             if row > header.row and not same_cells(grid, row, header.row, header.columns):
                 amid = _runs_one_way(grid.numbers[row, header.columns])
-                found = best_in_row(grid, row, header.columns if chosen else None, amid)
-                if found and found.score >= CONVINCING + 1 and row > rows_beneath(header).min(initial=row):
-                    following = found
+                found = best_in_row(later, row, amid)
+                if found and _is_beyond_doubt(found) and row > header.beneath.min(initial=row):
+                    following = found.candidate
                     break
         tables += _block(header, following.row if following else grid.shape[0], chosen)
     if tables:
         tables[0].notes.extend(notes)
     return tables
+
+
+def _is_beyond_doubt(later: Judged[Header]) -> bool:
+    """The amounts are samples whichever row is taken for their header, so only its own checks count."""
+    return not later.failed & set(checks.OF_SIZES) and len(later.passed & set(checks.OF_SIZES)) >= 3
 
 
 def _possible_headers(header: Header) -> list[int]:
@@ -53,7 +63,7 @@ def _possible_headers(header: Header) -> list[int]:
         steady |= (known >= 4) & ((np.abs(steps - usual) < 0.2 * np.abs(usual)).sum(axis=1) == known)
     # The tail of a smooth curve is evenly spaced too, but no header has the total that samples have.
     totals = np.nansum(grid.numbers[start:, header.columns], axis=1)
-    usual_total = np.median(totals[rows_beneath(header) - start]) if len(rows_beneath(header)) else 0
+    usual_total = np.median(totals[header.beneath - start]) if len(header.beneath) else 0
     steady &= np.abs(totals - usual_total) > 0.02 * usual_total
     steady[steady] = [
         _runs_one_way(row) for row in grid.numbers[start + np.flatnonzero(steady)][:, header.columns]
@@ -78,7 +88,7 @@ def _block(header: Header, stop: int, chosen: bool) -> Iterator[Table]:
     if not chosen:
         stray_numbers.check_unbroken(header)
         header = stray_numbers.with_unlabelled_pan(header, notes)
-    rows, zone = sample_rows(grid, header.row, header.columns, stop, notes, header.sizes)
+    rows, zone = sample_rows(header, stop, notes)
     if not len(rows):
         return
     caption = caption_of(grid, header.row, header.columns, rows[:60])
@@ -86,30 +96,20 @@ def _block(header: Header, stop: int, chosen: bool) -> Iterator[Table]:
     again = [] if chosen else _repeats(header)
     taken = np.concatenate([header.columns, *again])
     if not chosen:
-        notes += stray_numbers.stray_notes(header, taken, rows) + stray_numbers.completing_notes(header, rows)
+        notes += stray_numbers.stray_notes(header, taken, rows)
     others = np.setdiff1d(np.arange(grid.shape[1]), taken)
 
     def table(columns: Ints, beside: Ints, notes: list[str]) -> Table:
-        return Table(
-            grid,
-            rows[:, None],
-            columns[None, :],
-            grid.numbers[np.ix_(rows, columns)],
-            [grid.text(header.row, column) for column in columns.tolist()],
-            header.labels,
-            metadata_of(grid, zone, rows, beside.tolist()),
-            grid_orientation(grid),
-            caption,
-            notes,
-        )
+        block = replace(header, columns=columns)
+        return table_under(block, rows, zone, beside, block.names, caption, notes)
 
     # Reports that are stacked in one sheet each have their own particulars above them.
-    runs = sorted([header.columns, *again], key=lambda run: run[0])
-    starts = [-1, *(run[-1] for run in runs)]
+    reports = sorted([header.columns, *again], key=lambda columns: columns[0])
+    starts = [-1, *(columns[-1] for columns in reports)]
     stacked = (
         [
-            table(run, others[(others > at) & (others < run[0])], notes)
-            for at, run in zip(starts, runs, strict=False)
+            table(columns, others[(others > at) & (others < columns[0])], notes)
+            for at, columns in zip(starts, reports, strict=False)
         ]
         if grid.turned and again
         else []
@@ -135,9 +135,9 @@ def _are_other_samples(tables: list[Table]) -> bool:
 
 def _with_other_headers(header: Header, zone: list[int], caption: str) -> tuple[Header, str]:
     """Rows of lower and upper limits make ranges, and a row of phi settles the unit of the other."""
-    rows = [
-        row for row in (header.grid.numbers[row, header.columns] for row in zone) if np.isfinite(row).all()
-    ]
+    grid = header.grid
+    lines = [row for row in zone if np.isfinite(grid.numbers[row, header.columns]).all()]
+    rows = [grid.numbers[row, header.columns] for row in lines]
     if any(label.kind != "size" or label.unit for label in header.labels):
         return header, caption
     sizes = header.sizes
@@ -150,7 +150,8 @@ def _with_other_headers(header: Header, zone: list[int], caption: str) -> tuple[
             same_scale = np.allclose(np.median(sizes), np.median(one), rtol=0.7) and one is not other
             if same_scale and np.allclose(one[1:], other[:-1], rtol=0.01):
                 ranges = [Label(min(pair), max(pair), "range") for pair in zip(one, other, strict=True)]
-                return replace(header, labels=ranges), caption
+                corners = [grid.text(row, header.columns[0] - 1) for row in lines if header.columns[0]]
+                return replace(header, labels=ranges), " | ".join([caption, *corners])
     return header, caption
 
 

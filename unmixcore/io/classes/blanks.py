@@ -1,0 +1,50 @@
+"""Empty cells that mean "none of this size", as many exports leave them past a sample's coarsest grain."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from unmixcore.aliases import Bools
+from unmixcore.io import vocabulary
+from unmixcore.io.classes.cumulative import whole_for
+from unmixcore.io.classes.faults import named_place
+from unmixcore.io.layout import evidence
+from unmixcore.io.layout.raw_table import Table
+from unmixcore.io.options import Doubt
+
+_COMPLETE = 0.005  # of the whole: what rounding may take from a sample that lacks nothing
+
+
+def with_blanks_as_none(table: Table, cumulative: str, notes: list[str]) -> Table:
+    """Classes run fine to coarse. One sample alone with such cells is cut short, and stays a fault."""
+    unknown = np.isnan(table.values)
+    if not unknown.any():
+        return table
+    blank = unknown & ~(table.grid.filled[table.rows, table.columns] & (table.rows >= 0))
+    blank[unknown.all(axis=1)] = False
+    coarse_end = np.logical_and.accumulate(blank[:, ::-1], axis=1)[:, ::-1] & (table.labels is not None)
+    if cumulative == "no":
+        totals = np.nansum(table.values, axis=1)
+        whole = evidence.whole_of(float(totals.max()))
+        complete = np.abs(totals / (whole or np.nan) - 1) < _COMPLETE
+        none, values = coarse_end | (blank & complete[:, None]), np.nan_to_num(table.values)
+    else:
+        values = pd.DataFrame(table.values).ffill(axis=1).bfill(axis=1).to_numpy()
+        ended = np.minimum(values, np.abs(values - (whole_for(values) or np.nan))) < _COMPLETE * np.nanmax(
+            values
+        )
+        fine_end = np.logical_and.accumulate(blank, axis=1)
+        none, complete = (coarse_end | fine_end) & ended, np.ones(len(values), dtype=bool)
+    if none.any(axis=1).sum() < 2:
+        return table
+    notes.append(_note(table, none, none.any(axis=1) & ~complete))
+    return replace(table, values=np.where(none, values, table.values))
+
+
+def _note(table: Table, none: Bools, unproved: Bools) -> str:
+    cells = vocabulary.counted(int(none.sum()), "empty cell")
+    if not unproved.any():
+        return f"Counted {cells} as zero, since their samples are whole without them."
+    places = vocabulary.listing((named_place(table, at) for at in np.flatnonzero(unproved).tolist()), 4)
+    return Doubt(f"Counted {cells} at the coarse end as zero. Check that nothing was cut off in {places}.")

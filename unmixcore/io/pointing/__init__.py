@@ -1,0 +1,1 @@
+"""Saying where a table is: places in a sheet, picks on a grid, and layouts that are kept."""
