@@ -17,6 +17,7 @@ from unmixcore.methods.support.checks import largest_count
 
 MOST_END_MEMBERS = 10
 NEW_FILE = "new file"
+EVIDENCE = ("Signal", "Fit", "Scree and prediction", "Stability", "Bayesian posterior")
 
 
 def _task(data: uc.Dataset) -> tuple[Hashable, Callable[[Progress], CountSuggestion]]:

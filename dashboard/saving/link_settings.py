@@ -10,7 +10,7 @@ from typing import Any
 from dashboard import lessons
 from dashboard.grain import bands, fit_details, sample_choice, sediment_parts, uncertainty_parts
 from dashboard.grain.by_sample import groups, peaks
-from dashboard.grain.counts import MOST_END_MEMBERS
+from dashboard.grain.counts import EVIDENCE, MOST_END_MEMBERS
 from dashboard.pigments import state as pigment_state
 from dashboard.pigments.sections import SECTIONS
 from dashboard.session.allowed_values import Allowed, Between, OneOf, SomeOf, first_of
@@ -55,7 +55,7 @@ def _pages() -> dict[str, Allowed]:
         bands.LEVEL_KEY: OneOf(bands.LEVELS, bands.DEFAULT_LEVEL),
         "refits": OneOf(uncertainty_parts.REFITS, uncertainty_parts.DEFAULT_REFITS),
         "compared": SomeOf(list(METHODS), 6, ["auto", "hals", "emma"]),
-        "evidence": first_of("Fit", "Scree and prediction", "Stability", "Bayesian posterior"),
+        "evidence": first_of(*EVIDENCE),
         "mcmc.infer": first_of(True, False),
         "mcmc.starts": first_of("Spread out", "All low", "All high"),
         option_key("bayes", MAX_COUNT.name): _of_option(MAX_COUNT),

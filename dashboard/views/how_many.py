@@ -29,19 +29,27 @@ st.markdown(literal(suggestion.reason))
 if run is not None and (text := disagreement(run, best, suggestion.plausible)):
     st.info(literal(text), icon=":material/balance:")
 
-part = switch("Evidence", "evidence", ("Fit", "Scree and prediction", "Stability", "Bayesian posterior"))
-if part == "Fit":
+part = switch("Evidence", "evidence", counts.EVIDENCE)
+if part == "Signal":
+    side_by_side(signal=plots.signal(suggestion), r2_by_count=plots.r2_by_count(suggestion))
+    st.caption(
+        "The left chart decides. An end member is real while its signal stays above the dashed line: noise "
+        "and small changes of the other sources could not have made it. The fit, on the right, goes on "
+        "improving after that. The plausible numbers are shaded."
+    )
+elif part == "Fit":
     side_by_side(r2_by_count=plots.r2_by_count(suggestion), angle_by_count=plots.angle_by_count(suggestion))
     st.caption(
         "More end members always fit better, so look for where the blue line levels off. Boxes and crosses "
         "show single samples. Where the dashed line climbs, two end members have become alike: that is too "
-        "many. The plausible numbers are shaded."
+        "many. These fits are by HALS-NMF."
     )
 elif part == "Scree and prediction":
     side_by_side(scree=plots.scree(suggestion), held_out=plots.held_out(suggestion))
     st.caption(
         "Look for the last sharp drop. Left: the strongest pattern that is still unexplained. Right: how "
-        "badly the fit predicts measurements that were hidden from it."
+        "badly the fit predicts measurements that were hidden from it. Both can count a source that "
+        "varies as two, so trust the signal where they ask for more."
     )
 elif part == "Stability":
     st.caption(
@@ -68,5 +76,5 @@ else:
     )
 
 st.subheader("The end members for each count", anchor=False)
-st.caption("Prefer a number at which you can name a source or a process for every curve.")
+st.caption("Quick fits by HALS-NMF. Prefer a number at which you can name a source for every curve.")
 chart(plots.spectra_by_count(suggestion, state.view()), "spectra_by_count")

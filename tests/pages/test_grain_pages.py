@@ -32,7 +32,11 @@ def test_the_page_shows_the_packages_fit(method):
             ["One sample", "R² by sample and class", "Residuals", "Mixing plane", "Numbers"],
         ),
         ("uncertainty", "uncertainty", ["Intervals", "Range of equal fits", "Bootstrap", "Robust EMMA"]),
-        ("how_many", "evidence", ["Fit", "Scree and prediction", "Stability", "Bayesian posterior"]),
+        (
+            "how_many",
+            "evidence",
+            ["Signal", "Fit", "Scree and prediction", "Stability", "Bayesian posterior"],
+        ),
         ("compare", "compared", [["hals", "vca", "nmf"]]),
     ],
 )

@@ -49,18 +49,40 @@ def _joined(values: pd.Series, name: str | None = None, ink: str = _INK, **more:
     return line(values.index.to_numpy(), values.to_numpy(), ink, name, mode="lines+markers", **more)
 
 
-def _log_axis(title: str) -> dict[str, Any]:
-    return {"title": title, "type": "log", "dtick": "D2", "minorloglabels": "complete", "tickformat": "~g"}
+def _log_axis(title: str, values: pd.Series) -> dict[str, Any]:
+    """Ticks at 1, 2 and 5, unless the values span so many powers of ten that those would crowd."""
+    axis = {"title": title, "type": "log", "tickformat": "~g"}
+    crowded = values.max() > 1000 * values.min()
+    return axis if crowded else axis | {"dtick": "D2", "minorloglabels": "complete"}
+
+
+def signal(suggestion: CountSuggestion) -> go.Figure:
+    """The evidence that decides: how far each count's last end member stands above the scatter."""
+    tested = suggestion.table[["signal_to_scatter", "needed"]].dropna()
+    traces = [
+        _joined(tested["signal_to_scatter"], "Last end member", yhoverformat=".3g"),
+        _joined(
+            tested["needed"],
+            "Needed to be real",
+            NEUTRAL,
+            dash="dash",
+            marker={"size": 4},
+            yhoverformat=".3g",
+        ),
+    ]
+    return _by_count(traces, suggestion, **_log_axis("Signal over scatter", tested.stack()))
 
 
 def scree(suggestion: CountSuggestion) -> go.Figure:
-    trace = _joined(suggestion.table["singular_value"], yhoverformat=".3g")
-    return _by_count([trace], suggestion, **_log_axis("Largest singular value left"))
+    left = suggestion.table["singular_value"]
+    axis = _log_axis("Largest singular value left", left)
+    return _by_count([_joined(left, yhoverformat=".3g")], suggestion, **axis)
 
 
 def held_out(suggestion: CountSuggestion) -> go.Figure:
-    trace = _joined(100 * suggestion.table["held_out_error"], yhoverformat=".3g")
-    return _by_count([trace], suggestion, **_log_axis("Prediction error (% points)"))
+    errors = 100 * suggestion.table["held_out_error"]
+    axis = _log_axis("Prediction error (% points)", errors)
+    return _by_count([_joined(errors, yhoverformat=".3g")], suggestion, **axis)
 
 
 def _boxes(suggestion: CountSuggestion, by_sample: list[pd.Series], worse_is_low: bool) -> list[Trace]:
@@ -91,7 +113,7 @@ def r2_by_count(suggestion: CountSuggestion) -> go.Figure:
         _joined(table["r2"], "Whole set"),
         _joined(
             table["end_member_r2"][1:],
-            "End members",
+            "Likeness",
             NEUTRAL,
             dash="dash",
             marker={"symbol": "triangle-up", "size": 9},
