@@ -19,7 +19,7 @@ from unmixcore.demos import DEMOS, demo_truth, load_demo
 from unmixcore.editing import apply_edits
 from unmixcore.export.template import template_csv
 from unmixcore.export.uploaded import Upload
-from unmixcore.io.options import KEYWORD_HINT, Guesses, ReadError
+from unmixcore.io.options import Guesses, ReadError, without_keywords
 from unmixcore.io.reader import read_with_guesses
 from unmixcore.io.vocabulary import counted
 from unmixcore.synthetic import Mixture
@@ -147,7 +147,7 @@ def read(files: Files, options: dict[str, Any]) -> Attempt:
     except Exception as error:
         guesses = error.guesses if isinstance(error, ReadError) else Guesses()
         # The traceback would keep the whole grid of cells alive.
-        short = uc.InputError(str(error).replace(KEYWORD_HINT, "")) if isinstance(error, ReadError) else error
+        short = uc.InputError(without_keywords(str(error))) if isinstance(error, ReadError) else error
         return Attempt(files, options, guesses, error=short)
     return Attempt(files, options, reading.guesses, reading.data)
 
