@@ -145,10 +145,12 @@ class Result:
 
     @property
     def count(self) -> int:
+        """The number of end members."""
         return len(self.end_members)
 
     @property
     def names(self) -> list[str]:
+        """The end members' names, from fine to coarse."""
         return list(self.end_members.index)
 
     @property
@@ -174,20 +176,22 @@ class Result:
 
     @property
     def sample_r2(self) -> pd.Series:
+        """For each sample, the squared correlation of its model and its data."""
         return pd.Series(self._goodness.sample_r2, index=self.data.values.index, name="R2")
 
     @property
     def sample_angle(self) -> pd.Series:
+        """For each sample, the angle in degrees between its model and its data."""
         return pd.Series(self._goodness.sample_angle, index=self.data.values.index, name="angle")
 
     @property
     def class_r2(self) -> pd.Series:
-        """NaN for a class that does not vary."""
+        """For each class, the squared correlation of model and data. NaN if it does not vary."""
         return pd.Series(self._goodness.class_r2, index=self.data.values.columns, name="R2")
 
     @property
     def class_angle(self) -> pd.Series:
-        """NaN for a class that is empty."""
+        """For each class, the angle in degrees between model and data. NaN if it is empty."""
         return pd.Series(self._goodness.class_angle, index=self.data.values.columns, name="angle")
 
     @property

@@ -87,11 +87,24 @@ class Clusters:
         return [name for each in self.trees for name in self.names_in(each)]
 
     def names_in(self, tree: SampleTree) -> list[str]:
+        """What the groups or zones of one tree are called.
+
+        Parameters
+        ----------
+        tree : SampleTree
+            One of `trees`.
+
+        Returns
+        -------
+        list of str
+            In the order of their labels.
+        """
         stem = self._kind.capitalize() if len(self.trees) == 1 else f"{tree.core} zone"
         return [f"{stem} {number}" for number in range(1, tree.count + 1)]
 
     @property
     def named_labels(self) -> pd.Series:
+        """`labels` as the groups' names; empty for a sample that is in no zone."""
         return self.labels.map(dict(enumerate(["", *self.names])))
 
     @property

@@ -21,8 +21,31 @@ TRUTH = "Truth"
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    """`end_members` and `abundances` go by label, all in the order of the first result's `names`.
-    `angles` holds the mean angle in degrees between each pair of solutions."""
+    """Several fits of one data set. End members are in the order of the first fit's.
+
+    Attributes
+    ----------
+    data : Dataset
+        The samples.
+    names : list of str
+        The names of the first fit's end members.
+    end_members : dict of ndarray
+        By the method's label, and "Truth" where it is known: end members x classes.
+    abundances : dict of ndarray
+        By the same labels: samples x end members.
+    table : DataFrame
+        A row for each fit: R², misfit angle and time, and its errors where the truth is known.
+    angles : DataFrame
+        The mean angle in degrees between the end members of each pair.
+
+    Examples
+    --------
+    >>> import unmixcore as uc
+    >>> from unmixcore.demos import load_demo
+    >>> fits = [uc.unmix(load_demo("soils"), 4, method) for method in ("hals", "vca")]
+    >>> [curves.shape for curves in uc.compare(fits).end_members.values()]
+    [(4, 100), (4, 100)]
+    """
 
     data: Dataset
     names: list[str]
@@ -33,7 +56,29 @@ class Comparison:
 
 
 def compare(results: Sequence[Result], truth: "Mixture | None" = None) -> Comparison:
-    """The truth takes part only if it has as many end members as the results."""
+    """Match the end members of several fits, and measure how far they differ.
+
+    Parameters
+    ----------
+    results : sequence of Result
+        Fits of the same data with the same number of end members.
+    truth : Mixture, optional
+        The known answer for synthetic data, as `unmixcore.demos.demo_truth` gives it. It takes part
+        only if it has as many end members as the fits.
+
+    Returns
+    -------
+    Comparison
+        The matched end members and abundances, and the angles between them.
+
+    Examples
+    --------
+    >>> import unmixcore as uc
+    >>> from unmixcore.demos import load_demo
+    >>> fits = [uc.unmix(load_demo("soils"), 4, method) for method in ("hals", "vca")]
+    >>> uc.compare(fits).angles.shape
+    (2, 2)
+    """
     if not results:
         raise InputError("Choose at least one method to compare.")
     first = results[0]

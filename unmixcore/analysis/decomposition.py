@@ -77,10 +77,12 @@ class Decomposition:
 
     @property
     def count(self) -> int:
+        """The number of peaks in each sample."""
         return len(self.names)
 
     @property
     def names(self) -> list[str]:
+        """The peaks' names, from fine to coarse."""
         return list(self.shares.columns)
 
     @property

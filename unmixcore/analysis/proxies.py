@@ -78,6 +78,16 @@ class Proxy:
         """Pearson's and Spearman's correlation with a column, in each core and in all samples.
 
         There is no p-value: neighbours in a core are not independent, so the usual one is far too small.
+
+        Parameters
+        ----------
+        column : str
+            A column of measurements in the data's `metadata`.
+
+        Returns
+        -------
+        DataFrame
+            The number of samples, r and ρ. The last row is for all samples.
         """
         other = column_of(self.data, column)
         if not is_measurement(self.data, other):

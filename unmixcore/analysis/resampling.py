@@ -56,7 +56,36 @@ def _refits(
 def bootstrap(
     result: Result, repeats: int = 200, level: float = 0.95, seed: int = 0, progress: Progress | None = None
 ) -> Result:
-    """`result` with percentile bands. They show how it depends on which samples were taken, and no more."""
+    """Refit on samples drawn with replacement, and give the fit percentile bands.
+
+    The bands show how the fit depends on which samples were taken, and no more. For limits that are
+    meant to hold the truth, see `intervals`.
+
+    Parameters
+    ----------
+    result : Result
+        A fit by one of the fast methods.
+    repeats : int
+        The number of refits, at least 10.
+    level : float
+        The share of the refits that lies inside the bands, between 0 and 1.
+    seed : int
+        The same seed draws the same samples.
+    progress : callable, optional
+        Called with the share of the work that is done, from 0 to 1.
+
+    Returns
+    -------
+    Result
+        A copy with `bands`. Its `details["bootstrap"]` says how far each end member moved, in degrees.
+
+    Examples
+    --------
+    >>> import unmixcore as uc
+    >>> from unmixcore.demos import load_demo
+    >>> uc.bootstrap(uc.unmix(load_demo("soils"), 4, "vca"), repeats=10, level=0.8).bands.label
+    'the middle 80 % of 10 bootstrap refits'
+    """
     most = _MOST_STORED // result.abundances.size
     if not (isinstance(repeats, int) and 10 <= repeats <= most and 0 < level < 1):
         raise InputError(f"For these data, repeats must be from 10 to {most}, and level between 0 and 1.")

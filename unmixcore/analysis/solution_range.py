@@ -48,14 +48,38 @@ class SolutionRange:
 
     @property
     def angle(self) -> float:
+        """The mean of `angles`."""
         return float(self.angles.mean())
 
     def in_order_of(self, result: Result) -> "SolutionRange":
+        """Match the rows to a fit's end members.
+
+        Parameters
+        ----------
+        result : Result
+            A fit of the same data with the same number of end members.
+
+        Returns
+        -------
+        SolutionRange
+            The same range, in the order of the fit.
+        """
         order = match(result.end_members.to_numpy(), self.tightest + self.purest)[0]
         return SolutionRange(self.tightest[order], self.purest[order])
 
     def around(self, result: Result) -> Result:
-        """`result` with the range as its bands."""
+        """Put the range around a fit.
+
+        Parameters
+        ----------
+        result : Result
+            A fit of the same data with the same number of end members.
+
+        Returns
+        -------
+        Result
+            A copy with the range as its `bands`.
+        """
         ends = self.in_order_of(result)
         curves = np.array([ends.tightest, ends.purest])
         shares = np.array([fcls(result.data.matrix, end) for end in curves])

@@ -89,6 +89,16 @@ class Unmixer(TransformerMixin, BaseEstimator):
         `random_state` as a whole number: a RandomState or a Generator is drawn from once.
     solution_ : Solution
         The method's own answer, with its notes, warnings and details.
+
+    Examples
+    --------
+    >>> from sklearn.cluster import KMeans
+    >>> from sklearn.pipeline import make_pipeline
+    >>> from unmixcore.methods.vca import Vca
+    >>> samples = [[8, 2, 0], [7, 2, 1], [1, 2, 7], [0, 2, 8]]
+    >>> groups = make_pipeline(Vca(2), KMeans(2, random_state=0)).fit_predict(samples)
+    >>> (groups == groups[0]).tolist()
+    [True, True, False, False]
     """
 
     n_components: Any

@@ -118,7 +118,20 @@ class JournalFigure:
     warnings: list[str]
 
     def to_bytes(self, format: str = "pdf", dpi: float = PRINT_DPI) -> bytes:
-        """The figure on white, as "pdf" or "svg" (both vector) or as "png" at `dpi`."""
+        """The figure on white, as the content of a file.
+
+        Parameters
+        ----------
+        format : str
+            "pdf" or "svg", which are vector, or "png".
+        dpi : float
+            The resolution of a PNG.
+
+        Returns
+        -------
+        bytes
+            The whole file.
+        """
         if format not in FORMATS:
             raise InputError(f"A figure is saved as pdf, svg or png, not as {format!r}.")
         most_dpi = 25.4 * (_MOST_PIXELS / (self.width_mm * self.height_mm)) ** 0.5
@@ -134,7 +147,15 @@ class JournalFigure:
         return content.getvalue()
 
     def save(self, path: str | PathLike[str], dpi: float = PRINT_DPI) -> None:
-        """Write it to a file that ends in .pdf, .svg or .png."""
+        """Write the figure to a file.
+
+        Parameters
+        ----------
+        path : str or path
+            Its ending chooses the format: .pdf, .svg or .png.
+        dpi : float
+            The resolution of a PNG.
+        """
         content = self.to_bytes(Path(path).suffix.lower().removeprefix("."), dpi)
         try:
             Path(path).write_bytes(content)
