@@ -28,7 +28,7 @@ ALL_EVIDENCE = Weights(
     variation=0.8,
 )
 # The tightest simplex, as far as the variation of the sources does not say otherwise.
-TIGHTEST = Weights(volume=1, blending=10, enclosure=2, positivity=0.8, variation=0.8)
+TIGHTEST = Weights(volume=0.2, blending=10, enclosure=0.7, positivity=0.8, variation=1.2)
 
 # Where the classes show no shape, the samples' spread must do all the work.
 SHAPELESS = Weights(
