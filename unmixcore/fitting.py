@@ -50,12 +50,17 @@ def unmix(data: Any, count: int | None, method: str = "hals", seed: int = 0, **o
 
 
 def misfit_warnings(fit: Result) -> list[str]:
-    if not fit.r2 < POOR_R2:
-        return []
-    return [
-        f"The fit is poor: it explains only {100 * fit.r2:.0f} % of the variance (R² {fit.r2:.2f}). "
-        "Try one more end member, and look at the samples that fit worst."
-    ]
+    if fit.r2 < POOR_R2:
+        return [
+            f"The fit is poor: it explains only {100 * fit.r2:.0f} % of the variance (R² {fit.r2:.2f}). "
+            "Try one more end member, and look at the samples that fit worst."
+        ]
+    if (rigid_r2 := fit.details.get("rigid_r2", 1.0)) < POOR_R2:
+        return [
+            f"The end members must change a great deal to fit the samples: held fixed, they reach an R² of "
+            f"only {rigid_r2:.2f}. Their changes may stand in for a missing source. Try one more end member."
+        ]
+    return []
 
 
 def unchecked_fit(dataset: Dataset, count: int | None, method: str, seed: Any, **options: Any) -> Result:

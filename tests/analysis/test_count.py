@@ -1,10 +1,11 @@
 import numpy as np
+import pandas as pd
 import pytest
 
 import unmixcore as uc
-from tests.mixtures import LASER
+from tests.mixtures import LASER, natural_mixture
 from unmixcore.demos import load_demo
-from unmixcore.synthetic import random_mixture
+from unmixcore.synthetic import mix, natural_end_members, random_abundances, random_mixture
 
 
 @pytest.mark.parametrize(
@@ -23,6 +24,33 @@ def test_the_true_count_is_suggested(count, samples, kind):
     assert suggestion.best == count
     assert suggestion.sharp
     assert count in suggestion.plausible
+
+
+@pytest.mark.parametrize("variation", [{"drift": 0.08}, {"reshaping": 0.15}])
+def test_the_variation_of_a_source_is_no_source(variation):
+    suggestion = uc.suggest_count(natural_mixture(**variation).data, max_count=7)
+    assert suggestion.best == 4
+    assert suggestion.votes["held-out cells"] > 4
+
+
+def test_a_source_that_adds_little_to_r2_is_not_missed():
+    shares = random_abundances(150, 4) * [1, 1, 0.12, 1]
+    mixture = mix(natural_end_members(), shares / shares.sum(1, keepdims=True), drift=0.03, **LASER)
+    suggestion = uc.suggest_count(mixture.data, max_count=6)
+    assert suggestion.table["r2"].diff()[4] < 0.02
+    assert suggestion.best == 4
+
+
+def test_what_differs_as_much_between_runs_of_one_sample_is_no_source():
+    """Coarse grains come and go from run to run, which only the samples' names reveal."""
+    rng = np.random.default_rng(0)
+    coarse = rng.uniform(0, 0.08, (120, 1))
+    shares = np.hstack([np.repeat(random_abundances(40, 2), 3, axis=0) * (1 - coarse), coarse])
+    values = mix(natural_end_members()[[0, 1, 3]], shares, **LASER).data.values
+    named = values.set_axis(pd.Index([f"pit{row // 3}-{row % 3 + 1}" for row in range(120)]))
+    with_runs = uc.suggest_count(named, max_count=5)
+    assert (uc.suggest_count(values, max_count=5).best, with_runs.best) == (3, 2)
+    assert "Repeated runs of 40 samples" in with_runs.reason
 
 
 def test_a_continuum_of_curves_has_no_sharp_count():

@@ -3,8 +3,10 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.signal import find_peaks
 
 import unmixcore as uc
+from tests.benchmarks.natural_sets import FILES, natural_cases
 from tests.shared_files import KNOWN_TRUTH, SHARED, figure_3, known_truth, needs_shared
 from unmixcore.measures.matching import mean_angle
 from unmixcore.methods.emma import Emma
@@ -41,6 +43,27 @@ def test_tagua_tagua(count, analysize):
     hals = uc.unmix(data, count).r2
     assert hals >= analysize
     assert uc.unmix(data, count, "auto").r2 >= hals - 0.02
+
+
+@pytest.mark.parametrize("name", FILES)
+def test_drift_fits_a_real_file_no_worse_than_hals(name):
+    data = uc.read(REAL / name)
+    assert uc.unmix(data, 4, "drift").r2 >= uc.unmix(data, 4).r2
+
+
+def test_auto_keeps_its_answer_as_the_papers_mixing_grows_and_invents_no_peak():
+    path = REAL / "analysize_example_data_3.xlsx"
+    sheets = (uc.read(path, sheet=f"Min_Abund_{least:02d}") for least in range(0, 21, 5))
+    first, *others = (uc.unmix(data, 3, "auto").end_members.to_numpy() for data in sheets)
+    assert max(mean_angle(first, curves) for curves in others) <= 4
+    for curve in np.vstack([first, *others]):
+        assert len(find_peaks(curve, prominence=0.01 * curve.max())[0]) == 1
+
+
+def test_auto_on_every_eighth_core_of_the_natural_set():
+    cases = natural_cases()[::8]
+    fits = (uc.unmix(case.samples, len(case.end_members), "auto").end_members.to_numpy() for case in cases)
+    assert np.mean([mean_angle(case.end_members, fit) for case, fit in zip(cases, fits, strict=True)]) <= 3.6
 
 
 @pytest.mark.parametrize("count", [2, 3, 4])

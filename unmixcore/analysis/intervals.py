@@ -61,17 +61,10 @@ def intervals(fit: Result, level: float = 0.9, progress: Progress | None = None)
     if isinstance(level, bool) or not isinstance(level, numbers.Real) or not 0 < float(level) < 1:
         raise InputError(f"The level must lie between 0 and 1, such as 0.9 for 90 %, not {level!r}.")
     draws, variances = _draws(fit, progress or (lambda share: None))
-    tails, own = [(1 - level) / 2, (1 + level) / 2], fit.abundances.to_numpy()
-    curves, shares = (
-        _limits(draws.end_members, tails, fit.end_members.to_numpy()),
-        _limits(draws.abundances, tails, own),
-    )
-    bands = Bands(
-        f"{100 * level:g} % intervals", curves[0], curves[1], shares[0], shares[1], float(level), draws
-    )
+    bands = bands_from(draws, fit, float(level))
     # Independent doubts add in squares.
     parts = variances / (variances.sum(0) + 1e-300)
-    widths = (100 * (shares[1] - shares[0]).mean(0) * np.sqrt(parts)).T
+    widths = (100 * (bands.abundances_high - bands.abundances_low).mean(0) * np.sqrt(parts)).T
     details = {key: value for key, value in fit.details.items() if not key.startswith("bootstrap")}
     details["doubt"] = pd.DataFrame(widths, fit.names, DOUBTS)
     earlier = [
@@ -91,8 +84,14 @@ def _draws(fit: Result, progress: Progress) -> tuple[Draws, Floats]:
     return Draws(found.end_members.astype(np.float32), found.abundances), found.variances
 
 
-def _limits(draws: Floats, tails: list[float], own: Floats) -> tuple[Floats, Floats]:
-    low, high = np.quantile(draws, tails, axis=0).astype(float)
+def bands_from(draws: Draws, fit: Result, level: float) -> Bands:
+    curves = _limits(draws.end_members, level, fit.end_members.to_numpy())
+    shares = _limits(draws.abundances, level, fit.abundances.to_numpy())
+    return Bands(f"{100 * level:g} % intervals", *curves, *shares, level, draws)
+
+
+def _limits(draws: Floats, level: float, own: Floats) -> tuple[Floats, Floats]:
+    low, high = np.quantile(draws, [(1 - level) / 2, (1 + level) / 2], axis=0).astype(float)
     return np.minimum(low, own), np.maximum(high, own)
 
 

@@ -64,6 +64,7 @@ class Drift(VaryingUnmixer):
             notes[0] = (
                 "Allowing for variation did not improve the fit, so the end members are those of HALS-NMF."
             )
+        notes.append(f"R² includes the variation. Fixed end members reach {rigid_r2:.3f}.")
         return Solution(curves[:, self._as_given], abundances, notes, details={"rigid_r2": rigid_r2})
 
     def _bounded(self, data: Floats, curves: Floats, abundances: Floats, scatter: Scatter) -> SampleCurves:

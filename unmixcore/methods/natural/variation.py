@@ -1,8 +1,7 @@
 """Fit the mixing plane together with how much the end members vary and how noisy the samples are.
 
-The spreads climb the restricted likelihood by average information, and the plane follows
- by weighted least squares. Every step and every spread is bounded, so the fit
-cannot diverge.
+The spreads climb the restricted likelihood by average information, and the plane follows by weighted least
+squares. Every step and every spread is bounded, so the fit cannot diverge.
 """
 
 from dataclasses import dataclass

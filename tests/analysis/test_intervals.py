@@ -1,0 +1,98 @@
+from functools import cache
+
+import numpy as np
+import pytest
+
+import unmixcore as uc
+from tests.mixtures import fit, natural_mixture
+from unmixcore.errors import Cancelled
+from unmixcore.synthetic import mix, natural_core, peak, random_abundances
+
+
+@cache
+def banded(level=0.9, **kind):
+    mixture = natural_mixture(samples=100, **kind)
+    return mixture, uc.intervals(fit(mixture, "auto"), level)
+
+
+def held(low, high, truth):
+    return (low <= truth) & (truth <= high)
+
+
+def test_intervals_hold_the_truth_about_as_often_as_they_say():
+    shares, curves, widths = [], [], []
+    for seed, kind in enumerate([{}, {"drift": 0.06}, {"reshaping": 0.12}] * 2):
+        mixture, result = banded(seed=seed, concentration=1.0 + seed / 2, **kind)
+        bands, truth = result.bands, mixture.end_members.to_numpy()
+        shares.append(held(bands.abundances_low, bands.abundances_high, mixture.abundances.to_numpy()).mean())
+        curves.append(held(bands.end_members_low, bands.end_members_high, truth)[truth > 0.001].mean())
+        widths.append((bands.abundances_high - bands.abundances_low).mean())
+    assert 0.82 < np.mean(shares) < 0.98
+    assert 0.78 < np.mean(curves) < 0.99
+    assert np.mean(widths) < 0.12
+
+
+def test_the_fit_is_kept_a_lower_level_lies_within_and_the_draws_repeat():
+    (mixture, wide), (_, narrow) = banded(drift=0.06), banded(0.5, drift=0.06)
+    assert wide.abundances.equals(fit(mixture, "auto").abundances)
+    assert (wide.bands.abundances_low <= narrow.bands.abundances_low).all()
+    assert (narrow.bands.abundances_high <= wide.bands.abundances_high).all()
+    assert narrow.bands.label == "50 % intervals"
+    np.testing.assert_array_equal(wide.bands.draws.abundances, narrow.bands.draws.abundances)
+    np.testing.assert_allclose(wide.bands.draws.abundances.sum(2), 1, atol=1e-5)
+
+
+def test_drift_shows_as_the_doubt_of_variation():
+    steady, drifting = (banded(**kind)[1].details["doubt"].mean() for kind in ({}, {"drift": 0.06}))
+    assert drifting["variation of the sources"] > 3 * steady["variation of the sources"]
+
+
+def test_the_true_medians_lie_in_their_intervals():
+    mixture, result = banded(drift=0.06)
+    sizes, edges = uc.size_intervals(result), np.log(mixture.data.sizes_um)
+    true = [np.exp(np.interp(0.5, row.cumsum() - row / 2, edges)) for row in mixture.end_members.to_numpy()]
+    assert held(0.99 * sizes["D50 low (µm)"], 1.01 * sizes["D50 high (µm)"], true).all()
+    assert (sizes["D50 high (µm)"] < 1.3 * sizes["D50 low (µm)"]).all()
+
+
+def test_well_mixed_components_have_an_uncertain_level_but_firm_changes():
+    rng = np.random.default_rng(0)
+    values = rng.dirichlet(np.full(3, 6.0), 80) @ rng.dirichlet(np.full(10, 6.0), 3)
+    result = uc.intervals(uc.unmix(values * rng.normal(1, 0.002, values.shape), 3, "auto"))
+    assert result.warnings[0].startswith("The abundances are uncertain")
+    assert any("are firm, but the level is uncertain" in text for text in uc.safe_conclusions(result))
+
+
+def test_a_method_that_the_evidence_speaks_against_is_told_so():
+    mixture = mix(np.array([peak(4, 0.8), peak(35, 0.6), peak(220, 0.45)]), random_abundances(80, 3, 0.5))
+    result = uc.intervals(fit(mixture, "hals"))
+    assert any("favours other end members" in text for text in result.warnings)
+    assert held(result.bands.abundances_low, result.bands.abundances_high, result.abundances).all(axis=None)
+
+
+def test_known_end_members_get_intervals_on_their_abundances_alone():
+    core = natural_core(seed=1)
+    bands = uc.intervals(uc.unmix(core.data, 4, "known", library=core.end_members)).bands
+    np.testing.assert_allclose(bands.end_members_low, bands.end_members_high, atol=1e-6)
+    assert held(bands.abundances_low, bands.abundances_high, core.abundances.to_numpy()).mean() > 0.7
+
+
+@pytest.mark.parametrize(("samples", "classes", "count"), [(20, 30, 1), (4, 3, 2), (5, 12, 3), (30, 4, 4)])
+def test_tiny_tables_get_finite_intervals(samples, classes, count):
+    values = np.random.default_rng(samples).dirichlet(np.ones(classes), samples)
+    bands = uc.intervals(uc.unmix(values, count)).bands
+    assert held(0, 1 + 1e-6, np.array([bands.abundances_low, bands.abundances_high])).all()
+
+
+@pytest.mark.parametrize("level", [0, 1, 90, "0.9", float("nan")])
+def test_a_wrong_level_is_refused(level):
+    with pytest.raises(uc.InputError, match="between 0 and 1"):
+        uc.intervals(banded()[1], level)
+
+
+def test_intervals_can_be_stopped():
+    def stop(share):
+        raise Cancelled
+
+    with pytest.raises(Cancelled):
+        uc.intervals(banded()[1], progress=stop)
