@@ -63,6 +63,11 @@ MOVED = {
     "methods.checks": "methods.support.checks",
     "methods.extremes": "methods.support.extremes",
     "methods.references": "methods.support.references",
+    "numerics.max_volume": "numerics.simplex.max_volume",
+    "numerics.min_volume": "numerics.simplex.min_volume",
+    "numerics.peak_fit": "numerics.peak_curves.peak_fit",
+    "numerics.peaks": "numerics.peak_curves.families",
+    "numerics.simplex_moves": "numerics.simplex.moves",
     "pigments.builtin": "io.pigments.builtin",
     "pigments.curve": "pigments.checks.misfit_curve",
     "pigments.demo": "pigment_demo",
@@ -87,6 +92,7 @@ MOVED_NAMES = {
         name: f"io.cells.numbers:{name}"
         for name in ("decimal_marks", "is_missing", "to_number", "to_numbers", "to_text")
     },
+    "io.classes.sizes": {"unit_of": "io.classes.units:unit_of"},
     "io.layout": {"tables_in": "io.layout.search:tables_in"},
     "methods.support.checks": {name: f"compositions:{name}" for name in ("compositions", "sizes_of")},
 }

@@ -92,7 +92,9 @@ def keep(results: list[uc.Result], result: uc.Result) -> uc.Result:
 
 
 def _same_curves(first: uc.Dataset, second: uc.Dataset) -> bool:
-    edges = [[] if data.edges_um is None else data.edges_um.tolist() for data in (first, second)]
+    edges: list[list[float]] = [
+        [] if data.edges_um is None else data.edges_um.tolist() for data in (first, second)
+    ]
     return edges[0] == edges[1] and first.values.equals(second.values)
 
 

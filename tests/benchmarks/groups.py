@@ -8,7 +8,7 @@ import unmixcore as uc
 from tests.benchmarks.figures import table
 from tests.known_groups import dataset, in_groups, with_own_peaks
 from tests.shared_files import SHARED
-from unmixcore.numerics.peaks import FAMILIES
+from unmixcore.numerics.peak_curves.families import FAMILIES
 
 
 def _timed(work, *arguments, **keywords):

@@ -53,10 +53,19 @@ def entry(path, thing):
         yield from described(told[name])
 
 
+def link(path, earlier):
+    """Headings that differ only in case, as proxy and Proxy do, get numbered anchors."""
+    anchor = path.replace(".", "").lower()
+    repeats = earlier.count(anchor)
+    earlier.append(anchor)
+    return f"[{path.rpartition('.')[2]}](#{anchor}{f'-{repeats}' if repeats else ''})"
+
+
 def text():
     contents, blocks = ["| part | what is in it |", "| --- | --- |"], []
+    anchors = []
     for title, things in chapters().items():
-        links = (f"[{path.rpartition('.')[2]}](#{path.replace('.', '').lower()})" for path in things)
+        links = [link(path, anchors) for path in things]
         contents.append(f"| {title} | {', '.join(links)} |")
         blocks += [f"## {title}", *(block for pair in things.items() for block in entry(*pair))]
     return "\n\n".join([HEAD, "\n".join(contents), *blocks]) + "\n"

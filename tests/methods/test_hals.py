@@ -5,8 +5,8 @@ import unmixcore as uc
 from tests import paper_hals
 from tests.mixtures import LASER, error, fit
 from unmixcore.numerics.hals_sweeps import descend
-from unmixcore.numerics.min_volume import min_volume_simplex
 from unmixcore.numerics.plane import fit_plane
+from unmixcore.numerics.simplex.min_volume import min_volume_simplex
 from unmixcore.synthetic import random_mixture
 
 

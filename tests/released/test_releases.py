@@ -12,6 +12,7 @@ import unmixcore as uc
 from tests.released.record import arguments, flags, pages, resolve
 from tests.released.removed import REMOVED
 from unmixcore import moved
+from unmixcore.numerics.source_digest import imported_names
 
 RECORDS = {path.stem: json.loads(path.read_text("utf-8")) for path in Path(__file__).parent.glob("*.json")}
 each_release = pytest.mark.parametrize("release", RECORDS.values(), ids=RECORDS)
@@ -79,6 +80,14 @@ def test_an_old_path_gives_the_same_module_and_hides_no_new_one():
         assert importlib.import_module(f"unmixcore.{old}") is importlib.import_module(f"unmixcore.{new}")
         hidden = Path(moved.__file__).parent.joinpath(*old.split("."))
         assert not hidden.with_suffix(".py").exists() and not (hidden / "__init__.py").exists()
+
+
+def test_our_own_code_imports_by_todays_paths():
+    """The checks of layers and types, and the cache of compiled loops, do not follow an old path."""
+    old = {f"unmixcore.{path}" for path in moved.MOVED}
+    root = Path(__file__).parents[2]
+    files = [file for package in ("unmixcore", "dashboard") for file in (root / package).rglob("*.py")]
+    assert {str(file): used for file in files if (used := old & {*imported_names(file, "")})} == {}
 
 
 def test_the_imports_in_the_docs_and_exported_scripts_of_0_1_0_work_in_a_new_process():

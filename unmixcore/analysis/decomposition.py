@@ -12,8 +12,8 @@ from unmixcore.errors import InputError
 from unmixcore.io.frames import as_dataset
 from unmixcore.io.vocabulary import counted, listing
 from unmixcore.measures import goodness
-from unmixcore.numerics.peaks import FAMILIES, Binned
-from unmixcore.numerics.sample_peaks import PeakFitter
+from unmixcore.numerics.peak_curves.families import FAMILIES, Binned
+from unmixcore.numerics.peak_curves.sample_peaks import PeakFitter
 from unmixcore.numerics.size_classes import class_edges
 from unmixcore.numerics.threads import one_blas_thread
 

@@ -62,7 +62,7 @@ def _series(value: Any, owner: Any) -> _Series | None:
     if isinstance(value, Draws):
         arrays = {name: array for name, array in vars(value).items() if isinstance(array, np.ndarray)}
         return _Series(arrays, 0, _FEWEST_BAND_DRAWS, lambda cut, stride: replace(value, **cut))
-    if isinstance(value, dict) and value is getattr(owner, "draws", None):
+    if value is getattr(owner, "draws", None) and isinstance(value, dict):
         return _Series(value, 1, _FEWEST_PER_CHAIN, lambda cut, stride: cut)
     return None
 

@@ -10,9 +10,9 @@ from unmixcore.methods.base import UNSETTLED, Solution, Unmixer
 from unmixcore.numerics.closure import close
 from unmixcore.numerics.hals_sweeps import Descent, descend
 from unmixcore.numerics.least_squares import fcls
-from unmixcore.numerics.min_volume import min_volume_simplex
 from unmixcore.numerics.plane import Plane, fit_plane
 from unmixcore.numerics.seeds import Seed
+from unmixcore.numerics.simplex.min_volume import min_volume_simplex
 
 # The paper's window for the convexity error. The search aims low in it: that shrinks the simplex least.
 CONVEXITY_LOW, CONVEXITY_HIGH = -7.0, -6.0

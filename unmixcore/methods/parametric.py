@@ -9,10 +9,10 @@ from unmixcore.aliases import Floats
 from unmixcore.errors import InputError
 from unmixcore.methods.base import Solution, Unmixer, fine_to_coarse
 from unmixcore.methods.support.extremes import Extremes
-from unmixcore.numerics.max_volume import standard_errors
-from unmixcore.numerics.peak_fit import PeakFit, fit_peaks, start_from
-from unmixcore.numerics.peaks import FAMILIES, Binned
+from unmixcore.numerics.peak_curves.families import FAMILIES, Binned
+from unmixcore.numerics.peak_curves.peak_fit import PeakFit, fit_peaks, start_from
 from unmixcore.numerics.seeds import Seed
+from unmixcore.numerics.simplex.max_volume import standard_errors
 from unmixcore.result import default_names
 from unmixcore.subsets import evenly_spaced
 
@@ -72,7 +72,8 @@ class Parametric(Unmixer):
     n_components : int, default 3
         The number of end members.
     family : str, default "best"
-        A key of `unmixcore.numerics.peaks.FAMILIES`, or "best" for the simplest of those that fit best.
+        "lognormal", "weibull", "general_weibull", "skewed_gaussian", "general_logistic",
+        or "best" for the simplest of those that fit best.
     random_state : int, RandomState or None, default 0
         Has no effect: this method draws no random numbers.
 

@@ -4,7 +4,7 @@ from unmixcore.errors import InputError
 from unmixcore.methods.bayes.options import OPTIONS as BAYES_OPTIONS
 from unmixcore.methods.options import Method, Option
 from unmixcore.methods.support import references
-from unmixcore.numerics.peaks import FAMILIES
+from unmixcore.numerics.peak_curves.families import FAMILIES
 
 _CONVENTION = Option(
     "convention",

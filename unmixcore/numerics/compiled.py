@@ -20,7 +20,7 @@ _OPTIONS: dict[str, Any] = {"nogil": True, "fastmath": {"reassoc", "contract", "
 
 
 def compiled(function: Function, **more: bool) -> Function:
-    options = _OPTIONS | _understood({"no_cfunc_wrapper": True} | more)
+    options: dict[str, Any] = _OPTIONS | _understood({"no_cfunc_wrapper": True} | more)
     try:
         kernel = numba.njit(cache=True, **options)(function)
         _tie_cache_to_imports(kernel, function)

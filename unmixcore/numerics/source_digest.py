@@ -26,13 +26,13 @@ def source_digest(module: str, file: Path) -> str:
 @cache
 def _imported_files(file: Path, root: Path) -> frozenset[Path]:
     package = file.relative_to(root).parts[:-1]
-    names = (name.split(".") for name in _imported_names(file, ".".join(package)))
+    names = (name.split(".") for name in imported_names(file, ".".join(package)))
     stems = [root.joinpath(*parts) for parts in names if tuple(parts[:1]) == package[:1]]
     candidates = (path for stem in stems for path in (stem.with_suffix(".py"), stem / "__init__.py"))
     return frozenset(filter(Path.is_file, candidates))
 
 
-def _imported_names(file: Path, package: str) -> Iterator[str]:
+def imported_names(file: Path, package: str) -> Iterator[str]:
     """In `from a import b`, either `a` or `a.b` may be the module."""
     for node in ast.walk(ast.parse(file.read_bytes())):
         if isinstance(node, ast.Import):

@@ -65,7 +65,7 @@ def figure(traces: Sequence[Trace], height: int = 380, **layout: Any) -> go.Figu
         if isinstance(axis.get("title"), str):
             axis["title"] = {"text": axis["title"], "font": {"size": 15}, "standoff": 8}
         layout[key] = axis
-    base = {
+    base: dict[str, Any] = {
         "template": {"layout": {"colorway": PALETTE}},
         "height": height,
         "margin": {"l": 10, "r": TOOLBAR_PIXELS, "t": 34, "b": 10},

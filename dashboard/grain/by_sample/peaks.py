@@ -9,7 +9,7 @@ from dashboard.components import arriving
 from dashboard.serving.background import Failure
 from dashboard.session import state
 from unmixcore.analysis.decomposition import MOST_PEAKS, Decomposition
-from unmixcore.numerics.peaks import FAMILIES
+from unmixcore.numerics.peak_curves.families import FAMILIES
 
 SHAPES = {name: row.label[0].upper() + row.label[1:] for name, row in FAMILIES.items()} | {
     "best": "Choose for me"

@@ -130,7 +130,7 @@ def _within_words(headers: dict[int, str], found: dict[int, Label]) -> dict[int,
         text = header.replace("Î¼", "u").lower().translate(_SPELLING)[:120]
         if column not in found:
             alike[_DIGITS.sub("\0", text)][column] = _DIGITS.findall(text)
-    labels = {}
+    labels: dict[int, Label] = {}
     for words, group in alike.items():
         words = words.replace("\0", " ")
         unit = vocabulary.unit_in(words)

@@ -34,8 +34,8 @@ def sample_rows(header: Header, stop: int, notes: list[str]) -> tuple[Ints, list
         if (unread := np.setdiff1d(last + 1 + np.flatnonzero(full), [header.row])).size:
             notes.append(f"Not read, as they lie past the marked amounts: {rows_named(grid, unread)}.")
     near = [header.row, header.row - 1] if 0 <= header.row < first else []
-    zone = dict.fromkeys(row for row in (*near, first - 1, first - 2) if row >= 0)
-    return rows[held], [row for row in zone if row == header.row or grid.filled[row].sum() > 1]
+    above = dict.fromkeys(row for row in (*near, first - 1, first - 2) if row >= 0)
+    return rows[held], [row for row in above if row == header.row or grid.filled[row].sum() > 1]
 
 
 def _found(

@@ -39,7 +39,7 @@ def roles_shown(guesses: Guesses, options: dict[str, Any]) -> list[list[str]]:
         _paint(roles, rows, columns, guesses)
     for span in ignored:
         roles[np.ix_(_within(rows, span.rows), _within(columns, span.columns))] = "ignored"
-    return roles.tolist()  # type: ignore[no-any-return]
+    return roles.tolist()
 
 
 def _within(lines: NDArray[Any], reach: Reach | None) -> NDArray[Any]:

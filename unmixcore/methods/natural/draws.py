@@ -91,7 +91,7 @@ def _answers(
     draws: int,
     rng: np.random.Generator,
     centre: Floats | None = None,
-) -> tuple[Floats, Floats, Floats, Floats]:
+) -> tuple[Floats, np.ndarray, Floats, Floats]:
     """Draws of end members and of abundances, the abundances' centre, and its three variances."""
     fit, mean = found.fit, found.simplices.mean(0)
     simplices = found.simplices[np.linspace(0, len(found.simplices) - 1, draws).astype(int)]

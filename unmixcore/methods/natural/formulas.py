@@ -6,8 +6,8 @@ import numpy as np
 
 from unmixcore.aliases import Floats
 from unmixcore.methods.natural.space import SizeAxis
-from unmixcore.numerics.peak_fit import start_from
-from unmixcore.numerics.peaks import FAMILIES, Binned
+from unmixcore.numerics.peak_curves.families import FAMILIES, Binned
+from unmixcore.numerics.peak_curves.peak_fit import start_from
 
 # The lognormal and the Weibull are members of these.
 _FAMILIES = ("general_logistic", "skewed_gaussian", "general_weibull")

@@ -8,7 +8,7 @@ from unmixcore.methods.natural.evidence import Plane, Weights
 from unmixcore.methods.natural.formulas import Formulas, nearest_formulas
 from unmixcore.methods.natural.variation import VariationFit
 from unmixcore.numerics.least_squares import sum_to_one_least_squares
-from unmixcore.numerics.max_volume import headroom, without_background
+from unmixcore.numerics.simplex.max_volume import headroom, without_background
 
 # Set for the least error on synthetic cores of nine laws of abundance, mixed from formulas and from
 # measured sediments; docs/methods.md says how they were confirmed on others.

@@ -19,8 +19,8 @@ from unmixcore.methods.natural.scatter import Scatter
 from unmixcore.methods.natural.space import Components, SizeAxis
 from unmixcore.numerics.closure import close
 from unmixcore.numerics.least_squares import sum_to_one_least_squares
-from unmixcore.numerics.min_volume import min_volume_simplex
 from unmixcore.numerics.plane import leading_axes
+from unmixcore.numerics.simplex.min_volume import min_volume_simplex
 
 # Misfit that the model does not know could lie in any direction. So a share of the largest misfit of
 # least squares is added to every class as white noise: hardly any where the model describes the misfit,

@@ -11,8 +11,8 @@ from unmixcore.measures.matching import match, mean_angle
 from unmixcore.methods.hals import HalsNmf, min_volume_start
 from unmixcore.numerics.closure import close
 from unmixcore.numerics.least_squares import fcls
-from unmixcore.numerics.max_volume import headroom, max_volume_simplex, without_background
 from unmixcore.numerics.plane import Plane, fit_plane
+from unmixcore.numerics.simplex.max_volume import headroom, max_volume_simplex, without_background
 
 WIDENINGS = ("freely", "evenly")
 DEFAULT_ALLOWANCE = 2.0

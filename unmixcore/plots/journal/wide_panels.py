@@ -91,7 +91,8 @@ class WidePanels:
                 "ls": "",
             }
             axes.plot(at, top, color=line.colour, transform=axes.get_xaxis_transform(), **ticks)
-            handles.append(Line2D([], [], color=line.colour, **ticks | {"mew": 1.5}))
+            ticks["mew"] = 1.5
+            handles.append(Line2D([], [], color=line.colour, **ticks))
         tallest = np.max(heights + highs, axis=0)
         ends = span(tallest / (1 - rug_rows), panel.y_range, from_zero=True)
         scale(axes, "y", ends, self.up_em)

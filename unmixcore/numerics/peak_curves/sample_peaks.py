@@ -10,7 +10,7 @@ lacks in its place with no share.
 import numpy as np
 
 from unmixcore.aliases import Bools, Floats, Progress
-from unmixcore.numerics.peaks import Binned
+from unmixcore.numerics.peak_curves.families import Binned
 from unmixcore.subsets import evenly_spaced
 
 # How far a peak's mode (ln size), ln width and shape usually stray from the typical peak's.

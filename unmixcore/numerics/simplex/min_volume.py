@@ -10,7 +10,7 @@ import numpy as np
 from scipy.special import log_ndtr
 
 from unmixcore.aliases import Floats, Ints
-from unmixcore.numerics.simplex_moves import newton_step, weighted_grams
+from unmixcore.numerics.simplex.moves import newton_step, weighted_grams
 
 # In abundance units. Soft faces first, since they have the fewest local optima.
 _SOFTNESS_STEPS = (0.06, 0.015, 0.004, 0.001)

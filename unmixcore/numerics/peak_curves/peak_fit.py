@@ -10,7 +10,7 @@ import numpy as np
 
 from unmixcore.aliases import Floats
 from unmixcore.numerics.least_squares import fcls
-from unmixcore.numerics.peaks import Binned
+from unmixcore.numerics.peak_curves.families import Binned
 
 _NUDGE = 1e-6
 

@@ -1,0 +1,1 @@
+"""One-peaked curves: their families, and their fit to a data set or to each sample."""

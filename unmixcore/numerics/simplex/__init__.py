@@ -1,0 +1,1 @@
+"""The smallest and the largest simplex that hold the samples."""
