@@ -94,6 +94,8 @@ MOVED_NAMES = {
     },
     "io.classes.sizes": {"unit_of": "io.classes.units:unit_of"},
     "io.layout": {"tables_in": "io.layout.search:tables_in"},
+    "io.pigments.sheets": {"is_summary": "io.pigments.found_sheet:is_summary"},
+    "plots.gallery": {"pigment_figures": "plots.pigments.gallery:pigment_figures"},
     "methods.support.checks": {name: f"compositions:{name}" for name in ("compositions", "sizes_of")},
 }
 

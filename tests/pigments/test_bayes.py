@@ -61,7 +61,7 @@ def test_intervals_hold_the_truth_and_are_wide_for_twins():
 def test_groups_gaps_and_blank_samples_with_the_same_draws_on_any_number_of_threads(monkeypatch):
     samples = mixture(TWO, samples=10)[0].assign(Zone=["a", "b"] * 5)
     samples.iloc[0, :3], samples.iloc[1, 0], samples.iloc[2, 1] = 0.0, np.nan, 0.0
-    result = uc.unmix_pigments(samples, TWO, group_by="Zone")
+    result = uc.unmix_pigments(samples, TWO, group_by="Zone", method="whiten")
     alone = sample_posterior(result, draws=15, chains=2)
     monkeypatch.setattr(running, "_THREADS_FROM", 1)
     threaded = sample_posterior(result, draws=15, chains=2)

@@ -24,7 +24,7 @@ def test_random_starts_agree_to_many_figures():
 
 def test_random_starts_report_disagreement():
     noise = pd.DataFrame(np.random.default_rng(2).uniform(0.01, 0.08, (8, 12)), columns=shifted().columns)
-    starts = random_starts(uc.unmix_pigments(noise.assign(**{"Chl a": 0.4})), 10)
+    starts = random_starts(uc.unmix_pigments(noise.assign(**{"Chl a": 0.4}), method="whiten"), 10)
     assert starts.agreeing < 10
     assert starts.warnings
 
@@ -55,7 +55,9 @@ def test_the_curve_falls_and_bends_where_the_ratios_come_free():
     curve = misfit_curve(uc.unmix_pigments(samples))
     misfit = curve.table["weighted RMS residual"]
     assert (np.diff(misfit) < 1e-9).all()
-    assert misfit.iloc[12] == pytest.approx(uc.unmix_pigments(samples, ratio_sd=misfit.index[12]).misfit)
+    assert misfit.iloc[12] == pytest.approx(
+        uc.unmix_pigments(samples, ratio_sd=misfit.index[12], method="whiten").misfit
+    )
     assert misfit[curve.bend] < 1.15 * misfit.iloc[-1] < misfit.loc[: curve.bend / 5].iloc[-1]
     assert misfit_curve(uc.unmix_pigments(mixture(noise=0)[0])).bend is None
 

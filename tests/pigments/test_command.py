@@ -6,6 +6,7 @@ import pandas as pd
 import unmixcore as uc
 from dashboard.command import main
 from tests.pigments.mixtures import mixture, shifted
+from tests.pigments.surveys import survey
 from unmixcore.pigments import builtin_ratios
 
 
@@ -23,6 +24,22 @@ def test_it_writes_what_the_function_returns(tmp_path, capsys):
     assert written.index[0] == "'=1+1"
     assert f"Objective {expected.objective:.3f}" in capsys.readouterr().out
     assert len(pd.read_csv(tmp_path / "out" / "parametric_bootstrap_shares.csv")) == 12 * 8
+
+
+def test_the_flags_for_reading_and_for_the_method(tmp_path, capsys):
+    samples = survey(0, 0.25, 20).samples.assign(Level=5.0, QC=[0] * 19 + [4])
+    samples.mask(samples.isin([0]) & (samples.columns != "QC"), -2).to_csv(tmp_path / "s.csv")
+    flags = (
+        "--method natural --builtin southern --clusters 2 --below-detection -2 --drop-flags 4 --depth Level"
+    )
+    assert (
+        main(["pigments", str(tmp_path / "s.csv"), *flags.split(), "--level", "0.5", "--out", str(tmp_path)])
+        == 0
+    )
+    expected = uc.unmix_pigments(samples[:19], method="natural", builtin="southern", clusters=2).at_level(0.5)
+    written = pd.read_csv(tmp_path / "share_intervals.csv")
+    np.testing.assert_allclose(written["high"], expected.bands.shares["high"].stack(), atol=1e-6)
+    assert "Method natural, from Southern Ocean ranges" in capsys.readouterr().out
 
 
 def test_a_mistake_is_a_message(tmp_path, capsys):

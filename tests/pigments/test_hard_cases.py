@@ -34,7 +34,7 @@ def test_a_taxon_that_is_a_blend_of_two_others_is_named_with_both():
 
 def test_more_taxa_than_pigments_is_said_and_marked():
     off = ["Chl c3", "Chl c1", "Neo", "Pras", "Violax", "Lutein"]
-    result = uc.unmix_pigments(mixture(shifted())[0], without_pigments=off)
+    result = uc.unmix_pigments(mixture(shifted())[0], without_pigments=off, method="whiten")
     assert said(result, "more taxa (8) than pigments (6")
     assert result.undetermined[["Prasinophytes", "Chlorophytes", "Diatoms A", "Diatoms B"]].all().all()
     assert not result.undetermined[["Cryptophytes", "Dinoflagellates A"]].any().any()
@@ -90,7 +90,7 @@ def test_a_divinyl_taxon_is_part_of_total_chlorophyll_a(in_samples, monovinyl, i
     np.testing.assert_allclose(result.biomass, truth, atol=1e-6)
     assert list(result.ratios.loc["Pro", ["DV chl a", in_ratios]]) == [1, 1]
     is_guess = in_samples in ("chl_a", "Chl a") and not options
-    assert ["add_divinyl" in text for text in result.warnings] == [True] * is_guess
+    assert ["must be added" in text for text in result.warnings] == [True] * is_guess
 
 
 def test_a_divinyl_taxon_is_left_out_when_only_monovinyl_was_measured():
@@ -102,7 +102,7 @@ def test_a_divinyl_taxon_is_left_out_when_only_monovinyl_was_measured():
 
 
 def test_a_pigment_in_one_table_only_and_a_taxon_with_no_marker_are_left_out():
-    result = uc.unmix_pigments(mixture()[0].rename(columns={"Allox": "Zea"}))
+    result = uc.unmix_pigments(mixture()[0].rename(columns={"Allox": "Zea"}), builtin="table1")
     assert "Cryptophytes" not in result.taxa
     assert said(result, "only the ratio table", "Allox")
     assert said(result, "only the sample table", "Zea")
@@ -146,11 +146,11 @@ def test_ratios_on_another_scale_and_columns_in_another_unit():
 
 def test_a_detection_limit_in_the_wrong_unit_is_noticed():
     samples = (1000 * mixture(alpha=0.3)[0]).round()
-    assert said(uc.unmix_pigments(samples), "detection limit (0.0003) is far below")
-    assert not said(uc.unmix_pigments(samples, detection_limit=0.3), "detection limit")
+    assert said(uc.unmix_pigments(samples, method="whiten"), "detection limit (0.0003) is far below")
+    assert not said(uc.unmix_pigments(samples, method="whiten", detection_limit=0.3), "detection limit")
 
 
 def test_a_missing_taxon_shows_as_a_poor_fit():
-    result = uc.unmix_pigments(mixture()[0], without_taxa=["Chlorophytes", "Diatoms B"])
+    result = uc.unmix_pigments(mixture()[0], without_taxa=["Chlorophytes", "Diatoms B"], method="whiten")
     assert said(result, "times the stated uncertainty")
     assert said(result, "standard deviations from their start")

@@ -7,11 +7,10 @@ import pandas as pd
 import pytest
 
 import unmixcore as uc
-from tests.pigments.mixtures import mixture, said
+from tests.pigments.mixtures import mixture
 from tests.shared_files import SHARED, needs_shared
 from unmixcore.io.pigments.names import pigment_of
 from unmixcore.pigments import builtin_ratios, read_ratios, read_samples
-from unmixcore.pigments.matching import match_pigments
 
 SEABASS = """/begin_header
 /investigators=A,B
@@ -41,12 +40,25 @@ def text(content):
             "Fucoxanthin (Fuco)",
             "Fuco_ug_L",
             "Fucoxanthine",
+            "fucoxan",
+            "fucoxanthin_median",
+            "HPLC Fuco",
+            "Concentration of fucoxanthin",
         ],
-        ["19'-Hex", "X19hex", "Hex-fuco", "19′-Hexanoyloxyfucoxanthin", "X19..Hex"],
-        ["Tchla", "Tot_Chl_a", "Total Chlorophyll a", "TChl a", "Chl a (total)"],
-        ["chl_a", "Chlorophyll-a", "Chlorophylle a", "Clorofila a", "Chl.a"],
+        ["19'-Hex", "X19hex", "Hex-fuco", "19′-Hexanoyloxyfucoxanthin", "X19..Hex", "HexFuc", "19 HEX"],
+        [
+            "Tchla",
+            "Tot_Chl_a",
+            "Total Chlorophyll a",
+            "TChl a",
+            "Chl a (total)",
+            "DV_CPHL_A_AND_CPHL_A",
+            "MV chl a + DV chl a",
+        ],
+        ["chl_a", "Chlorophyll-a", "Chlorophylle a", "Clorofila a", "Chl.a", "CPHL_A", "HPLC chl"],
         ["Chl.b", "Chl_b", "chlorophyll b"],
-        ["Dvchla", "DV_Chl_a", "Divinyl chlorophyll a"],
+        ["Dvchla", "DV_Chl_a", "Divinyl chlorophyll a", "CHLA2"],
+        ["19'-But", "ButFuc", "BUT_FUCO"],
     ],
     ids=lambda spellings: spellings[0],
 )
@@ -68,7 +80,10 @@ def test_similar_names_stay_apart():
         "19'-But",
     ]
     assert len({pigment_of(name) for name in similar} - {None}) == len(similar)
-    assert [pigment_of(name) for name in ("Fuco-QA", "Chl a (fluor)", "Fuco/Hex", "Lat")] == [None] * 4
+    assert [
+        pigment_of(name)
+        for name in ("Fuco-QA", "Chl a (fluor)", "Fuco/Hex", "Lat", "Fuco_max", "Dino", "Diatoms")
+    ] == [None] * 7
 
 
 def test_total_chlorophyll_a_is_preferred_and_the_matching_can_be_changed():
@@ -146,29 +161,17 @@ def test_a_data_frame_keeps_its_index_and_is_not_changed():
     pd.testing.assert_frame_equal(samples, before)
 
 
-@pytest.mark.parametrize(("yes", "no"), [("1", "0"), ("x", ""), ("TRUE", "FALSE")])
-def test_a_presence_table_takes_only_the_ratios_that_the_paper_has(yes, no):
-    rows = ["taxon,Allo,Zea,Fuco,Tchla", "Cryptophytes,Y,N,N,Y", "Syn,N,Y,N,Y", "Diatoms,N,N,Y,Y"]
-    table = read_ratios(text("\n".join(rows).replace(",Y", f",{yes}").replace(",N", f",{no}")))
-    np.testing.assert_array_equal(table.values, [[0.22, 0, 0, 1], [0, np.nan, 0, 1], [0, 0, np.nan, 1]])
-    samples = pd.DataFrame({"Allo": [0.22], "Zea": [1.0], "Fuco": [2.4], "Chl a": [6.0]})
-    for given in (table, table.values):
-        with pytest.raises(uc.InputError, match=r"needed for Syn \(Zea\) and Diatoms \(Fuco\)"):
-            uc.unmix_pigments(samples, given)
-    result = uc.unmix_pigments(samples, table, edits={"Syn": {"Zea": 0.5}, "Diatoms": {"fucoxanthin": 0.8}})
-    np.testing.assert_allclose(result.biomass, [[1, 2, 3]], atol=1e-6)
-    assert said(result, "Cryptophytes", "Whiten")
-
-
 @pytest.mark.parametrize(
     ("read", "content", "cause"),
     [
-        (read_samples, "size,1,2\na,3,4", "no row or column of pigment names"),
+        (read_samples, "size,shape\nbig,round", "no row or column of pigment names"),
         (read_samples, "id,Fuco,Chl a\n", "no row or column|no samples"),
-        (read_samples, "id,name,value\na,Fuco,1\na,Chl a,2\nb,Fuco,1\nb,Chl a,3", "again and again"),
         (read_ratios, "taxon,Fuco,Chl a\nA,0.5,1\nA,0.6,1", "row 3, column A: A is named a second time"),
         (read_ratios, "taxon,Fuco,Chl a\nA,-0.5,1", "row 2, column B"),
-        (read_ratios, "taxon,Fuco,Chl a\nA,0.5,1\nB,0.4-0.6,1", "row 3, column B"),
+        (read_ratios, "taxon,Fuco,Chl a\nA,0.5,1\nB,about 0.5,1", "row 3, column B"),
+        (read_ratios, "taxon,Fuco,Chl a\nA,0.6-0.4,1", "Fuco in A has a min above its max"),
+        (read_ratios, "taxon,pigment,min,max\nA,Fuco,0.4,\nB,Peri,1,2", "Fuco in A has only one bound"),
+        (read_ratios, "taxon,pigment,min,max\nA,Fuco,1,2\nA,fucox,1,2", "row 3, column B"),
         (read_ratios, "taxon,Fuco,fucox,Chl a\nA,0.5,0.6,1", "second column"),
         (read_ratios, "Fuco,Chl a\n0.5,1", "no column of taxon names"),
     ],
@@ -186,14 +189,3 @@ def test_the_two_example_layouts_hold_the_same_samples():
     assert first.shape == (8, 11)
     assert first.loc["ST1", "Lutein"] == 0
     assert np.isnan(first.loc["ST2", "Allox"])
-
-
-@needs_shared
-@pytest.mark.parametrize(("name", "shape"), [("sp", (20, 14)), ("me2", (12, 16))])
-def test_real_files_match_in_full_and_ask_for_ratios(name, shape):
-    samples = read_samples(SHARED / "real_files" / f"pigments_{name}_samples.csv")
-    ratios = read_ratios(SHARED / "real_files" / f"pigments_{name}_presence.csv")
-    assert samples.values.shape == shape
-    assert list(match_pigments(samples, ratios).values()) == list(samples.values.columns)
-    with pytest.raises(uc.InputError, match="still needed"):
-        uc.unmix_pigments(samples, ratios)

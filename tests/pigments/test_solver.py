@@ -37,7 +37,9 @@ def test_the_minimum_is_that_of_a_general_optimiser_with_gaps_and_zeros():
     samples.iloc[2, 3] = samples.iloc[5, 0] = np.nan
     samples.iloc[4, 2] = 0.0
     prior = builtin_ratios()
-    result = uc.unmix_pigments(samples, prior, 0.1, relative_error=0.02, detection_limit=0.001)
+    result = uc.unmix_pigments(
+        samples, prior, 0.1, method="whiten", relative_error=0.02, detection_limit=0.001
+    )
     expected = general_minimum(samples, prior, 0.02 * samples + 0.001, 0.1 * prior)
     assert result.objective == pytest.approx(expected, rel=1e-6)
     assert ((result.ratios == 0) == (prior == 0)).all().all()
@@ -51,7 +53,7 @@ def test_own_tables_of_standard_deviations_are_matched_by_name():
     sample_sd = 0 * samples + rng.uniform(0.002, 0.02, samples.shape)
     ratio_sd = TWO * rng.uniform(0.01, 0.2, TWO.shape)
     jumbled = sample_sd.iloc[::-1, ::-1].rename(columns={"Fuco": "fucoxanthin"}).add_suffix("_sd")
-    result = uc.unmix_pigments(samples, TWO, ratio_sd.iloc[::-1].T, sample_sd=jumbled)
+    result = uc.unmix_pigments(samples, TWO, ratio_sd.iloc[::-1].T, sample_sd=jumbled, method="whiten")
     assert result.objective == pytest.approx(general_minimum(samples, TWO, sample_sd, ratio_sd), rel=1e-6)
     with pytest.raises(uc.InputError, match="S5"):
         uc.unmix_pigments(samples, TWO, sample_sd=sample_sd.iloc[:5])
@@ -147,6 +149,11 @@ def test_a_result_repeats_itself_from_what_it_carries():
         {"ratio_sd": -1},
         {"ratio_sd": np.nan},
         {"solver": "chemtax"},
+        {"method": "chemtax"},
+        {"method": "natural", "solver": "newton"},
+        {"builtin": "Baltic"},
+        {"clusters": -2},
+        {"bounds": builtin_ratios()},
         {"relative_error": 0, "detection_limit": 0},
         {"without_taxa": ["Kelp"]},
         {"without_pigments": ["Chl a"]},
@@ -168,6 +175,7 @@ def test_impossible_options_are_input_errors(options):
 def test_the_reference_minimum_is_reached_from_any_start():
     folder = SHARED / "reference" / "pigments_known_truth"
     result = uc.unmix_pigments(folder / "samples.csv", folder / "prior_ratios.csv", ratio_sd=0.2)
+    assert result.method == "whiten"
     assert result.objective == pytest.approx(4047.154, abs=0.001)
     assert result.warnings == []
     np.testing.assert_allclose(random_starts(result, 5).objectives, 4047.154, atol=0.001)

@@ -6,9 +6,10 @@ from typing import Any
 
 from unmixcore import InputError, pigments
 from unmixcore.commands.fit import given, write_tables
+from unmixcore.io.pigments.builtin import TITLES
 from unmixcore.pigments.bayes.posterior import SHARE_PRIORS
 from unmixcore.pigments.checks.refits import BOOTSTRAPS
-from unmixcore.pigments.settings import SOLVERS
+from unmixcore.pigments.settings import METHODS, SOLVERS
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -16,7 +17,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "samples", metavar="SAMPLES", help="pigment concentrations: text, SeaBASS or a workbook"
     )
     parser.add_argument(
-        "ratios", nargs="?", metavar="RATIOS", help="default: Table 1 of Whiten et al. (2011)"
+        "ratios", nargs="?", metavar="RATIOS", help="ratios, bounds or presence (default: a built-in table)"
     )
     parser.add_argument("--out", type=Path, metavar="DIR", help="folder for the CSV files")
     parser.add_argument("--seed", type=int, default=0)
@@ -24,6 +25,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("reading")
     group.add_argument("--sheet", dest="samples:sheet", metavar="NAME", help="of the samples' workbook")
     group.add_argument("--ratio-sheet", dest="ratios:sheet", metavar="NAME", help="of the ratios' workbook")
+    group.add_argument(
+        "--matrix", dest="ratios:matrix", metavar="NAME", help="of several on the ratios' sheet"
+    )
+    for name, text in (
+        ("missing", "the file's own codes for a missing value"),
+        ("below-detection", "its codes for a value below detection"),
+        ("drop-flags", "quality flags to reject"),
+    ):
+        group.add_argument(
+            f"--{name}", dest=f"samples:{name.replace('-', '_')}", nargs="+", metavar="CODE", help=text
+        )
+    for name in ("depth", "latitude", "longitude", "time"):
+        group.add_argument(
+            f"--{name}", dest=f"samples:{name}", metavar="COLUMN", help="default: found by name"
+        )
     for name in ("encoding", "separator", "decimal"):
         group.add_argument(
             f"--{name}", dest=f"text:{name}", metavar="TEXT", help="of both files (default: guessed)"
@@ -37,6 +53,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     def option(name: str, text: str, **more: Any) -> None:
         group.add_argument(f"--{name}", dest=f"fit:{name.replace('-', '_')}", help=text, **more)
 
+    option("method", "default: auto", choices=list(METHODS))
+    option("builtin", "a built-in table (default: the one that suits the pigments)", choices=list(TITLES))
+    option("bounds", "a table with a min and a max for each ratio", metavar="FILE")
+    option(
+        "clusters",
+        "cluster the samples, and fit each cluster apart",
+        nargs="?",
+        const=True,
+        type=int,
+        metavar="N",
+    )
     option(
         "ratio-sd",
         "a fraction of each ratio (default 0.2), or a table",
@@ -58,7 +85,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     option(
         "add-divinyl", "add divinyl chlorophyll a to make the total", action=argparse.BooleanOptionalAction
     )
-    option("solver", "default: newton", choices=list(SOLVERS))
+    option("solver", "for the method whiten, which it implies", choices=list(SOLVERS))
     group.add_argument(
         "--ratio",
         action="append",
@@ -68,6 +95,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
     group = parser.add_argument_group("checks")
+    group.add_argument("--level", type=float, default=0.9, metavar="P", help="of the intervals (default 0.9)")
     group.add_argument("--starts", type=int, metavar="N", help="refit from N random starts")
     group.add_argument("--curve", action="store_true", help="misfit against ratio-sd")
     group.add_argument("--bootstrap", type=int, metavar="N", help="N bootstrap refits")
@@ -112,17 +140,18 @@ def run(arguments: argparse.Namespace) -> None:
     text, seed = given(arguments, "text:"), arguments.seed
     result = pigments.unmix_pigments(
         pigments.read_samples(arguments.samples, **text, **given(arguments, "samples:")),
-        pigments.read_ratios(arguments.ratios, **text, **given(arguments, "ratios:")),
+        arguments.ratios and pigments.read_ratios(arguments.ratios, **text, **given(arguments, "ratios:")),
         matching=_matching(arguments.match),
         edits=_edits(arguments.ratio),
         seed=seed,
         **given(arguments, "fit:"),
-    )
+    ).at_level(arguments.level)
     taxa, count = result.inputs.prior.shape
     print(f"{result.samples.name}: {len(result.biomass)} samples, {count} pigments, {taxa} taxa")
     print("Matched:", ", ".join(f"{name} = {result.inputs.matching[name]}" for name in result.inputs.prior))
     for note in result.notes:
         print(f"Note: {note}")
+    print(f"Method {result.method}, from {result.ratio_table.name}.")
     print(f"Objective {result.objective:.3f}; weighted RMS residual {result.misfit:.2f}. Mean shares:")
     for name, share in result.distinct(result.shares).mean().items():
         print(f"  {share:6.1%}  {name}")

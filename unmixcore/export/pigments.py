@@ -19,6 +19,7 @@ def pigment_tables(result: PigmentResult, runs: Iterable[Any] = ()) -> Tables:
     """`runs` are finished checks of `result`: bootstraps, a posterior, the misfit curve."""
     tables = result.tables()
     entries = {"samples": result.samples, "ratios": result.ratio_table} | result.settings.arguments()
+    entries["method used"] = result.method
     for run in runs:
         tables |= run.tables()
         entries |= {f"{run.kind} {name}": value for name, value in getattr(run, "options", {}).items()}
@@ -29,20 +30,42 @@ def pigment_tables(result: PigmentResult, runs: Iterable[Any] = ()) -> Tables:
 
 
 def pigment_paragraph(result: PigmentResult, runs: Iterable[Any] = ()) -> Paragraph:
-    chosen, (taxa, pigments) = result.settings, result.inputs.prior.shape
+    chosen, (taxa, pigments), table = result.settings, result.inputs.prior.shape, result.ratio_table
     measured = f"{chosen.relative_error:g} times the concentration plus {chosen.detection_limit:g}"
-    ratios = f"{chosen.ratio_sd:g} times each ratio" if isinstance(chosen.ratio_sd, int | float) else None
-    edited = ", with edits" * bool(chosen.edits)
+    ratios = (
+        f"{chosen.ratio_sd:g} times each ratio"
+        if isinstance(chosen.ratio_sd, int | float)
+        else "given in a table"
+    )
+    if table.kind != "ratios" and isinstance(chosen.ratio_sd, int | float) and chosen.ratio_sd > 0:
+        ratios = "those of their ranges"
+    how = (
+        f"the weighted factorisation of {cited(references.WHITEN)}"
+        if result.scatter is None
+        else "the natural model"
+    )
+    sources = [note for note in table.notes if "phytoclass" in note or "Whiten" in note]
     sentences = [
         f"The chlorophyll a of {len(result.biomass)} samples was shared among {taxa} taxa "
         f"({', '.join(result.taxa)}) from {pigments} pigments ({', '.join(result.inputs.prior.columns)}), "
-        f"by the weighted factorisation of {cited(references.WHITEN)} in Unmix {uc.__version__}.",
-        f"The starting ratios came from “{result.ratio_table.name}”{edited}.",
+        f"by {how} in Unmix {uc.__version__}.",
+        f"The starting ratios came from “{table.name}”{', with edits' * bool(chosen.edits)}.",
+        *sources[-1:],
+        *([f"Bounds on them came from “{chosen.bounds.name}”."] if chosen.bounds else []),
         f"The standard deviations were {measured if chosen.sample_sd is None else 'given in a table'} for "
-        f"the measurements, and {ratios or 'given in a table'} for the starting ratios.",
-        f"The minimum of their equation 4 was {result.objective:.3f} ({chosen.solver} solver, seed "
-        f"{chosen.seed}), with a weighted root-mean-square residual of {result.misfit:.2f}.",
+        f"the measurements, and {ratios} for the starting ratios.",
+        f"The minimum of their equation 4 was {result.objective:.3f} ({chosen.solver or 'newton'} solver, "
+        f"seed {chosen.seed}), with a weighted root-mean-square residual of {result.misfit:.2f}."
+        if result.scatter is None
+        else "In this model each taxon's ratios scatter between samples about means with a "
+        "log-normal prior, and the taxa add up to the measured chlorophyll a. The scatter was estimated at "
+        f"{100 * result.scatter:.0f} %. Shares are approximate posterior means, with {100 * result.level:g} "
+        "% intervals.",
     ]
+    if result.clusters is not None:
+        sentences.append(
+            "Samples were clustered by Ward's method on their log ratios of pigments to chlorophyll a."
+        )
     if result.grouped:
         sentences.append(f"These groups were fitted apart: {', '.join(result.group_ratios)}.")
     sentences += [f"The pigments cannot tell apart {' and '.join(members)}." for members in result.confounded]
@@ -51,12 +74,12 @@ def pigment_paragraph(result: PigmentResult, runs: Iterable[Any] = ()) -> Paragr
             listed = ", ".join(f"{name} = {value}" for name, value in options.items())
             rhat = f" Its largest R-hat was {run.max_rhat:.3f}." if hasattr(run, "max_rhat") else ""
             sentences.append(f"A check was run ({run.kind.replace('_', ' ')}: {listed}).{rhat}")
-    return Paragraph(" ".join(sentences), (references.WHITEN,))
+    return Paragraph(" ".join(sentences), (references.WHITEN,) if "Whiten" in " ".join(sentences) else ())
 
 
 def pigment_script(result: PigmentResult, files: Mapping[str, tuple[str, Mapping[str, Any]]]) -> str:
-    """`files` gives the name and reading options of "samples", "ratios", "sample_sd" and "ratio_sd".
-    Without samples it is the demo; without ratios, the built-in table."""
+    """`files` gives the name and reading options of "samples", "ratios", "bounds", "sample_sd" and
+    "ratio_sd". Without samples it is the demo; without ratios, a built-in table."""
     imports = ["from unmixcore.pigments import read_ratios, read_samples"]
     lines, tables = [], {}
     for role, (name, options) in files.items():
@@ -65,7 +88,7 @@ def pigment_script(result: PigmentResult, files: Mapping[str, tuple[str, Mapping
         lines.append(f"{role} = {call(reader, repr(name), **literals(options), **errors)}")
         tables[role] = role
     if "samples" not in files:
-        imports.append("from unmixcore.pigments.demo import FILE")
+        imports.append("from unmixcore.pigment_demo import FILE")
         lines.append("samples = read_samples(FILE)")
     usual = Settings().arguments()
     chosen = {

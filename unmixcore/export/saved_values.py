@@ -25,7 +25,7 @@ RECORDS = {
     "count report": "methods.bayes.count.posterior:CountReport",
     "pigment result": "pigments.result:PigmentResult",
     "pigment samples": "io.pigments.samples:PigmentSamples",
-    "pigment ratios": "io.pigments.ratios:RatioTable",
+    "pigment ratios": "io.pigments.ratio_table:RatioTable",
     "pigment settings": "pigments.settings:Settings",
     "pigment inputs": "pigments.inputs:Inputs",
     "pigment spread": "pigments.spread:Spread",

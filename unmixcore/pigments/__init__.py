@@ -1,4 +1,4 @@
-"""Phytoplankton taxa from pigment concentrations, after Whiten, McDonald and Drovandi (2011)."""
+"""Phytoplankton taxa from pigment concentrations."""
 
 from unmixcore.io.pigments.builtin import builtin_ratios
 from unmixcore.io.pigments.ratios import read_ratios
@@ -8,12 +8,14 @@ from unmixcore.pigments.checks.misfit_curve import misfit_curve
 from unmixcore.pigments.checks.refits import bootstrap, random_starts
 from unmixcore.pigments.checks.residuals import residual_checks
 from unmixcore.pigments.fitting import unmix_pigments
+from unmixcore.pigments.natural.intervals import intervals
 from unmixcore.pigments.result import PigmentResult
 
 __all__ = [
     "PigmentResult",
     "bootstrap",
     "builtin_ratios",
+    "intervals",
     "misfit_curve",
     "random_starts",
     "read_ratios",

@@ -1,19 +1,53 @@
-"""The reasons why a pigment fit may mislead, in words."""
+"""The reasons why a pigment fit may mislead, in words: the finding first, then what to do."""
 
 import numpy as np
+import pandas as pd
 
 from unmixcore.io.pigments.names import listed
 from unmixcore.pigments.inputs import samples_named
+from unmixcore.pigments.natural.fit import lacking_pigments
+from unmixcore.pigments.natural.ratios import MOST_FACTOR
 from unmixcore.pigments.result import PigmentResult
+from unmixcore.pigments.whiten.evidence import objection
 
 POOR_MISFIT = 2.0
 _FAR_RATIO = 3.0  # prior standard deviations
 _CHLOROPHYLL_GAP = 0.1
 _ZERO_GAP = 100
+_WIDE_SCATTER = 0.5  # ratios that differ more than threefold between samples hardly describe one taxon
+_LOOSE_SHARE = 0.08  # a standard deviation at which a 90 % interval is over 25 points wide
+_STRAY_SAMPLE = 3.0  # root mean square of its weighted residuals
+_ABSENT, _ROOM = 0.01, 0.1  # mean shares: as good as none, and what another pigment would leave room for
+_FAR_FACTOR = 0.6 * MOST_FACTOR
 
 
 def cautions(result: PigmentResult) -> list[str]:
+    if result.method == "natural":
+        return [
+            *_about_separation(result),
+            *_about_absence(result),
+            *_about_scatter(result),
+            *_about_mean_ratios(result),
+        ]
     return [*_about_separation(result), *_about_zeros(result), *_about_the_fit(result)]
+
+
+def scatter_notes(result: PigmentResult) -> list[str]:
+    """Which method was taken and why, and what the natural fit found."""
+    notes = [result.reason] if result.reason else []
+    if result.scatter is None:
+        return notes
+    notes.append(
+        f"A ratio typically varies by {100 * result.scatter:.0f} % between samples. "
+        "The taxa add up to the measured chlorophyll a."
+    )
+    lacking = np.any([lacking_pigments(result.inputs.problem(group)) for group in result.inputs.rows], axis=0)
+    if lacking.any():
+        notes.append(
+            f"The zeros of {listed(result.inputs.prior.columns[lacking])} were passed over after all: other "
+            "pigments show that those taxa are there."
+        )
+    return notes
 
 
 def _about_separation(result: PigmentResult) -> list[str]:
@@ -21,13 +55,13 @@ def _about_separation(result: PigmentResult) -> list[str]:
     taxa, pigments = result.inputs.prior.shape
     if taxa > pigments:
         found.append(
-            f"There are more taxa ({taxa}) than pigments ({pigments}, with chlorophyll a), so many answers "
-            "fit equally well and this is only one of them. Switch taxa off, or add pigments."
+            f"There are more taxa ({taxa}) than pigments ({pigments}, with chlorophyll a). Many answers fit "
+            "equally well, and this is only one of them. Switch taxa off, or add pigments."
         )
     for members in result.confounded:
         found.append(
-            f"The pigments cannot tell apart {listed(members, 20)}. Use only their sum: its split among them "
-            "is not determined. Switch one off, or add a pigment that separates them."
+            f"The pigments cannot tell apart {listed(members, 20)}. Use only their sum. To split it, switch "
+            "one off, or add a pigment that separates them."
         )
     through_gaps = result.undetermined.drop(
         columns=[name for members in result.confounded for name in members]
@@ -40,6 +74,67 @@ def _about_separation(result: PigmentResult) -> list[str]:
     return found
 
 
+def _about_absence(result: PigmentResult) -> list[str]:
+    """A column of zeros may only mean that nobody looked for that pigment."""
+    markers, prior = result.inputs.measured.iloc[:, :-1], result.inputs.prior.iloc[:, :-1]
+    zero, found = markers.max() == 0, []
+    for taxon, ratios in prior[result.shares.mean() < _ABSENT].iterrows():
+        main = ratios.idxmax()
+        room = markers[main].sum() / ratios[main] / result.inputs.measured.iloc[:, -1].sum()
+        if (zero & (ratios > 0)).any() and room > _ROOM:
+            found.append(
+                f"{taxon} come out as absent only because {listed(ratios.index[zero & (ratios > 0)])} is "
+                "zero in every sample. If it was not measured, switch that pigment off."
+            )
+    return found
+
+
+def _about_scatter(result: PigmentResult) -> list[str]:
+    assert result.share_sd is not None and result.scatter is not None
+    found = []
+    if result.scatter > _WIDE_SCATTER:
+        found.append(
+            f"The pigment ratios vary a great deal between samples, by about {100 * result.scatter:.0f} %. "
+            "The samples may come from different waters: try fitting clusters or depths apart."
+        )
+    doubt = result.share_sd.mask(result.undetermined).mean()
+    if (loose := doubt[doubt > _LOOSE_SHARE].sort_values(ascending=False)).any():
+        found.append(
+            f"The shares of {listed(loose.index, 3)} are only roughly known. A sample's value may be off by "
+            f"{164.5 * loose.max():.0f} points, so quote them with their intervals."
+        )
+    misfit = np.sqrt((result.weighted_residuals**2).mean(axis=1))
+    if (stray := misfit[misfit > _STRAY_SAMPLE].sort_values(ascending=False)).any():
+        found.append(
+            f"No mixture of these taxa matches {samples_named(stray.index)}. Check for a typing error, or "
+            "for a group that the table lacks."
+        )
+    return found
+
+
+def _about_mean_ratios(result: PigmentResult) -> list[str]:
+    """Within bounds any ratio is plausible, so only those without are questioned."""
+    errors, low = result.ratio_errors, result.inputs.low
+    pairs = list(zip(errors["taxon"], errors["pigment"], strict=True))
+    unbounded = np.array([low is None or np.isnan(low.loc[pair]) for pair in pairs], dtype=bool)
+    distance = np.log(errors["fitted"] / errors["prior"]).abs()
+    far = distance[unbounded & (distance > np.log(_FAR_FACTOR))]
+    return [
+        f"Some ratios ended over {_FAR_FACTOR:g} times above or below their start. Check that they suit "
+        f"those taxa: {_moves(result, far)}."
+    ] * bool(len(far))
+
+
+def _moves(result: PigmentResult, distance: pd.Series) -> str:
+    far = result.ratio_errors.loc[distance.sort_values().index[::-1]]
+    moves = [
+        f"{row.pigment} in {row.taxon} ({f'{row.group}: ' * result.grouped}{row.prior:.3g} to "
+        f"{row.fitted:.3g})"
+        for row in far.itertuples()
+    ]
+    return listed(moves, 4)
+
+
 def _about_zeros(result: PigmentResult) -> list[str]:
     """A detection limit that was meant for another unit makes every zero far too certain."""
     rows = np.concatenate(list(result.inputs.rows.values()))
@@ -49,8 +144,8 @@ def _about_zeros(result: PigmentResult) -> list[str]:
     if not 0 < limit < smallest / _ZERO_GAP:
         return []
     return [
-        f"The detection limit ({limit:g}) is far below the smallest value measured ({smallest:g}), so each "
-        "zero has a very great weight. Set the limit in the unit of your concentrations."
+        f"The detection limit ({limit:g}) is far below the smallest value measured ({smallest:g}). Each zero "
+        "therefore counts far too much. Set the limit in the unit of your concentrations."
     ]
 
 
@@ -59,28 +154,26 @@ def _about_the_fit(result: PigmentResult) -> list[str]:
     if result.misfit > POOR_MISFIT:
         worst = (result.weighted_residuals**2).mean().nlargest(3).index
         found.append(
-            f"The residuals are {result.misfit:.1f} times the stated uncertainty, worst for {listed(worst)}. "
-            "Either that uncertainty is too small, or a taxon is missing or its ratios vary between samples. "
-            "Error estimates will be too narrow."
+            f"The fit misses the pigments by {result.misfit:.1f} times the stated uncertainty. It is worst "
+            f"for {listed(worst)}. A taxon may be missing, or its ratios may vary between samples: try the "
+            "method that lets them vary."
         )
     errors = result.ratio_errors
     distance = ((errors["fitted"] - errors["prior"]) / errors["prior sd"]).abs()
-    far = errors.loc[distance[(distance > _FAR_RATIO) | (errors["fitted"] == 0)].sort_values().index[::-1]]
-    if len(far):
-        moves = [
-            f"{row.pigment} in {row.taxon} ({f'{row.group}: ' * result.grouped}"
-            f"{row.prior:.3g} to {row.fitted:.3g})"
-            for row in far.itertuples()
-        ]
+    if len(far := distance[(distance > _FAR_RATIO) | (errors["fitted"] == 0)]):
         found.append(
-            f"Some ratios ended at zero or over {_FAR_RATIO:g} standard deviations from their start: "
-            f"{listed(moves, 4)}. Check that they are still plausible for those taxa."
+            f"Some ratios ended at zero or over {_FAR_RATIO:g} standard deviations from their start. A taxon "
+            f"whose marker has shrunk may not be there at all. Check {_moves(result, far)}."
         )
+    if not found and result.inputs.low is not None:
+        objections = filter(None, (objection(fit.problem, fit.solution) for fit in result.fits()))
+        if text := next(objections, None):
+            found.append(f"Whiten's method does not suit here: {text}. Try the method that lets them vary.")
     measured, spread = (table.iloc[:, -1] for table in (result.inputs.measured, result.inputs.measured_sd))
     gap = (result.biomass.sum(axis=1, skipna=False) - measured).abs()
     if (off := gap > np.maximum(_CHLOROPHYLL_GAP * measured, 3 * spread)).any():
         found.append(
-            f"The taxa's chlorophyll a differs from the measured total by over {_CHLOROPHYLL_GAP:.0%} in "
-            f"{samples_named(measured.index[off])}. Shares are of the fitted total."
+            f"The taxa miss the measured chlorophyll a by over {_CHLOROPHYLL_GAP:.0%} in "
+            f"{samples_named(measured.index[off])}. Their shares are of the fitted total."
         )
     return found

@@ -6,25 +6,18 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-import pandas as pd
-
-from unmixcore.aliases import Floats, Progress
+from unmixcore.aliases import Progress
 from unmixcore.errors import InputError
 from unmixcore.io.pigments.ratios import Edits, read_ratios
-from unmixcore.io.pigments.samples import read_samples
+from unmixcore.io.pigments.samples import as_list, read_samples
 from unmixcore.numerics.threads import one_blas_thread
-from unmixcore.pigments.cautions import cautions
-from unmixcore.pigments.checks import separability
-from unmixcore.pigments.inputs import Inputs, prepare
+from unmixcore.pigments import solving
+from unmixcore.pigments.cautions import cautions, scatter_notes
+from unmixcore.pigments.checks.unexplained import missing_groups
+from unmixcore.pigments.inputs import prepare
 from unmixcore.pigments.result import PigmentResult
 from unmixcore.pigments.settings import Settings
-from unmixcore.pigments.whiten import multiplicative, newton
-from unmixcore.pigments.whiten.problem import Problem, Solution
-from unmixcore.pigments.whiten.projection import ratio_covariance
-
-_RIVAL_OBJECTIVE = 1.1
-_RIVAL_SHARE = 0.03
+from unmixcore.pigments.table_choice import starting_table, table_in_use
 
 
 def unmix_pigments(
@@ -32,6 +25,9 @@ def unmix_pigments(
     ratios: Any = None,
     ratio_sd: Any = Settings.ratio_sd,
     *,
+    method: str = Settings.method,
+    bounds: Any = None,
+    builtin: str | None = None,
     relative_error: float = Settings.relative_error,
     detection_limit: float = Settings.detection_limit,
     sample_sd: Any = None,
@@ -41,32 +37,79 @@ def unmix_pigments(
     without_pigments: Iterable[str] = (),
     group_by: str | None = None,
     depth_bands: Iterable[float] = (),
+    clusters: int | bool | None = None,
     divided: bool | None = None,
     add_divinyl: bool | None = None,
-    solver: str = Settings.solver,
+    solver: str | None = None,
     seed: int = 0,
     progress: Progress | None = None,
 ) -> PigmentResult:
-    """Share each sample's chlorophyll a among taxa, by minimising equation 4 of Whiten et al. (2011).
+    """Share each sample's chlorophyll a among phytoplankton taxa.
 
     A table is a path, an open file, a DataFrame, or what `read_samples` or `read_ratios` returned.
 
-    samples: concentrations, samples x pigments, with any metadata beside them.
-    ratios: starting ratios to chlorophyll a, taxa x pigments. None takes the paper's Table 1.
-    ratio_sd: the ratios' standard deviation as a fraction of each (0 holds them), or a table of them.
-    relative_error, detection_limit: a and b of the measurements' standard deviation, a S + b.
-    sample_sd: a table of the measurements' standard deviations, in place of that formula.
-    matching: {pigment of the ratio table: column of the samples, or None}, to overrule the guesses.
-    edits: {taxon: {pigment: ratio}}, written into the ratio table first.
-    without_taxa, without_pigments: names in the ratio table to leave out.
-    group_by, depth_bands: a column of the samples, or limits in depth, whose groups are fitted apart.
-    divided: whether the marker pigments are already divided by chlorophyll a. None guesses.
-    add_divinyl: whether the chlorophyll a column lacks the divinyl form, which is then added. None guesses.
-    solver: "newton", or the paper's much slower "multiplicative".
-    seed: of the extra starts that guard against local minima.
+    Parameters
+    ----------
+    samples : table
+        Concentrations, samples by pigments, with any metadata beside them.
+    ratios : table, optional
+        Starting ratios to chlorophyll a, their bounds, or marks of presence (0/1 or 0/1/2). By default, the
+        built-in table that suits the pigments.
+    ratio_sd : float or table
+        How well the starting ratios are known, as a fraction of each; 0 holds them. A ratio that comes from
+        a range has the spread of that range.
+    method : {"auto", "natural", "whiten"}
+        "natural" lets the ratios scatter between samples. "whiten" is equation 4 of Whiten et al. (2011).
+        "auto" keeps that where the data bear it out, and else takes "natural"; `reason` says why.
+    bounds : table, optional
+        A min and a max for each ratio, which the natural fit stays within.
+    builtin : {"warm", "open", "southern", "table1"}, optional
+        The built-in table to use in place of `ratios`.
+    relative_error, detection_limit : float
+        a and b of the measurements' standard deviation, a S + b.
+    sample_sd : table, optional
+        The measurements' standard deviations, in place of that formula.
+    matching : dict, optional
+        {pigment: column of the samples, or None}, to overrule the guesses or to name unknown columns.
+    edits : dict, optional
+        {taxon: {pigment: ratio}}, written into the ratio table first.
+    without_taxa, without_pigments : list of str
+        Names in the ratio table to leave out.
+    group_by : str, optional
+        A column of the samples whose groups are fitted apart.
+    depth_bands : list of float
+        Limits in metres. The depths between them are fitted apart.
+    clusters : int or True, optional
+        Cluster the samples by their pigment ratios, and fit each cluster apart. True chooses how many.
+    divided : bool, optional
+        Whether the marker pigments are already divided by chlorophyll a. Guessed by default.
+    add_divinyl : bool, optional
+        Whether the chlorophyll a column lacks the divinyl form, which is then added. Guessed by default.
+    solver : {"newton", "multiplicative"}, optional
+        For equation 4; naming one means `method="whiten"`. The paper's "multiplicative" is much slower.
+    seed : int
+        Of the extra starts of "whiten", and of the samples that "natural" learns from in a large survey.
+    progress : callable, optional
+        Called with the share of the work that is done.
+
+    Returns
+    -------
+    PigmentResult
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import unmixcore as uc
+    >>> samples = pd.DataFrame({"Fuco": [0.8, 0.4], "Peri": [0.5, 1.5], "Chl a": [2.0, 3.5]}, ["a", "b"])
+    >>> ratios = pd.DataFrame({"Fuco": [0.8, 0], "Peri": [0, 0.5]}, ["Diatoms", "Dinoflagellates"])
+    >>> uc.unmix_pigments(samples, ratios).biomass.round(2)
+            Diatoms  Dinoflagellates
+    sample
+    a           1.0              1.0
+    b           0.5              3.0
     """
     started = time.perf_counter()
-    data, table = read_samples(samples), read_ratios(ratios)
+    data = read_samples(samples)
     if ratio_sd is None or not all(isinstance(row, Mapping) for row in (edits or {}).values()):
         raise InputError("ratio_sd must be a number or a table, and edits must be {taxon: {pigment: ratio}}.")
     settings = Settings(
@@ -78,117 +121,32 @@ def unmix_pigments(
         sample_sd=None if sample_sd is None else read_samples(sample_sd, uncertainties=True),
         matching=dict(matching or {}),
         edits={taxon: dict(row) for taxon, row in (edits or {}).items()},
-        without_taxa=_as_list(without_taxa),
-        without_pigments=_as_list(without_pigments),
+        without_taxa=as_list(without_taxa),
+        without_pigments=as_list(without_pigments),
         group_by=group_by,
-        depth_bands=_as_list(depth_bands),
+        depth_bands=as_list(depth_bands),
         divided=divided,
         add_divinyl=add_divinyl,
         solver=solver,
         seed=seed,
+        method=method,
+        bounds=None if bounds is None else read_ratios(bounds),
+        builtin=builtin,
+        clusters=clusters,
     )
+    given = starting_table(data, None if ratios is None else read_ratios(ratios), settings)
+    table = table_in_use(given, settings)
     notes = [f"Samples: {note}" for note in data.notes] + [f"Ratios: {note}" for note in table.notes]
-    warnings: list[str] = []
-    inputs = prepare(data, table, settings, notes, warnings)
+    warnings = [*data.warnings, *table.warnings]
     with one_blas_thread():
-        fitted = _fit_groups(inputs, settings, warnings, progress)
+        inputs = prepare(data, table, settings, notes, warnings)
+        fitted, doubts = solving.solve(inputs, settings, progress)
     result = PigmentResult(
-        samples=data, ratio_table=table, settings=settings, inputs=inputs, notes=notes, warnings=[], **fitted
+        samples=data, ratio_table=given, settings=settings, inputs=inputs, notes=[], warnings=[], **fitted
     )
-    return replace(result, warnings=cautions(result) + warnings, seconds=time.perf_counter() - started)
-
-
-def _as_list(given: Any) -> list[Any]:
-    if given is None:
-        return []
-    return [given] if isinstance(given, str | numbers.Real) else list(given)
-
-
-def _fit_groups(
-    inputs: Inputs, settings: Settings, warnings: list[str], progress: Progress | None
-) -> dict[str, Any]:
-    """The fields of the result that come from the solver."""
-    prior, index = inputs.prior, inputs.measured.index
-    biomass = np.where(inputs.blank[:, None], 0.0, np.full((len(index), len(prior)), np.nan))
-    undetermined = np.zeros(biomass.shape, dtype=bool)
-    linked = np.zeros((len(prior), len(prior)), dtype=bool)
-    ratios, errors, summary = {}, [], {}
-    for number, (group, rows) in enumerate(inputs.rows.items()):
-
-        def report(share: float, done: int = number) -> None:
-            if progress:
-                progress((done + share) / len(inputs.rows))
-
-        problem = inputs.problem(group)
-        fit, doubts = _solve(problem, settings, report)
-        warnings += [f"{group}: {doubt}" if len(inputs.rows) > 1 else doubt for doubt in doubts]
-        covariance = ratio_covariance(problem, fit.biomass, fit.ratios)
-        own_links = separability.links(problem, fit, covariance)
-        linked |= own_links
-        biomass[rows] = fit.biomass
-        undetermined[rows] = separability.undetermined(problem, fit) | own_links.any(axis=0)
-        ratios[group] = pd.DataFrame(fit.ratios, prior.index, prior.columns)
-        errors.append(_ratio_errors(group, prior, problem, fit, covariance))
-        summary[group] = {
-            "samples": len(rows),
-            "cells": np.count_nonzero(problem.weights),
-            "objective": fit.objective,
-            "misfit term": problem.misfit(fit.biomass, fit.ratios),
-            "ratio term": problem.penalty(fit.ratios),
-            "steps": fit.steps,
-            "converged": fit.converged,
-        }
-        report(1.0)
-    taxa = prior.index.rename(None)
-    return {
-        "biomass": pd.DataFrame(biomass, index, taxa),
-        "undetermined": pd.DataFrame(undetermined, index, taxa),
-        "confounded": [list(taxa[members]) for members in separability.sets_of(linked)],
-        "group_ratios": ratios,
-        "ratio_errors": pd.concat(errors, ignore_index=True),
-        "group_summary": pd.DataFrame.from_dict(summary, orient="index").rename_axis("group"),
-    }
-
-
-def _solve(problem: Problem, settings: Settings, progress: Progress) -> tuple[Solution, list[str]]:
-    """The solution, and any reason to doubt that it is the one minimum."""
-    best, *others = newton.search(problem, settings.seed)
-    if settings.solver == "multiplicative":
-        fit = multiplicative.solve(problem, progress=progress)
-        if fit.objective <= best.objective + 0.01:
-            return fit, []
-        return fit, [
-            f"The multiplicative updates ended after {fit.steps:,} steps at an objective of "
-            f"{fit.objective:.3f}. The default solver reaches {best.objective:.3f}."
-        ]
-    doubts = [] if best.converged else [f"The search had not settled after {best.steps} steps."]
-    totals = np.maximum(best.biomass.sum(axis=1, keepdims=True), 1e-300)
-    for rival in others:
-        change = (np.minimum(np.abs(rival.biomass - best.biomass), totals) / totals).mean(axis=0).max()
-        if (
-            best.objective + 0.01 < rival.objective < _RIVAL_OBJECTIVE * best.objective
-            and change > _RIVAL_SHARE
-        ):
-            doubts.append(
-                f"Another minimum fits almost as well ({rival.objective:.1f} against {best.objective:.1f}), "
-                f"and moves one taxon's share by {100 * change:.0f} points on average. The lower is shown."
-            )
-            break
-    return best, doubts
-
-
-def _ratio_errors(
-    group: str, prior: pd.DataFrame, problem: Problem, fit: Solution, covariance: Floats
-) -> pd.DataFrame:
-    taxa, pigments = problem.free_cells
-    return pd.DataFrame(
-        {
-            "group": group,
-            "taxon": prior.index[taxa],
-            "pigment": prior.columns[pigments],
-            "prior": problem.prior[problem.free],
-            "prior sd": problem.prior_sd[problem.free],
-            "fitted": fit.ratios[problem.free],
-            "standard error": np.sqrt(covariance.diagonal()),
-        }
+    return replace(
+        result,
+        notes=scatter_notes(result) + notes,
+        warnings=missing_groups(result) + cautions(result) + warnings + doubts,
+        seconds=time.perf_counter() - started,
     )

@@ -9,17 +9,19 @@ from unmixcore.errors import InputError
 from unmixcore.io.cells.numbers import to_text
 from unmixcore.io.pigments.names import listed
 from unmixcore.io.pigments.samples import PigmentSamples
+from unmixcore.pigments.clusters import Clusters
 
 ALL = "All samples"
 MOST_GROUPS = 100
 
 
 def group_samples(
-    samples: PigmentSamples, column: str | None, bands: list[float]
+    samples: PigmentSamples, column: str | None, bands: list[float], clusters: Clusters | None = None
 ) -> tuple[pd.Series, list[str]]:
     """Each sample's group, and the groups in order. A depth on a limit belongs to the band above it."""
     parts = [_by_column(samples, column)] if column is not None else []
     parts += [_by_depth(samples, sorted(set(bands)))] if bands else []
+    parts += [_by_cluster(samples, clusters)] if clusters is not None else []
     if not parts:
         return pd.Series(ALL, samples.values.index, name="group"), [ALL]
     keyed = [
@@ -32,6 +34,14 @@ def group_samples(
             f"That makes {len(order)} groups, and {MOST_GROUPS} is the most. Choose a coarser grouping."
         )
     return pd.Series([label for _, label in keyed], samples.values.index, name="group"), order
+
+
+def _by_cluster(samples: PigmentSamples, clusters: Clusters) -> list[tuple[int, str]]:
+    labels = [*clusters.names, "no cluster"]
+    ranks = pd.Series(clusters.labels, clusters.samples).reindex(
+        samples.values.index, fill_value=len(labels) - 1
+    )
+    return [(rank, labels[rank]) for rank in ranks.tolist()]
 
 
 def _by_column(samples: PigmentSamples, column: str) -> list[tuple[int, str]]:
@@ -54,7 +64,10 @@ def _by_column(samples: PigmentSamples, column: str) -> list[tuple[int, str]]:
 def _by_depth(samples: PigmentSamples, limits: list[float]) -> list[tuple[int, str]]:
     depth = samples.place("depth")
     if depth is None:
-        raise InputError(f"{samples.name} has no column named Depth, so it cannot be split into depth bands.")
+        raise InputError(
+            f"No column of {samples.name} is known to be the depth, so there can be no depth bands. "
+            "Say in the reading options which it is."
+        )
     between = [f"{upper:g} to {lower:g} m" for upper, lower in pairwise(limits)]
     labels = [f"down to {limits[0]:g} m", *between, f"below {limits[-1]:g} m", "no depth"]
     ranks = np.where(depth.isna(), len(labels) - 1, np.searchsorted(limits, depth))

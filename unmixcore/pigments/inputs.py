@@ -1,7 +1,7 @@
 """The two tables and the settings, brought together as the four matrices of equation 4."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -12,10 +12,11 @@ from unmixcore.io.pigments import names
 from unmixcore.io.pigments.names import listed
 from unmixcore.io.pigments.ratios import RatioTable
 from unmixcore.io.pigments.samples import PigmentSamples
+from unmixcore.pigments.clusters import FEWEST_SAMPLES, Clusters, cluster_samples
 from unmixcore.pigments.groups import group_samples
-from unmixcore.pigments.matching import match_pigments
+from unmixcore.pigments.matching import lacks_divinyl_b, match_pigments
 from unmixcore.pigments.measurements import concentrations, divinyl_to_add
-from unmixcore.pigments.prior import divinyl_only, starting_ratios
+from unmixcore.pigments.prior import divinyl_column, divinyl_only, starting_ratios
 from unmixcore.pigments.settings import Settings
 from unmixcore.pigments.whiten.problem import Problem
 
@@ -23,6 +24,8 @@ from unmixcore.pigments.whiten.problem import Problem
 @dataclass(frozen=True, eq=False)
 class Inputs:
     """The paper's S0, T, F0 and G, under the ratio table's pigment names, with chlorophyll a last.
+
+    `low` and `high` are the bounds of the ratios, if any has them.
 
     `rows` gives the positions of the samples that each group fits. A sample that is in none is either
     `blank`, with nothing detected, or cannot be shared among taxa.
@@ -37,25 +40,34 @@ class Inputs:
     rows: dict[str, Ints]
     blank: Bools
     unit: str | None
+    low: pd.DataFrame | None = None
+    high: pd.DataFrame | None = None
 
     def problem(self, group: str) -> Problem:
         measured, spread = (table.to_numpy()[self.rows[group]] for table in (self.measured, self.measured_sd))
-        return Problem(measured, spread, self.prior.to_numpy(), self.prior_sd.to_numpy())
+        low, high = (None if end is None else end.to_numpy() for end in (self.low, self.high))
+        return Problem(measured, spread, self.prior.to_numpy(), self.prior_sd.to_numpy(), low, high)
 
 
 def prepare(
-    samples: PigmentSamples, ratios: RatioTable, settings: Settings, notes: list[str], warnings: list[str]
+    samples: PigmentSamples, table: RatioTable, settings: Settings, notes: list[str], warnings: list[str]
 ) -> Inputs:
     """Every choice that was made on the way is added to `notes`, and every doubt to `warnings`."""
-    table = ratios.edited(settings.edits)
     chlorophyll = table.chlorophyll
     matching = match_pigments(samples, table, settings.matching)
+    if not any(matching.values()):
+        raise InputError(
+            f"No column of {samples.name} is recognised as one of the pigments. Match them by hand: the "
+            f"columns are {listed(samples.values, 12)}."
+        )
     taxa = _switched_on("taxon", list(table.values.index), settings.without_taxa, notes)
     pigments = _switched_on("pigment", list(table.values.columns), settings.without_pigments, notes)
     if chlorophyll not in pigments:
         raise InputError(f"{chlorophyll} cannot be switched off: it is what is shared among the taxa.")
-    reference = matching[chlorophyll]
-    divinyl = divinyl_to_add(samples, table, reference, settings.add_divinyl, notes, warnings)
+    reference, matched_divinyl = matching[chlorophyll], matching.get(divinyl_column(table.values) or "")
+    divinyl = divinyl_to_add(
+        samples, table, reference, settings.add_divinyl, notes, warnings, matched_divinyl
+    )
     markers = _measured_markers(samples, matching, [p for p in pigments if p != chlorophyll], divinyl, notes)
 
     monovinyl_alone = names.pigment_of(reference or "") == names.MONOVINYL_CHL_A and divinyl is None
@@ -66,26 +78,94 @@ def prepare(
     ):
         notes.append(f"Left out: {listed(unseen)}, whose divinyl chlorophyll a the samples do not show.")
         taxa = [taxon for taxon in taxa if taxon not in unseen]
-    prior, prior_sd = starting_ratios(table, taxa, markers, settings.ratio_sd, notes)
-    columns = {pigment: matching[pigment] for pigment in prior.columns}
+    prior = starting_ratios(
+        table, _with_required(table, taxa, markers, notes), markers, settings.ratio_sd, notes
+    )
+    columns = {pigment: matching[pigment] for pigment in prior.ratios.columns}
+    if lacks_divinyl_b(table) and divinyl_column(prior.ratios):
+        samples = _without_divinyl_b(samples, columns, notes)
     measured, measured_sd, unit = concentrations(samples, columns, divinyl, settings, notes)
-    _describe_gaps(measured, prior, notes)
+    _describe_gaps(measured, prior.ratios, notes)
 
     fitted, blank = _usable_samples(measured, measured_sd, warnings)
-    groups, order = group_samples(samples, settings.group_by, settings.depth_bands)
+    clusters = _clusters(measured[fitted], settings.clusters, notes)
+    groups, order = group_samples(samples, settings.group_by, settings.depth_bands, clusters)
     rows = {group: np.flatnonzero(fitted & (groups == group).to_numpy()) for group in order}
     rows = {group: chosen for group, chosen in rows.items() if len(chosen)}
-    return Inputs(measured, measured_sd, prior, prior_sd, matching, groups, rows, blank, unit)
+    return Inputs(
+        measured,
+        measured_sd,
+        prior.ratios,
+        prior.sd,
+        matching,
+        groups,
+        rows,
+        blank,
+        unit,
+        prior.low,
+        prior.high,
+    )
+
+
+def _with_required(table: RatioTable, taxa: list[str], markers: list[str], notes: list[str]) -> list[str]:
+    lacks = {
+        taxon: [
+            p for p in table.required.get(taxon, []) if p not in markers and table.values.loc[taxon, p] != 0
+        ]
+        for taxon in taxa
+    }
+    if dropped := [
+        f"{taxon} ({', '.join(own)})" for taxon, own in lacks.items() if set(own) - {table.chlorophyll}
+    ]:
+        notes.append(f"Left out, for want of a pigment that they require: {listed(dropped, 20)}.")
+    return [taxon for taxon in taxa if not set(lacks[taxon]) - {table.chlorophyll}]
+
+
+def _without_divinyl_b(
+    samples: PigmentSamples, columns: dict[str, str | None], notes: list[str]
+) -> PigmentSamples:
+    """Prochlorococcus's own chlorophyll b would otherwise be put down to green algae."""
+    column = next((own for pigment, own in columns.items() if names.family(pigment) == names.CHL_B), None)
+    divinyl = next((own for own in samples.values if names.pigment_of(own) == names.DIVINYL_CHL_B), None)
+    if column is None or names.pigment_of(column) == names.MONOVINYL_CHL_B:
+        return samples
+    if divinyl is None:
+        notes.append(
+            f"If {column} includes the divinyl form of Prochlorococcus, the green algae come out too high."
+        )
+    elif names.pigment_of(column) == names.TOTAL_CHL_B and samples.units.get(column) == samples.units.get(
+        divinyl
+    ):
+        notes.append(f"{divinyl}, which belongs to Prochlorococcus, was subtracted from {column}.")
+        rest = (samples.values[column] - samples.values[divinyl].fillna(0)).clip(lower=0)
+        return replace(samples, values=samples.values.assign(**{column: rest}))
+    return samples
+
+
+def _clusters(measured: pd.DataFrame, count: int | bool | None, notes: list[str]) -> Clusters | None:
+    if not count:
+        return None
+    found = cluster_samples(measured, count)
+    if len(found.names) == 1 and count is True:
+        notes.append(f"The samples do not part into clusters of {FEWEST_SAMPLES} or more, so they form one.")
+    else:
+        sizes = listed(np.bincount(found.labels), 20)
+        notes.append(f"Clusters of {sizes} samples with like pigment ratios were fitted apart.")
+        if not found.distinct:
+            notes.append(
+                "The clusters grade into each other, so the line between them is one of convenience."
+            )
+    return found
 
 
 def _switched_on(kind: str, offered: list[str], without: Iterable[str], notes: list[str]) -> list[str]:
-    spelling = names.identity if kind == "pigment" else str.casefold
+    spelling = names.family if kind == "pigment" else str.casefold
     off = []
     for name in without:
         found = (
             [name] if name in offered else [own for own in offered if spelling(own) == spelling(str(name))]
         )
-        if not found:
+        if not found and not (kind == "pigment" and names.pigment_of(str(name))):
             raise InputError(
                 f"There is no {kind} {name!r} to switch off. The ratio table has {listed(offered, 40)}."
             )

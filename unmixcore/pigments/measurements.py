@@ -21,9 +21,10 @@ def divinyl_to_add(
     choice: bool | None,
     notes: list[str],
     warnings: list[str],
+    matched: str | None = None,
 ) -> str | None:
     """The divinyl column, if it must be added to the chlorophyll a `column` to make the total."""
-    divinyl = divinyl_column(samples.values)
+    divinyl = matched or divinyl_column(samples.values)
     if choice and divinyl is None:
         raise InputError(f"{samples.name} has no column of divinyl chlorophyll a to add.")
     if column is None or divinyl is None or divinyl == column or not (samples.values[divinyl] > 0).any():
@@ -42,9 +43,7 @@ def divinyl_to_add(
     else:
         taken = f"{column} is taken as the total, with {divinyl} already in it."
     if guessed:
-        taken += (
-            " Its name does not say. Confirm or change this with add_divinyl (on the page, under Matching)."
-        )
+        taken += " Its name does not say. Confirm or change whether divinyl chlorophyll a must be added."
     (warnings if guessed and largest > 0.02 else notes).append(taken)
     return divinyl if choice else None
 
@@ -66,8 +65,8 @@ def concentrations(
     per_chlorophyll = [n for n in used if n != reference and _is_divided(n, settings.divided)]
     if reference is None and len(per_chlorophyll) < len(used):
         raise InputError(
-            f"{samples.name} has no column for chlorophyll a. Match one to {chlorophyll}, or say that the "
-            "values are already divided by chlorophyll a (divided=True)."
+            f"{samples.name} has no column for chlorophyll a. Match one to {chlorophyll} by hand, or say "
+            "that the values are already divided by chlorophyll a."
         )
 
     unit, factors = _common_unit(samples, [n for n in used if n not in per_chlorophyll], reference, notes)
@@ -124,7 +123,7 @@ def _common_unit(
     factors = {name: own / size for name, (_, own) in units.items() if not np.isclose(own / size, 1)}
     if factors:
         notes.append(f"Converted to {unit}, the unit of chlorophyll a: {listed(factors)}.")
-    if not np.isclose(size, 1):
+    if not np.isclose(size, 1, rtol=0.05):
         notes.append(
             f"The concentrations are in {unit}, and so is the detection limit. The paper's 0.0003 mg/m³ "
             f"would be {0.0003 / size:g} {unit}."
@@ -136,9 +135,9 @@ def _own_sd(table: PigmentSamples, values: pd.DataFrame) -> pd.DataFrame:
     """The user's standard deviations, in the shape of `values`: by sample name, or one row for all."""
     found = {}
     for name in values.columns:
-        offers = [own for own in table.values.columns if names.identity(own) == names.identity(name)]
-        if offers:
-            own = name if name in offers else offers[0]
+        same = [own for own in table.values.columns if names.identity(own) == names.identity(name)]
+        if same:
+            own = name if name in same else same[0]
             if own in table.faults:
                 raise InputError(table.faults[own])
             found[name] = table.values[own]

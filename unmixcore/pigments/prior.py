@@ -1,8 +1,11 @@
 """F0 and G: the ratio table, relative to total chlorophyll a, for the taxa and pigments that can be used."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
+from unmixcore.aliases import Bools
 from unmixcore.errors import InputError
 from unmixcore.io.pigments import names
 from unmixcore.io.pigments.names import listed
@@ -23,16 +26,24 @@ def divinyl_only(table: RatioTable) -> list[str]:
     )
 
 
+class Prior(NamedTuple):
+    """Taxa by pigments, with chlorophyll a last and 1 throughout. The bounds are None if there are none."""
+
+    ratios: pd.DataFrame
+    sd: pd.DataFrame
+    low: pd.DataFrame | None
+    high: pd.DataFrame | None
+
+
 def starting_ratios(
     table: RatioTable, taxa: list[str], markers: list[str], ratio_sd: float | RatioTable, notes: list[str]
-) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The prior and its standard deviations, with chlorophyll a last and 1 throughout."""
+) -> Prior:
     values, chlorophyll = table.values.loc[taxa], table.chlorophyll
     marked = (values[markers] != 0).any(axis=1)
     if not marked.any():
         raise InputError(
-            "No taxon is left with a marker pigment that the samples also have. Check the matching of "
-            "the pigments, and what is switched off."
+            "No taxon is left with a marker pigment that the samples also have. Match the pigments to their "
+            "columns by hand, and check what is switched off."
         )
     if not marked.all():
         notes.append(
@@ -66,7 +77,25 @@ def starting_ratios(
         if isinstance(ratio_sd, RatioTable)
         else ratio_sd * prior
     )
-    return prior, spread.where(adjustable, 0.0)
+    low, high = (end.reindex_like(prior).div(total, axis=0).where(adjustable) for end in table.bounds())
+    if high.isna().all().all():
+        return Prior(prior, spread.where(adjustable, 0.0), None, None)
+    if table.kind != "ratios" and not isinstance(ratio_sd, RatioTable) and ratio_sd > 0:
+        spread = (prior * _log_spread(low, high)).fillna(spread)
+    if (outside := (prior < low) | (prior > high)).any().any():
+        notes.append(f"These starting ratios lie outside their bounds: {_cells(outside)}.")
+    return Prior(prior, spread.where(adjustable, 0.0), low, high)
+
+
+def _log_spread(low: pd.DataFrame, high: pd.DataFrame) -> pd.DataFrame:
+    """The standard deviation of the logarithm of a ratio that is equally likely anywhere in its range."""
+    part = (low / high).clip(1e-12, 1 - 1e-4)
+    return ((1 - part * (np.log(part) / (1 - part)) ** 2).clip(lower=0) ** 0.5).mask(low == high, 0.0)
+
+
+def scattering_ratios(prior: pd.DataFrame) -> Bools:
+    """False only for a marker that is its taxon's chlorophyll a itself, and for chlorophyll a."""
+    return (adjustable_ratios(prior) | (prior == 0)).to_numpy()
 
 
 def adjustable_ratios(prior: pd.DataFrame) -> pd.DataFrame:

@@ -1,8 +1,9 @@
 """What `unmix_pigments` returns."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,9 +11,14 @@ import pandas as pd
 from unmixcore.aliases import Ints
 from unmixcore.io.pigments.ratios import RatioTable
 from unmixcore.io.pigments.samples import PigmentSamples
+from unmixcore.io.sample_tables import beside_metadata
+from unmixcore.pigments.clusters import Clusters, cluster_samples
 from unmixcore.pigments.inputs import Inputs
-from unmixcore.pigments.settings import Settings
+from unmixcore.pigments.settings import Settings, check_number
 from unmixcore.pigments.whiten.problem import Problem, Solution
+
+if TYPE_CHECKING:
+    from unmixcore.pigments.spread import Spread
 
 NOT_DETERMINED = "Not determined"
 
@@ -28,12 +34,45 @@ class GroupFit(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class PigmentResult:
-    """`biomass` is samples x taxa: each taxon's chlorophyll a, in the unit of the samples.
+    """The chlorophyll a of each taxon in each sample, with the ratios that go with it.
 
-    `samples`, `ratio_table` and `settings` are what was given, and `inputs` what was made of them.
-    `confounded` lists the sets of taxa that the pigments cannot tell apart. `undetermined`, shaped like
-    `biomass`, marks every value that others would replace with as good a fit. `ratio_errors` has a row
-    for each adjusted ratio of each group, and `group_summary` a row for each group.
+    Attributes
+    ----------
+    samples, ratio_table, settings
+        What was given.
+    inputs : Inputs
+        What was made of them: the matched measurements, starting ratios, bounds and groups.
+    biomass : DataFrame
+        Samples by taxa: each taxon's chlorophyll a, in the unit of the samples.
+    group_ratios : dict
+        The fitted ratios of each group, taxa by pigments. `ratios` gives them as one table.
+    ratio_errors, group_summary : DataFrame
+        A row for each adjusted ratio of each group, and a row for each group.
+    confounded : list of list of str
+        The sets of taxa that the pigments cannot tell apart.
+    undetermined : DataFrame
+        Shaped like `biomass`. True for every value that others would replace with as good a fit.
+    notes, warnings : list of str
+        Every guess and omission; and why the answer may mislead, most serious first.
+    seconds : float
+        How long the fit took.
+    method : {"natural", "whiten"}
+        The method that gave this answer.
+    reason : str
+        Why "auto" took it.
+    share_sd, total_sd : DataFrame or None
+        For "natural": the standard deviation of each share, and that of each measurement with the scatter.
+    level : float
+        That of `bands`.
+
+    Examples
+    --------
+    >>> from unmixcore import pigment_demo, unmix_pigments
+    >>> fit = unmix_pigments(pigment_demo.FILE, method="natural")
+    >>> fit.shares.shape, fit.shares.mean().idxmax()
+    ((154, 8), 'Diatoms B')
+    >>> list(fit.bands.shares)
+    ['mean', 'sd', 'low', 'high']
     """
 
     samples: PigmentSamples
@@ -49,6 +88,11 @@ class PigmentResult:
     notes: list[str]
     warnings: list[str]
     seconds: float = 0.0
+    method: str = "whiten"
+    reason: str = ""
+    share_sd: pd.DataFrame | None = None
+    total_sd: pd.DataFrame | None = None
+    level: float = 0.9
 
     @property
     def taxa(self) -> list[str]:
@@ -56,7 +100,39 @@ class PigmentResult:
 
     @property
     def grouped(self) -> bool:
-        return self.settings.group_by is not None or bool(self.settings.depth_bands)
+        return self.settings.group_by is not None or bool(self.settings.depth_bands or self.settings.clusters)
+
+    @property
+    def scatter(self) -> float | None:
+        """The typical relative scatter of a ratio between samples. None for fixed ratios."""
+        if "scatter" not in self.group_summary:
+            return None
+        return float(np.average(self.group_summary["scatter"], weights=self.group_summary["samples"]))
+
+    @cached_property
+    def bands(self) -> "Spread":
+        """The intervals of the shares and the biomass, at `level`."""
+        from unmixcore.pigments.natural.intervals import intervals
+
+        return intervals(self, self.level)
+
+    def at_level(self, level: float) -> "PigmentResult":
+        """The same fit, with `bands` at another level."""
+        check_number("level", level, 0.01, 0.999)
+        return replace(self, level=level)
+
+    @cached_property
+    def clusters(self) -> Clusters | None:
+        """The tree of the samples and its cut, if clusters were asked for."""
+        if not self.settings.clusters:
+            return None
+        fitted = np.sort(np.concatenate(list(self.inputs.rows.values())))
+        return cluster_samples(self.inputs.measured.iloc[fitted], self.settings.clusters)
+
+    @property
+    def residual_sd(self) -> pd.DataFrame:
+        """How far each measurement is expected to lie from the model."""
+        return self.inputs.measured_sd if self.total_sd is None else self.total_sd
 
     @property
     def ratios(self) -> pd.DataFrame:
@@ -67,7 +143,7 @@ class PigmentResult:
 
     @property
     def objective(self) -> float:
-        """Equation 4, summed over the groups."""
+        """Equation 4, summed over the groups. For a natural fit, with the scatter counted as error."""
         return float(self.group_summary["objective"].sum())
 
     @property
@@ -97,8 +173,8 @@ class PigmentResult:
 
     @property
     def weighted_residuals(self) -> pd.DataFrame:
-        """The residuals, in standard deviations of the measurements."""
-        return self.residuals / self.inputs.measured_sd
+        """The residuals, in units of `residual_sd`."""
+        return self.residuals / self.residual_sd
 
     @property
     def metadata(self) -> pd.DataFrame:
@@ -138,6 +214,7 @@ class PigmentResult:
         return {
             "biomass": self._described(self.biomass),
             "shares": self._described(self.shares),
+            "share_intervals": self.bands.tables()["intervals_shares"].assign(level=self.level),
             "ratios": self.ratios,
             "starting_ratios": self.inputs.prior,
             "ratio_errors": self.ratio_errors.set_index("group"),
@@ -150,16 +227,14 @@ class PigmentResult:
 
     def _described(self, values: pd.DataFrame) -> pd.DataFrame:
         """With each sample's metadata before it, and after it the taxa whose values are not to be trusted."""
-        parts = [
-            self.metadata,
-            *([self.inputs.groups.rename("fitted group")] if self.grouped else []),
-            values,
-        ]
+        parts = [*([self.inputs.groups.rename("fitted group")] if self.grouped else []), values]
         if self.undetermined.any().any():
             open_taxa = ["; ".join(values.columns[row]) for row in self.undetermined.to_numpy()]
             parts.append(pd.Series(open_taxa, values.index, name="not determined"))
-        return pd.concat(parts, axis=1).rename_axis("sample")
+        return beside_metadata(self.metadata, *parts).rename_axis("sample")
 
     def __repr__(self) -> str:
         samples, taxa = self.biomass.shape
-        return f"PigmentResult({samples} samples, {taxa} taxa, objective = {self.objective:.3f})"
+        return (
+            f"PigmentResult({samples} samples, {taxa} taxa, {self.method}, objective = {self.objective:.3f})"
+        )

@@ -8,7 +8,9 @@ from unmixcore.errors import InputError
 from unmixcore.io.pigments.ratios import RatioTable
 from unmixcore.io.pigments.samples import PigmentSamples
 
+METHODS = {"auto": "Automatic", "natural": "Ratios vary between samples", "whiten": "Fixed ratios (Whiten)"}
 SOLVERS = {"newton": "Newton with the biomass projected out", "multiplicative": "Multiplicative updates"}
+MOST_CLUSTERS = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,8 +29,12 @@ class Settings:
     depth_bands: list[float] = field(default_factory=list)
     divided: bool | None = None
     add_divinyl: bool | None = None
-    solver: str = "newton"
+    solver: str | None = None
     seed: int = 0
+    method: str = "auto"
+    bounds: RatioTable | None = None
+    builtin: str | None = None
+    clusters: int | bool | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.ratio_sd, RatioTable):
@@ -38,8 +44,18 @@ class Settings:
         check_number("seed", self.seed, 0, 2**32 - 1, whole=True)
         for depth in self.depth_bands:
             check_number("Each limit in depth_bands", depth, 0, 1e6)
-        if self.solver not in SOLVERS:
+        if self.clusters not in (None, False):
+            check_number("clusters", self.clusters, 1, MOST_CLUSTERS, whole=True)
+        if not isinstance(self.method, str) or self.method not in METHODS:
+            raise InputError(f"method must be {' or '.join(METHODS)}, not {self.method!r}.")
+        if self.solver is not None and self.method == "natural":
+            raise InputError("A solver is for the method whiten. Name none for the method natural.")
+        if self.solver not in (None, *SOLVERS):
             raise InputError(f"solver must be {' or '.join(SOLVERS)}, not {self.solver!r}.")
+
+    @property
+    def chosen_method(self) -> str:
+        return self.method if self.solver is None else "whiten"
 
     def arguments(self) -> dict[str, Any]:
         """`unmix_pigments(samples, ratios, **arguments)` repeats the fit."""

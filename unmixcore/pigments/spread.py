@@ -14,11 +14,33 @@ _MOST_CELLS = 100_000_000
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Spread:
-    """`biomass` and `shares` hold a samples x taxa table for each of "mean", "sd", "low" and "high".
+    """Means and intervals of a pigment fit's values.
 
-    `ratios` has those as columns, and a row for each adjusted ratio. Low and high bound the middle 95 %.
-    `kind` names the method, and starts the names of its tables. `meaning` says what the spread does and
-    does not take in. `options` repeat the run.
+    Attributes
+    ----------
+    kind : str
+        Names the method, and starts the names of its tables.
+    meaning : str
+        What the spread does and does not take in.
+    options : dict
+        They repeat the run.
+    biomass, shares : dict
+        A table of samples by taxa for each of "mean", "sd", "low" and "high".
+    ratios : DataFrame
+        Those four as columns, and a row for each adjusted ratio.
+    warnings : list of str
+        Why it may mislead.
+    seconds : float
+        How long it took.
+    level : float
+        The middle share that low and high bound.
+
+    Examples
+    --------
+    >>> from unmixcore import pigment_demo, pigments
+    >>> spread = pigments.intervals(pigments.unmix_pigments(pigment_demo.FILE), level=0.8)
+    >>> spread.level, list(spread.tables()["intervals_shares"])
+    (0.8, ['taxon', 'mean', 'sd', 'low', 'high'])
     """
 
     kind: str
@@ -29,6 +51,7 @@ class Spread:
     ratios: pd.DataFrame
     warnings: list[str]
     seconds: float
+    level: float = 0.95
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """Biomass and shares have a row for each taxon in each sample."""

@@ -1,21 +1,26 @@
 """One column of concentrations: numbers, gaps, and the many ways to say "below detection"."""
 
+import datetime
 import re
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from unmixcore.aliases import Floats, Ints
-from unmixcore.io.cells.numbers import is_missing
-from unmixcore.io.pigments.sheets import Sheet
+from unmixcore.aliases import Bools, Floats, Ints
+from unmixcore.io.cells.numbers import is_missing, to_number
+from unmixcore.io.pigments.found_sheet import Sheet
+from unmixcore.io.vocabulary import MISSING_CODES
+
+Codes = Mapping[float | str, bool]
+"""Numbers and lower-case words that stand for no amount: True for "below detection", False for "missing"."""
 
 _BELOW_DETECTION = re.compile(
     r"[<≤].*|(below\W*)?(lod|loq|dl|mdl|detection(\W*limit)?)|b\.?d\.?l?\.?|blo[dq]|blq|n\.?d\.?|"
     r"not\W*detected|tr\.?|traces?"
 )
-_NOT_MEASURED = re.compile(r"n\.?m\.?|missing|lost|no\W*data|not\W*(measured|analy[sz]ed|determined)|[.–—]")
-_BELOW_DETECTION_CODES = (-8888, -888, -111)
-_MISSING_CODES = (-9, -99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -99999, 9999, 99999)
+USUAL_CODES: Codes = dict.fromkeys(MISSING_CODES, False) | dict.fromkeys((-8888, -888, -111), True)
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,26 +31,45 @@ class Amounts:
     below_detection: list[str]
     missing_codes: list[str]
     slightly_negative: int
+    shown_as_times: int
     fault: str | None
 
 
-def read_amounts(sheet: Sheet, rows: Ints, column: int) -> Amounts:
-    values = sheet.numbers(rows, column).copy()
-    words = np.flatnonzero(np.isnan(values) & sheet.grid.filled[rows, column])
-    faults = []
+def own_codes(given: Iterable[Any], below_detection: bool) -> Codes:
+    numbers = {str(code).strip().lower(): to_number(code) for code in given}
+    return {word if np.isnan(number) else number: below_detection for word, number in numbers.items()}
 
-    declared_gap = np.isin(values, [code for kind, code in sheet.codes.items() if "below" not in kind])
-    below = np.isin(values, [*_BELOW_DETECTION_CODES, sheet.codes.get("below_detection_limit", np.nan)])
-    below &= ~declared_gap
-    coded = ~below & (declared_gap | np.isin(values, _MISSING_CODES))
+
+def undeclared_code(numbers: Floats, codes: Codes) -> float | None:
+    """A negative whole number that recurs, and is the only negative one: no measurement looks so."""
+    negative = numbers[
+        (numbers < 0) & ~np.isin(numbers, [code for code in codes if not isinstance(code, str)])
+    ]
+    return float(negative[0]) if len(negative) > 1 and np.ptp(negative) == 0 == negative[0] % 1 else None
+
+
+def read_amounts(sheet: Sheet, rows: Ints, column: int, codes: Codes, ignored: Bools) -> Amounts:
+    """The `ignored` rows become gaps, whatever they hold."""
+    values = np.where(ignored, np.nan, sheet.numbers(rows, column))
+    words = np.flatnonzero(np.isnan(values) & sheet.grid.filled[rows, column] & ~ignored)
+    faults, times = [], 0
+
+    below, coded = (
+        np.isin(values, [code for code in codes if codes[code] == kind and not isinstance(code, str)])
+        for kind in (True, False)
+    )
     below_detection, missing_codes = ([f"{code:g}" for code in values[kind]] for kind in (below, coded))
     values[below], values[coded] = 0.0, np.nan
 
     for at, text in zip(words, sheet.texts(rows[words], column), strict=True):
-        if _BELOW_DETECTION.fullmatch(text.lower()):
+        if codes.get(text.lower(), _BELOW_DETECTION.fullmatch(text.lower())):
             values[at] = 0.0
             below_detection.append(text)
-        elif not is_missing(text) and not _NOT_MEASURED.fullmatch(text.lower()):
+        elif text.lower() in codes:
+            missing_codes.append(text)
+        elif (number := _behind_time_format(sheet.grid.cells[rows[at], column])) is not None:
+            values[at], times = number, times + 1
+        elif not is_missing(text):
             faults.append((at, "is not a number"))
 
     # Subtracting a blank leaves small negative values. A large one is a mistake, or an unknown code.
@@ -59,7 +83,24 @@ def read_amounts(sheet: Sheet, rows: Ints, column: int) -> Amounts:
         values[[place for place, _ in faults]] = np.nan
         fault = (
             f"{sheet.place(rows[at], column)}: the {sheet.headings[column]} value "
-            f"{sheet.grid.text(rows[at], column)[:40]!r} {cause}. Give a concentration, LOD for one below "
-            "detection, or leave the cell empty."
+            f"{sheet.grid.text(rows[at], column)[:40]!r} {cause}. If it is a code for “missing” or “below "
+            "detection”, say so in the reading options. Otherwise correct the cell, or leave it empty."
         )
-    return Amounts(values, below_detection, missing_codes, int(slight.sum()), fault)
+    return Amounts(values, below_detection, missing_codes, int(slight.sum()), times, fault)
+
+
+def _behind_time_format(cell: Any) -> float | None:
+    """The number of a workbook's cell that is shown as a time: days since the workbook's day 0.
+
+    A date in living memory is none. It is what a spreadsheet made of a typed 1.5, and the number is lost.
+    """
+    day, zero = datetime.timedelta(days=1), datetime.datetime(1899, 12, 31)
+    if isinstance(cell, datetime.timedelta):
+        return cell / day
+    if isinstance(cell, datetime.time):
+        return (datetime.datetime.combine(zero, cell.replace(tzinfo=None)) - zero) / day
+    if isinstance(cell, datetime.date) and 1900 <= cell.year < 1904:
+        moment = cell if isinstance(cell, datetime.datetime) else datetime.datetime(*cell.timetuple()[:3])
+        days = (moment - zero) / day
+        return days + (days >= 60)  # spreadsheets count a 29 February 1900
+    return None

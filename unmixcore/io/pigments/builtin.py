@@ -1,66 +1,114 @@
-"""The only ratios that Unmix holds: Table 1 of Whiten, McDonald and Drovandi (2011)."""
+"""The built-in ratio tables, and which of them suits a set of pigments."""
+
+import re
+from collections.abc import Collection
+from functools import cache
 
 import pandas as pd
 
-from unmixcore.io.pigments import names
+from unmixcore.errors import InputError
+from unmixcore.io.pigments import names, published
+from unmixcore.io.pigments.ratio_table import RatioTable
 
-CREDIT = (
-    "Table 1 of Whiten, McDonald and Drovandi (2011), ANZIAM J. 52, M119-M146, "
-    "estimated for Southern Ocean samples from 0-15 m"
-)
-_TABLE_1 = {
-    "Prasinophytes": {"Neo": 0.079, "Pras": 0.096, "Violax": 0.049, "Lutein": 0.006, "Chl b": 0.60},
-    "Chlorophytes": {"Neo": 0.074, "Violax": 0.037, "Lutein": 0.21, "Chl b": 0.16},
-    "Cryptophytes": {"Allox": 0.22},
-    "Diatoms A": {"Chl c1": 0.15, "Fuco": 0.90},
-    "Diatoms B": {"Chl c3": 0.036, "Fuco": 0.86},
-    "Dinoflagellates A": {"Peri": 0.84},
-    "Haptophytes-H": {"Chl c3": 0.20, "Fuco": 0.08, "19'-Hex": 0.23},
-    "Haptophytes-L": {"Chl c3": 0.12, "Fuco": 0.01, "19'-Hex": 1.23},
+CREDIT = published.WHITEN_CREDIT
+TABLE_1 = "table1"
+TITLES = {
+    "warm": "Warm ocean",
+    "open": "Open ocean",
+    "southern": "Southern Ocean ranges",
+    TABLE_1: "Southern Ocean, Whiten's Table 1",
 }
-_PIGMENTS = [
-    "Chl c3",
-    "Chl c1",
-    "Peri",
-    "Fuco",
-    "Neo",
-    "Pras",
-    "Violax",
-    "19'-Hex",
-    "Allox",
-    "Lutein",
-    "Chl b",
-]
-
-# A bare "Diatoms" or "Haptophytes" could be either of two rows, so it is neither.
-_TAXON_SPELLINGS = {
-    "Prasinophytes": "prasinophytes prasinophyte prasinophyceae prasinos prasino",
-    "Chlorophytes": "chlorophytes chlorophyte chlorophyceae chloros chloro",
-    "Cryptophytes": "cryptophytes cryptophyte cryptophyceae cryptophyta cryptomonads cryptos crypto",
-    "Diatoms A": "diatomsa diatoma diatoms1 diatom1",
-    "Diatoms B": "diatomsb diatomb diatoms2 diatom2",
-    "Dinoflagellates A": "dinoflagellatesa dinoflagellates1 dinoflagellates dinoflagellate dinos "
-    "dinosa dinos1",
-    "Haptophytes-H": "haptophytesh haptophyteh haptoh",
-    "Haptophytes-L": "haptophytesl haptophytel haptol",
-}
+_ORDER = [
+    "Chl c3", "Chl c1", "Peri", "19'-But", "Fuco", "Neo", "Pras", "Violax", "19'-Hex", "Allox", "Zea",
+    "Lutein", published.MGDG_18, published.MGDG_14, "Chl b",
+]  # fmt: skip
 
 
-def builtin_ratios() -> pd.DataFrame:
-    """Taxa by pigments, as mass ratios to chlorophyll a. See `CREDIT`."""
-    table = pd.DataFrame(list(_TABLE_1.values()), index=pd.Index(_TABLE_1, name="taxon"), columns=_PIGMENTS)
-    return table.fillna(0.0).assign(**{"Chl a": 1.0})
+def builtin_ratios(name: str = TABLE_1) -> pd.DataFrame:
+    """A built-in table of mass ratios to chlorophyll a.
+
+    Parameters
+    ----------
+    name : {"table1", "southern", "open", "warm"}
+        Table 1 of Whiten et al. (2011), or the middles of the ranges of phytoclass: for the Southern Ocean,
+        for the open ocean, or for the warm ocean, which adds Prochlorococcus.
+
+    Returns
+    -------
+    DataFrame
+        Taxa by pigments.
+
+    Examples
+    --------
+    >>> float(builtin_ratios().loc["Cryptophytes", "Allox"])
+    0.22
+    >>> list(builtin_ratios("warm").index[-2:])
+    ['Synechococcus', 'Prochlorococcus']
+    """
+    return builtin_table(name).values.copy()
+
+
+def builtin_table(name: str) -> RatioTable:
+    if not isinstance(name, str) or name not in TITLES:
+        raise InputError(f"The built-in tables are {names.listed(TITLES)}, not {name!r}.")
+    return _table(name)
+
+
+@cache
+def _table(name: str) -> RatioTable:
+    if name == TABLE_1:
+        values = _frame(published.WHITEN).fillna(0.0).assign(**{names.CHL_A: 1.0})
+        return RatioTable(values, [f"The ratios are {CREDIT}."], TITLES[name])
+    ranges = published.SOUTHERN_RANGES if name == "southern" else published.RANGES
+    taxa = [*published.SOUTHERN_RANGES, *["Prochlorococcus"] * (name == "warm")]
+    # Chlorophyll c3 is left out, as by phytoclass: many diatoms lack it.
+    rows = {taxon: {p: own for p, own in ranges[taxon].items() if p != "Chl c3"} for taxon in taxa}
+    low, high = (
+        _frame({taxon: {p: own[end] for p, own in row.items()} for taxon, row in rows.items()})
+        for end in (0, 1)
+    )
+    values = ((low + high) / 2).fillna(0.0)
+    if name == "warm":
+        values[names.DIVINYL_CHL_A] = (values.index == "Prochlorococcus").astype(float)
+    credit = published.SOUTHERN_CREDIT if name == "southern" else published.RANGES_CREDIT
+    notes = [f"The ratios start in the middle of, and stay within, {credit}."]
+    values[names.CHL_A] = 1.0
+    return RatioTable(values, notes, TITLES[name], low, high, "bounds", published.REQUIRED)
+
+
+def _frame(rows: dict[str, dict[str, float]]) -> pd.DataFrame:
+    table = pd.DataFrame(list(rows.values()), index=pd.Index(rows, name="taxon"))
+    return table[[pigment for pigment in _ORDER if pigment in table]]
+
+
+def suited_table(measured: Collection[str], detected: Collection[str]) -> tuple[str, str]:
+    """The table for these pigments, by their `names.identity`, and the reason."""
+    if names.DIVINYL_CHL_A in detected:
+        return "warm", "the samples have divinyl chlorophyll a, which marks Prochlorococcus"
+    if "Zeaxanthin" in detected:
+        return "open", "the samples have zeaxanthin, which marks Synechococcus"
+    if "19'-But" in detected:
+        return "open", "the samples have 19'-But, which marks pelagophytes"
+    if {"Fucoxanthin", "19'-Hex"} & set(measured) and not {"Chl c1", "Chl c3"} & set(measured):
+        return "open", "the samples lack chlorophylls c1 and c3, which Table 1 needs"
+    return TABLE_1, "the samples have no zeaxanthin, 19'-But or divinyl chlorophyll a"
+
+
+def published_taxon(taxon: str) -> str | None:
+    """The row of the published ranges that a taxon's name stands for."""
+    spelling = re.sub(r"s(?=[\dabhl]?$)", "", "".join(filter(str.isalnum, taxon.lower())).replace("type", ""))
+    return next((row for row, words in published.SPELLINGS.items() if spelling in words.split()), None)
 
 
 def builtin_taxon(taxon: str) -> str | None:
-    """The row of the built-in table that a taxon's name stands for."""
-    spelling = "".join(filter(str.isalnum, taxon.lower()))
-    return next((row for row, words in _TAXON_SPELLINGS.items() if spelling in words.split()), None)
+    """The row of Table 1 that a taxon's name stands for. A bare "Diatoms" could be two, so it is neither."""
+    rows = [row for row in published.WHITEN if published_taxon(row) == published_taxon(taxon)]
+    last = taxon.upper().translate(str.maketrans("12", "AB"))[-1:]
+    rows = [row for row in rows if not row.startswith(("Diatoms", "Hapto")) or row[-1] == last]
+    return next(iter(rows), None)
 
 
 def builtin_ratio(taxon: str, pigment: str) -> float | None:
-    """None unless the table gives that taxon that pigment."""
-    wanted = names.pigment_of(pigment)
-    wanted = names.CHL_B if wanted in names.CHL_B_KINDS else wanted
-    row = _TABLE_1.get(builtin_taxon(taxon) or "", {})
-    return next((ratio for name, ratio in row.items() if names.pigment_of(name) == wanted), None)
+    """None unless Table 1 gives that taxon that pigment."""
+    row = published.WHITEN.get(builtin_taxon(taxon) or "", {})
+    return next((ratio for name, ratio in row.items() if names.family(name) == names.family(pigment)), None)

@@ -14,13 +14,13 @@ CHL_B_KINDS = (TOTAL_CHL_B, CHL_B, MONOVINYL_CHL_B)
 
 # Spelled as `key` leaves them. A name ending in "xanthin" also stands for the same with a final "e".
 _SPELLINGS = {
-    TOTAL_CHL_A: "tchla chlat tca hplctchla tchlahplc sumchla chlasum",
-    CHL_A: "chla hplcchla chlahplc",
-    MONOVINYL_CHL_A: "mvchla chlamv mva mvchl",
+    TOTAL_CHL_A: "tchla chlat tca sumchla chlasum",
+    CHL_A: "chla hplcchl",
+    MONOVINYL_CHL_A: "mvchla chlamv mva mvchl chla1",
     DIVINYL_CHL_A: "dvchla chladv dva dvchl dchla divchla chla2",
     TOTAL_CHL_B: "tchlb chlbt tcb",
     CHL_B: "chlb",
-    MONOVINYL_CHL_B: "mvchlb chlbmv mvb",
+    MONOVINYL_CHL_B: "mvchlb chlbmv mvb chlb1",
     DIVINYL_CHL_B: "dvchlb chlbdv dvb divchlb chlb2",
     "Total chl c": "tchlc chlct",
     "Chl c1": "chlc1 c1",
@@ -31,24 +31,26 @@ _SPELLINGS = {
     "Chl c2-MGDG 14": "chlcmgdg14 chlc2mgdg14 chlc2mgdg1414 c2mgdg14",
     "MgDVP": "mgdvp",
     "Peridinin": "per peri perid peridin peridinin peridinine",
-    "Fucoxanthin": "fuc fuco fucox fucoxanthin",
-    "19'-Hex": "hex 19hex hex19 hexfuco hexfucox 19hexfuco 19hexfucox 19hf hexa hexanoyloxyfucoxanthin "
+    "Fucoxanthin": "fuc fux fuco fucox fucoxanthin",
+    "19'-Hex": "hex 19hex hex19 hexfuc 19hexfuc hfu hexfuco hexfucox 19hexfuco 19hexfucox 19hf hexa "
+    "hexanoyloxyfucoxanthin "
     "19hexanoyloxyfucoxanthin 19hexanoylfucoxanthin 19hexfucoxanthin hexfucoxanthin",
-    "19'-But": "but 19but but19 butfuco butfucox 19butfuco 19butfucox 19bf buta butanoyloxyfucoxanthin "
+    "19'-But": "but 19but but19 butfuc 19butfuc bfu butfuco butfucox 19butfuco 19butfucox 19bf buta "
+    "butanoyloxyfucoxanthin "
     "19butanoyloxyfucoxanthin 19butanoylfucoxanthin 19butfucoxanthin butfucoxanthin",
-    "Hex-kfuco": "hexkfuco 4ketohex 4khex 19hex4keto 19hexanoyloxy4ketofucoxanthin",
-    "Neoxanthin": "neo neox neoxanthin cneo cisneo cisneoxanthin 9cisneoxanthin",
-    "Prasinoxanthin": "pra pras prasi prasino prasinox prasinoxanthin",
-    "Violaxanthin": "vio viol viola violax violaxanthin",
-    "Alloxanthin": "allo allox alloxanthin",
+    "Hex-kfuco": "hexkfuco ketohexfuco 4ketohex 4khex 19hex4keto 19hexanoyloxy4ketofucoxanthin",
+    "Neoxanthin": "neo nex neox neoxanthin cneo cisneo cisneoxanthin 9cisneoxanthin",
+    "Prasinoxanthin": "pra prx pras prasi prasino prasinox prasinoxanthin",
+    "Violaxanthin": "vio vix viol viola violax violaxanthin",
+    "Alloxanthin": "alx allo allox alloxanthin",
     "Lutein": "lut lute lutein luteine",
-    "Zeaxanthin": "zea zeax zeaxanthin",
+    "Zeaxanthin": "zea zex zeax zeaxanthin",
     "Antheraxanthin": "anth anthera antherax antheraxanthin",
     "Diadinoxanthin": "diad diadino diadinox ddx diadinoxanthin",
     "Diatoxanthin": "diato diatox dtx diatoxanthin",
     "Dinoxanthin": "dinox dinoxanthin",
     "Crocoxanthin": "croco crocox crocoxanthin",
-    "Gyroxanthin": "gyro gyrox gyrode gyroxanthin gyroxanthindiester",
+    "Gyroxanthin": "gyro gyro1 gyrox gyrode gyroxanthin gyroxanthindiester",
     "Myxoxanthophyll": "myxo myxox myxoxanthophyll",
     "Canthaxanthin": "cantha canthax canthaxanthin",
     "Echinenone": "echin echinenone",
@@ -62,6 +64,7 @@ _KNOWN = {word: name for name, words in _SPELLINGS.items() for word in words.spl
 _SHORTER = [
     (re.compile(long), short)
     for long, short in (
+        (r"cphl", "chl"),
         (r"chlorophyllide", "chlide"),
         (r"ch?loro(ph|f)[yi]ll?(e(?=.)|a(?=.))?", "chl"),
         (r"^(total|tot|gesamt)|(total|tot)$", "t"),
@@ -72,13 +75,22 @@ _SHORTER = [
     )
 ]
 _UNIT = re.compile(
-    r"(?<![a-z])([muμn])g[\s/._·*]*(?:per[\s_]*)?(l|dm\^?-?3|m\^?[-−.]?3)(?:\^?[-−.]?1)?(?![a-z])"
+    r"(?<![a-z])([muμn])g[\s/._·*]*(?:per[\s_]*)?(l|kg|dm\^?-?3|m\^?[-−.]?3)(?:\^?[-−.]?1)?(?![a-z])"
 )
 _PER_CHL_A = re.compile(
     r"(?<=\w)\W*(?:[/:]|[\s_](?:to|per)[\s_])\s*(?:t|tot|total)?[\s_.]*chl\w*[\s_.-]*a\W*$"
 )
 _UNCERTAINTY = re.compile(r"[\W_]+(sd|se|std|stdev|unc|err|error|uncertainty)\W*$", re.IGNORECASE)
-_FLAG = re.compile(r"(^|[\W_])(qa|qc|qf|flags?|quality|cv|bincount)($|[\W_])", re.IGNORECASE)
+_FLAG = re.compile(r"(?<![^\W_])(qa|qc|qf|qv|flags?|quality|qflag|qcflag)(?![^\W_])(_[a-z]$)?", re.IGNORECASE)
+_PRECISION = re.compile(r"(?<![^\W_])(cv|bincount)(?![^\W_])", re.IGNORECASE)
+_BOUND = re.compile(
+    r"(?<![^\W_])(?:(min(?:imum)?|lower)|(max(?:imum)?|upper))(?:[\W_](?:bound|limit|ratio)s?)?(?![^\W_])",
+    re.IGNORECASE,
+)
+# Words beside a pigment's name that do not change what was measured.
+_ASIDE = re.compile(r"(?<![a-z])(median|mean|avg|average|value|pigment|pig\d+|of)(?![a-z])|hplc")
+_BOTH_FORMS = re.compile(r"dvchl([ab])(?:and|plus)?(?:mv)?chl\1|(?:mv)?chl([ab])(?:and|plus)?dvchl\2")
+_SHORTEST_STEM = 5  # letters; "dino" and "diat" begin the names of taxa too
 
 
 def _folded(text: str) -> str:
@@ -99,12 +111,23 @@ def key(heading: str) -> str:
 @lru_cache(maxsize=4096)
 def pigment_of(heading: str) -> str | None:
     """The pigment that a heading names, if it is a usual spelling."""
-    if key(heading) in _KNOWN:
-        return _KNOWN[key(heading)]
+    if found := _spelled(key(heading)) or _spelled(key(_ASIDE.sub(" ", _folded(heading[:200])))):
+        return found
     twice = re.fullmatch(r"([^()]+)\(([^()]+)\)(.*)", heading[:200])  # as in "Fucoxanthin (Fuco)"
-    if twice and not key(twice[3]) and _KNOWN.get(key(twice[1])) == _KNOWN.get(key(twice[2])):
-        return _KNOWN.get(key(twice[1]))
+    if twice and not key(twice[3]) and _spelled(key(twice[1])) == _spelled(key(twice[2])):
+        return _spelled(key(twice[1]))
     return None
+
+
+def _spelled(word: str) -> str | None:
+    if word in _KNOWN:
+        return _KNOWN[word]
+    if both := _BOTH_FORMS.fullmatch(word):
+        return TOTAL_CHL_A if "a" in both.groups() else TOTAL_CHL_B
+    if len(word) < _SHORTEST_STEM:
+        return None
+    begun = {name for full, name in _KNOWN.items() if full.endswith("in") and full.startswith(word)}
+    return begun.pop() if len(begun) == 1 else None  # cut short, as "zeaxan" is
 
 
 def identity(heading: str) -> str:
@@ -117,9 +140,9 @@ def unit_of(text: str) -> tuple[str, float] | None:
     found = _UNIT.search(_folded(text[:200]))
     if found is None:
         return None
-    prefix, per_litre = found[1].replace("u", "µ").replace("μ", "µ"), not found[2].startswith("m")
-    size = {"m": 1.0, "µ": 1e-3, "n": 1e-6}[prefix] * (1000 if per_litre else 1)
-    return f"{prefix}g/{'L' if per_litre else 'm³'}", size
+    prefix = found[1].replace("u", "µ").replace("μ", "µ")
+    per, in_a_cubic_metre = {"m": ("m³", 1), "k": ("kg", 1025)}.get(found[2][0], ("L", 1000))  # of seawater
+    return f"{prefix}g/{per}", {"m": 1.0, "µ": 1e-3, "n": 1e-6}[prefix] * in_a_cubic_metre
 
 
 def is_per_chlorophyll(heading: str) -> bool:
@@ -127,8 +150,25 @@ def is_per_chlorophyll(heading: str) -> bool:
 
 
 def is_quality(heading: str) -> bool:
-    """Whether the column holds flags or uncertainties for another one."""
-    return bool(_FLAG.search(heading[:200]) or _UNCERTAINTY.search(heading[:200]))
+    """Whether the column holds flags, uncertainties or limits for another one."""
+    stem, bound = split_bound(heading)
+    marked = any(pattern.search(heading[:200]) for pattern in (_FLAG, _PRECISION, _UNCERTAINTY))
+    return marked or bool(bound and pigment_of(stem))
+
+
+def flagged(heading: str) -> str | None:
+    """What a column of flags is about: `Fuco_QC` gives `Fuco`, and `QC` nothing. None for other columns."""
+    stem, count = _FLAG.subn(" ", heading[:200])
+    return stem.strip(" _-.:()[]") if count else None
+
+
+def split_bound(text: str) -> tuple[str, str | None]:
+    """`Fuco_min` as ("Fuco", "low"), `Diatoms (max)` as ("Diatoms", "high"), and `Fuco` as ("Fuco", None)."""
+    found = _BOUND.search(text[:200])
+    if found is None:
+        return text, None
+    stem = re.sub(r"\(\s*\)|\[\s*\]", "", text[: found.start()] + text[found.end() :])
+    return stem.strip(" _-.:,"), "low" if found[1] else "high"
 
 
 def without_uncertainty(heading: str) -> str:
@@ -142,3 +182,9 @@ def listed(names: Iterable[object], most: int = 8) -> str:
     if not 1 < len(words) <= most:
         return listing(words, most)
     return f"{listing(words[:-1], most)} and {listing(words[-1:])}"
+
+
+def family(heading: str) -> str:
+    """As `identity`, with total and monovinyl chlorophyll taken for one."""
+    own = identity(heading)
+    return CHL_A if own in CHL_A_KINDS else CHL_B if own in CHL_B_KINDS else own

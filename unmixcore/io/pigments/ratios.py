@@ -1,194 +1,145 @@
-"""A table of taxa by pigments: starting ratios, their standard deviations, or marks of presence."""
+"""`read_ratios`: starting ratios, their bounds or standard deviations, or marks of presence."""
 
-import math
-import numbers
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
-from typing import Any, Self
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from unmixcore.aliases import Ints
 from unmixcore.errors import InputError
-from unmixcore.io.cells.numbers import is_missing
 from unmixcore.io.layout.raw_table import unique
-from unmixcore.io.pigments import builtin, names
+from unmixcore.io.pigments import builtin, names, ratio_cells
+from unmixcore.io.pigments.found_sheet import Sheet
 from unmixcore.io.pigments.names import listed
-from unmixcore.io.pigments.sheets import Sheet, find_sheet, is_summary
+from unmixcore.io.pigments.ranges import from_presence
+from unmixcore.io.pigments.ratio_cells import MOST_TAXA, Cell
+from unmixcore.io.pigments.ratio_table import Edits, RatioTable, chlorophyll_column
+from unmixcore.io.pigments.sheets import find_sheet
 
-Edits = Mapping[str, Mapping[str, float]]
-MOST_TAXA = 60
-_PRESENT = {"x", "+", "yes", "y", "true", "✓", "✔", "•"}
-_ABSENT = {"-", "--", "–", "—", "no", "n", "false"}
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class RatioTable:
-    """`values` is taxa by pigments. NaN marks a ratio that is still to be given."""
-
-    values: pd.DataFrame
-    notes: list[str] = field(default_factory=list)
-    name: str = "The ratio table"
-
-    @property
-    def chlorophyll(self) -> str:
-        """The column that the ratios are relative to."""
-        return _chlorophyll_column(self.values) or names.CHL_A
-
-    def edited(self, edits: Edits) -> Self:
-        """With {taxon: {pigment: ratio}} written in. A new taxon or pigment gets a row or column."""
-        values = self.values.copy()
-        for taxon, row in edits.items():
-            if taxon not in values.index:
-                values.loc[taxon] = (values.columns == self.chlorophyll).astype(float)
-            for pigment, ratio in row.items():
-                if not isinstance(ratio, numbers.Real) or not 0 <= float(ratio) < math.inf:
-                    raise InputError(f"The ratio of {pigment} in {taxon} must be 0 or more, not {ratio!r}.")
-                same = [name for name in values.columns if names.identity(name) == names.identity(pigment)]
-                column = pigment if pigment in same or not same else same[0]
-                if not same:
-                    values[column] = 0.0
-                values.loc[taxon, column] = float(ratio)
-        return replace(self, values=values)
-
-    def __repr__(self) -> str:
-        return f"RatioTable({self.name!r}, {len(self.values)} taxa x {self.values.shape[1]} pigments)"
+__all__ = ["MOST_TAXA", "Edits", "RatioTable", "read_ratios"]
 
 
-def read_ratios(source: Any, *, uncertainties: bool = False, **options: Any) -> RatioTable:
-    """Read a path, an open file or a DataFrame, either way round. None gives the built-in table.
+def read_ratios(
+    source: Any, *, uncertainties: bool = False, matrix: str | int | None = None, **options: Any
+) -> RatioTable:
+    """Read ratios to chlorophyll a, their bounds, or a table that only marks each taxon's pigments.
 
-    `sheet`, `encoding`, `separator` and `decimal` overrule guesses. With `uncertainties` the table holds
-    standard deviations, and is taken as it stands.
+    Parameters
+    ----------
+    source : path, open file, DataFrame or None
+        Taxa and pigments either way round, or in long form. None gives Table 1 of Whiten et al. (2011).
+    uncertainties : bool
+        The table holds standard deviations, and is taken as it stands.
+    matrix : str or int, optional
+        Where a sheet stacks several matrices, as CHEMTAX does: the name of one, or its position from 0.
+    **options
+        `sheet`, `encoding`, `separator` and `decimal` overrule guesses.
+
+    Returns
+    -------
+    RatioTable
+
+    Examples
+    --------
+    >>> import io
+    >>> table = read_ratios(io.StringIO("taxon,pigment,min,max\\nDiatoms,Fuco,0.4,1\\nDinos,Peri,0.5,1.5"))
+    >>> table.kind, table.values.loc["Diatoms"].tolist()
+    ('bounds', [0.7, 0.0, 1.0])
     """
     if isinstance(source, RatioTable):
         return source
     if source is None:
-        return RatioTable(
-            builtin.builtin_ratios(), [f"The ratios are {builtin.CREDIT}."], "The built-in table"
-        )
+        return builtin.builtin_table(builtin.TABLE_1)
     sheet = find_sheet(source, ratios=True, **options)
     notes = list(sheet.notes)
-    values = _table(sheet, notes)
-    if uncertainties:
-        return RatioTable(values.rename(columns=names.without_uncertainty), notes, sheet.name)
-    if _chlorophyll_column(values) is None:
-        ones = [name for name in values if names.pigment_of(name) is None and (values[name] == 1).all()]
-        values = values.drop(columns=ones[-1:]).assign(**{names.CHL_A: 1.0})
-        notes.append(
-            f"The column {ones[-1]} is 1 throughout, so it is taken for chlorophyll a."
-            if ones
-            else "The table has no chlorophyll a column, so its values are taken as ratios to chlorophyll a."
-        )
-    markers = values.drop(columns=[name for name in values if names.pigment_of(name) in names.CHL_A_KINDS])
-    if np.isin(values.fillna(0), (0, 1)).all() and (markers == 1).sum().sum() > 1:
-        values = _from_presence(values.fillna(0), list(markers.columns), notes)
-    return RatioTable(values, notes, sheet.name)
-
-
-def _chlorophyll_column(values: pd.DataFrame) -> str | None:
-    columns = (
-        name for kind in names.CHL_A_KINDS for name in values.columns if names.pigment_of(name) == kind
-    )
-    return next(columns, None)
-
-
-def _table(sheet: Sheet, notes: list[str]) -> pd.DataFrame:
-    grid, headings = sheet.grid, sheet.headings
-    known = [at for at, text in enumerate(headings) if names.pigment_of(names.without_uncertainty(text))]
-    rows = sheet.rows[grid.filled[sheet.rows][:, known].any(axis=1)]
-    has_number = np.isfinite(grid.numbers[rows][:, known]).sum(axis=1) > 0
-    firsts = sheet.texts(rows, 0)
-    other = np.array([text.startswith("#") or is_summary(text) for text in firsts], dtype=bool)
-    other[:1] |= ~has_number[:1] & (firsts[:1] == [""])  # a second row of headings
-    if other.any():
-        notes.append(f"Passed over, as not being taxa: {listed(map(grid.row_name, rows[other].tolist()))}.")
-    rows = rows[~other]
-    if not len(rows):
+    cells, offered = _chosen_cells(sheet, matrix, notes)
+    if not cells:
         raise InputError(f"{sheet.name} has pigment names, but no taxa with ratios under them.")
-    if len(rows) > MOST_TAXA:
-        raise InputError(
-            f"{sheet.name} would give {len(rows)} taxa, and a ratio table can have {MOST_TAXA}. "
-            "Were the samples and the ratios given the wrong way round?"
-        )
-    worded = [
-        at
-        for at in range(len(headings))
-        if at not in known and (grid.filled[rows, at] & np.isnan(sheet.numbers(rows, at))).mean() > 0.5
-    ]
-    labels = max(worded, key=lambda at: len(set(sheet.texts(rows, at))), default=None)
-    if worded and len(set(sheet.texts(rows, worded[0]))) >= len(rows) - 1:
-        labels = worded[0]
-    if labels is None and 0 not in known and _is_label_heading(headings[0]):
-        labels = 0
-    if labels is None:
-        raise InputError(f"{sheet.name} has no column of taxon names. Put one before the pigments.")
-    taxa = [" ".join(text.split()) for text in sheet.texts(rows, labels)]
-    for row, taxon, numbered in zip(rows, taxa, unique(taxa), strict=True):
-        if not taxon or taxon != numbered:
-            cause = f"{taxon} is named a second time" if taxon else "the taxon has no name"
-            raise InputError(f"{sheet.place(row, labels)}: {cause}. Give each taxon a name of its own.")
+    table = replace(_table(cells, sheet, notes), matrices=offered)
+    if uncertainties:
+        return replace(table, values=table.values.rename(columns=names.without_uncertainty))
+    table = _with_chlorophyll(table, long_form=sheet.pigment_column is not None)
+    values = table.values.fillna(0)
+    markers = values.drop(columns=[name for name in values if names.family(name) == names.CHL_A])
+    if table.low is None and np.isin(values, (0, 1, 2)).all() and np.count_nonzero(markers) > 1:
+        return from_presence(table)
+    return table
 
-    marked = [
-        at for at in worded if {text.lower() for text in sheet.texts(rows, at)} <= _PRESENT | _ABSENT | {""}
-    ]
-    columns = [
-        at for at, text in enumerate(headings) if text and at != labels and (at not in worded or at in marked)
-    ]
-    repeats = pd.Index([names.identity(headings[at]) for at in columns]).duplicated()
-    if repeats.any():
-        again = columns[int(repeats.argmax())]
-        raise InputError(
-            f"{sheet.place(sheet.heading_row, again)}: {headings[again]} is a pigment's second column."
+
+def _chosen_cells(sheet: Sheet, wanted: str | int | None, notes: list[str]) -> tuple[list[Cell], list[str]]:
+    """The cells, and the names of the matrices that there were to choose from."""
+    if sheet.pigment_column is not None:
+        return ratio_cells.long_cells(sheet, sheet.pigment_column), []
+    found = ratio_cells.matrices(sheet)
+    titles = unique([matrix.name for matrix in found])
+    roles = [names.split_bound(title)[1] or "ratio" for title in titles]
+    if wanted is None and sorted(roles) in (["high", "low"], ["high", "low", "ratio"]):
+        chosen, titles = list(zip(found, roles, strict=True)), []
+    else:
+        at = titles.index(wanted) if wanted in titles else wanted or 0
+        if not isinstance(at, int) or not 0 <= at < len(found):
+            raise InputError(f"{sheet.name} has no matrix {wanted!r}. It has {listed(titles, 20)}.")
+        chosen = [(found[at], "ratio")]
+        if len(found) > 1:
+            others = listed([title for title in titles if title != titles[at]], 4)
+            notes.append(f"The sheet stacks {len(found)} matrices. {titles[at]} is used, and not {others}.")
+    cells = [
+        cell
+        for matrix, role in chosen
+        for cell in ratio_cells.wide_cells(
+            replace(sheet, heading_row=matrix.heading_row), matrix.rows, matrix.unselected, role, notes
         )
-    cells = {headings[at]: _ratios(sheet, rows, at) for at in columns}
-    values = pd.DataFrame(cells, index=pd.Index(taxa, name="taxon"), dtype=float)
+    ]
+    return cells, titles if len(titles) > 1 else []
+
+
+def _table(cells: list[Cell], sheet: Sheet, notes: list[str]) -> RatioTable:
+    spelt = {names.identity(cell.pigment): cell.pigment for cell in reversed(cells)}
+    own = [cell._replace(pigment=spelt[names.identity(cell.pigment)]) for cell in cells]
+    taxa = pd.Index(dict.fromkeys(cell.taxon for cell in own), name="taxon")
+    pigments = pd.Index(dict.fromkeys(cell.pigment for cell in own))
+    arrays = {role: np.full((len(taxa), len(pigments)), np.nan) for role in ("ratio", "low", "high")}
+    written = np.zeros(arrays["ratio"].shape, dtype=bool)
+    for cell in own:
+        at = taxa.get_loc(cell.taxon), pigments.get_loc(cell.pigment)
+        arrays[cell.role][at] = cell.value
+        written[at] |= not cell.blank
+    values, low, high = (pd.DataFrame(array, taxa, pigments) for array in arrays.values())
 
     # Among written zeros, an empty cell is a forgotten ratio. Without them, it is how zero is written.
-    blank = ~grid.filled[rows][:, columns]
-    if blank.any() and (blank.sum() >= (values == 0).sum().sum()):
-        notes.append("Empty cells are taken as zero: the taxon lacks the pigment.")
-        return values.mask(blank, 0.0)
-    return values
+    if not written.all() and (~written).sum() >= ((values == 0) | (high == 0)).sum().sum():
+        values = values.where(written, 0.0)
+        if sheet.pigment_column is None:
+            notes.append("Empty cells are taken as zero: the taxon lacks the pigment.")
+    if low.isna().all().all() and high.isna().all().all():
+        return RatioTable(values, notes, sheet.name)
+
+    low = low.mask(low.isna() & (high == 0), 0.0)
+    for faulty, cause in ((low > high, "a min above its max"), (low.isna() != high.isna(), "only one bound")):
+        if faulty.any().any():
+            taxon, pigment = faulty.stack().idxmax()
+            raise InputError(f"{sheet.name}: {pigment} in {taxon} has {cause}. Give a min and a larger max.")
+    from_ranges = values.isna() & (high > low)
+    if from_ranges.any().any():
+        notes.append("The table gives bounds. Each ratio starts midway between them, and stays within them.")
+    kind = "bounds" if from_ranges.any().any() else "ratios"
+    bounded = high > 0
+    return RatioTable(values.fillna((low + high) / 2), notes, sheet.name, low[bounded], high[bounded], kind)
 
 
-def _is_label_heading(heading: str) -> bool:
-    return names.key(heading) in ("", "taxon", "taxa", "class", "group", "name")
-
-
-def _ratios(sheet: Sheet, rows: Ints, column: int) -> list[float]:
-    ratios = []
-    for row, number, text in zip(rows, sheet.numbers(rows, column), sheet.texts(rows, column), strict=True):
-        if text.lower() in _PRESENT | _ABSENT:
-            number = float(text.lower() in _PRESENT)
-        elif not 0 <= number < 1e9 and not is_missing(text):
-            raise InputError(
-                f"{sheet.place(row, column)}: {text[:40]!r} is no ratio for {sheet.headings[column]}. "
-                "Give a number, 0 or more."
-            )
-        ratios.append(number)
-    return ratios
-
-
-def _from_presence(present: pd.DataFrame, markers: list[str], notes: list[str]) -> pd.DataFrame:
-    """Each 1 becomes the built-in ratio, or a gap where there is none."""
-    values, filled = present.copy(), {}
-    for taxon in present.index:
-        for pigment in markers:
-            is_divinyl = names.pigment_of(pigment) == names.DIVINYL_CHL_A
-            if present.loc[taxon, pigment] == 0 or (
-                is_divinyl and not present.loc[taxon].drop(markers).any()
-            ):
-                continue  # absent, or the only chlorophyll a of this taxon
-            ratio = builtin.builtin_ratio(taxon, pigment)
-            values.loc[taxon, pigment] = np.nan if ratio is None else ratio
-            if ratio is not None:
-                row = builtin.builtin_taxon(taxon)
-                filled[taxon] = taxon if row == taxon else f"{taxon} (as {row})"
-    notes.append("The table holds only 0 and 1, so it says which pigments are present and gives no ratios.")
-    if filled:
-        notes.append(
-            f"Ratios for {listed(filled.values())} were filled in, where it has them, from {builtin.CREDIT}."
-        )
-    return values
+def _with_chlorophyll(table: RatioTable, long_form: bool) -> RatioTable:
+    values, column = table.values, chlorophyll_column(table.values)
+    if column is not None and long_form:  # a list of pairs need not say that chlorophyll a is 1
+        divinyl = [name for name in values if names.pigment_of(name) == names.DIVINYL_CHL_A]
+        unlisted = (values[[column, *divinyl]] == 0).all(axis=1)
+        return replace(table, values=values.assign(**{column: values[column].mask(unlisted, 1.0)}))
+    if column is not None:
+        return table
+    ones = [name for name in values if names.pigment_of(name) is None and (values[name] == 1).all()]
+    note = (
+        f"The column {ones[-1]} is 1 throughout, so it is taken for chlorophyll a."
+        if ones
+        else "The table has no chlorophyll a column, so its values are taken as ratios to chlorophyll a."
+    )
+    values = values.drop(columns=ones[-1:]).assign(**{names.CHL_A: 1.0})
+    return replace(table, values=values, notes=[*table.notes, note])

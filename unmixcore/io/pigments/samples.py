@@ -1,6 +1,7 @@
 """A table of samples by pigments, with whatever else a laboratory puts beside it."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -9,21 +10,19 @@ import pandas as pd
 
 from unmixcore.aliases import Ints
 from unmixcore.errors import InputError
-from unmixcore.io.cells.numbers import is_missing, to_number
+from unmixcore.io import vocabulary
+from unmixcore.io.cells.numbers import is_missing, to_text
 from unmixcore.io.layout.raw_table import unique
-from unmixcore.io.pigments import names
-from unmixcore.io.pigments.amounts import Amounts, read_amounts
+from unmixcore.io.pigments import amounts, names
+from unmixcore.io.pigments.amounts import Amounts, Codes
+from unmixcore.io.pigments.flags import read_flags
+from unmixcore.io.pigments.found_sheet import Sheet, is_summary
+from unmixcore.io.pigments.long_form import widened
 from unmixcore.io.pigments.names import listed
-from unmixcore.io.pigments.sheets import Sheet, find_sheet, has_row_names, is_summary
+from unmixcore.io.pigments.places import find_places, find_times, is_place, place_in
+from unmixcore.io.pigments.sheets import find_sheet, has_row_names
 
 # Each is matched against a heading's `names.key`.
-_PLACES = {
-    "depth": re.compile(
-        r"(sample|sampling|ctd|nominal)?(depth|tiefe|profondeur|profundidad|z)(in)?(m|meters?|metres?)?"
-    ),
-    "latitude": re.compile(r"(decimal)?lat(itude)?(dd|deg(rees?)?|dec)?(n|north|s|south)?"),
-    "longitude": re.compile(r"(decimal)?lon(g|gitude)?(dd|deg(rees?)?|dec)?(e|east|w|west)?"),
-}
 _SAMPLE_NAME = re.compile(r"sample(id|name|no|number|code|label)?|id|name|label|probe")
 _ABOUT_THE_SAMPLE = re.compile(
     r"(date|time|year|month|day|hour|station|stn|site|cruise|cast|bottle|niskin|vol|filter|temp|sal|pres"
@@ -33,12 +32,39 @@ _ABOUT_THE_SAMPLE = re.compile(
 
 @dataclass(frozen=True, eq=False, repr=False)
 class PigmentSamples:
-    """`values` has every column that could be a pigment, with NaN for a gap and 0 below detection.
+    """Pigment concentrations as they were read, with all that stood beside them.
 
-    `metadata` has every column that is not known to be one. `places` names those of its columns that
-    hold "depth", "latitude" and "longitude". `units` has each column's unit, where the file gave it.
-    `faults` holds a message for each column with a cell that was not understood: it is raised if that
-    column is used.
+    Attributes
+    ----------
+    values : DataFrame
+        Every column that could be a pigment, with NaN for a gap and 0 below detection.
+    metadata : DataFrame
+        Every column that is not known to be a pigment.
+    places : dict
+        The columns of `metadata` that hold "depth", "latitude" and "longitude".
+    units : dict
+        Each column's unit, where the file gave it.
+    faults : dict
+        A message for each column with a cell that was not understood. It is raised if that column is used.
+    notes : list of str
+        Every guess and repair.
+    name : str
+        The file's name.
+    times : Series or None
+        Each sample's date.
+    flags : dict
+        The quality flags in the file, and how often each occurs.
+    warnings : list of str
+        Guesses that the user should check.
+    codes : dict
+        For a file with a legend, the column that each of its coded headings became.
+
+    Examples
+    --------
+    >>> import io
+    >>> samples = read_samples(io.StringIO("id,Depth,Fuco,Chl a\\na,5,0.4,0.6\\nb,50,0.1,0.2"))
+    >>> samples.place("depth").tolist()
+    [5.0, 50.0]
     """
 
     values: pd.DataFrame
@@ -48,6 +74,10 @@ class PigmentSamples:
     faults: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     name: str = "The sample table"
+    times: pd.Series | None = None
+    flags: dict[str, int] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+    codes: dict[str, str] = field(default_factory=dict)
 
     def place(self, kind: str) -> pd.Series | None:
         """The samples' "depth", "latitude" or "longitude", if the table has it."""
@@ -57,33 +87,73 @@ class PigmentSamples:
         return f"PigmentSamples({self.name!r}, {len(self.values)} samples x {self.values.shape[1]} columns)"
 
 
-def read_samples(source: Any, *, uncertainties: bool = False, **options: Any) -> PigmentSamples:
-    """Read a path, an open file or a DataFrame, either way round.
+def read_samples(
+    source: Any,
+    *,
+    uncertainties: bool = False,
+    missing: Iterable[float | str] | float | str = (),
+    below_detection: Iterable[float | str] | float | str = (),
+    drop_flags: Iterable[float | str] | float | str = (),
+    depth: str | None = None,
+    latitude: str | None = None,
+    longitude: str | None = None,
+    time: str | None = None,
+    **options: Any,
+) -> PigmentSamples:
+    """Read pigment concentrations: either way round, in long form, or under a SeaBASS header or a legend.
 
-    `sheet`, `encoding`, `separator` and `decimal` overrule guesses. With `uncertainties` the table holds
-    standard deviations, and its headings may say so (Fuco_sd).
+    Parameters
+    ----------
+    source : path, open file or DataFrame
+        Text or a workbook.
+    uncertainties : bool
+        The table holds standard deviations, and its headings may say so (Fuco_sd).
+    missing, below_detection : number, text, or a list of them
+        The file's own codes. A missing cell has no weight in a fit, and one below detection is zero.
+    drop_flags : number, text, or a list of them
+        Quality flags to reject. A pigment's flag makes that cell missing, and a sample's drops the sample.
+    depth, latitude, longitude, time : str, optional
+        The column that holds each, where it is not found by its name.
+    **options
+        `sheet`, `encoding`, `separator` and `decimal` overrule guesses.
+
+    Returns
+    -------
+    PigmentSamples
+
+    Examples
+    --------
+    >>> import io
+    >>> file = io.StringIO("id,Fuco,Fuco_QC,Chl a\\na,-1,1,0.6\\nb,0.1,4,0.2")
+    >>> read_samples(file, below_detection=-1, drop_flags=[3, 4]).values["Fuco"].tolist()
+    [0.0, nan]
     """
     if isinstance(source, PigmentSamples):
         return source
     sheet = find_sheet(source, ratios=False, **options)
-    notes, headings = list(sheet.notes), sheet.headings
-    if uncertainties:
-        stripped = [names.without_uncertainty(heading) for heading in headings]
-        marked = {short for short, long in zip(stripped, headings, strict=True) if short != long}
-        headings = ["" if long in marked else short for short, long in zip(stripped, headings, strict=True)]
-    known = [at for at, heading in enumerate(headings) if names.pigment_of(heading)]
-    if not known:
-        raise InputError(f"{sheet.name} holds uncertainties or flags, but no pigment concentrations.")
     is_frame = isinstance(source, pd.DataFrame) and not sheet.grid.turned and sheet.heading_row == 0
-    rows, unit_row = _sample_rows(sheet, known, notes, keep_empty=is_frame)
+    if sheet.pigment_column is not None:
+        sheet, is_frame = widened(sheet, sheet.pigment_column), False
+    notes, headings = list(sheet.notes), _headings(sheet, uncertainties)
+    quality = [at for at, heading in enumerate(headings) if names.is_quality(heading)]
+    known = [at for at, heading in enumerate(headings) if names.pigment_of(heading)]
+    has_numbers = np.isfinite(sheet.grid.numbers[sheet.rows]).any(axis=0)
+    measured = known or [at for at in np.flatnonzero(has_numbers).tolist() if at not in quality]
+    if not measured or (not known and sheet.pigment_count):
+        raise InputError(f"{sheet.name} holds uncertainties or flags, but no pigment concentrations.")
+    rows, unit_row = _sample_rows(sheet, measured, notes, keep_empty=is_frame)
 
-    flags = [at for at, heading in enumerate(headings) if names.is_quality(heading)]
-    if flags:
-        notes.append(
-            f"Set aside as quality columns, and not applied: {listed(headings[at] for at in flags)}."
-        )
+    unwanted = [to_text(flag).casefold() for flag in as_list(drop_flags)]
+    found_flags = read_flags(sheet, rows)
+    rows = _without_flagged(sheet, rows, found_flags.marked(None, unwanted, len(rows)), notes)
+    flags = read_flags(sheet, rows)
+    if quality:
+        notes.append(f"Set aside, as flags, limits or errors: {listed(headings[at] for at in quality)}.")
+    if found_flags.counts and not unwanted:
+        notes.append(f"No quality flag was acted on. The file has {listed(found_flags.counts)}.")
+
     others = [
-        at for at in range(len(headings)) if at not in known + flags and sheet.grid.filled[rows, at].any()
+        at for at in range(len(headings)) if at not in known + quality and sheet.grid.filled[rows, at].any()
     ]
     labels = unique([heading or sheet.grid.column_name(at) for at, heading in enumerate(headings)])
     index, name_column = _sample_names(sheet, rows, others, notes)
@@ -92,23 +162,81 @@ def read_samples(source: Any, *, uncertainties: bool = False, **options: Any) ->
         name_column = 0 if has_row_names(source) else None
     others = [at for at in others if at != name_column]
 
-    metadata = pd.DataFrame({labels[at]: _described(sheet, rows, at) for at in others}, index=index)
-    places = _places(metadata, notes)
+    given = {"depth": depth, "latitude": latitude, "longitude": longitude}
+    chosen = {kind: label for kind, label in given.items() if label is not None}
+    described = {labels[at]: _described(sheet, rows, at, labels[at] in chosen.values()) for at in others}
+    metadata = pd.DataFrame(described, index=index)
+    # Where each sample has a date of its own, that column has become the names.
+    as_names = {} if name_column is None else {labels[name_column]: sheet.texts(rows, name_column)}
+    places, times = find_places(metadata, chosen, notes), find_times(metadata.assign(**as_names), time, notes)
     unknown = [
         at
         for at in others
-        if headings[at]
+        if has_numbers[at]
         and labels[at] not in places.values()
-        and not _ABOUT_THE_SAMPLE.fullmatch(names.key(headings[at]))
-        and np.isfinite(sheet.numbers(rows, at)).any()
+        and (not known or (headings[at] and not _ABOUT_THE_SAMPLE.fullmatch(names.key(headings[at]))))
     ]
-    columns = {at: read_amounts(sheet, rows, at) for at in sorted(known + unknown)}
-    notes += _repairs(list(columns.values()))
+
+    codes = {**amounts.USUAL_CODES, **sheet.codes}
+    codes |= {
+        **amounts.own_codes(as_list(missing), False),
+        **amounts.own_codes(as_list(below_detection), True),
+    }
+    codes, warnings = _with_undeclared_code(sheet.grid.numbers[np.ix_(rows, known or unknown)], codes)
+    rejected = {at: flags.marked(at, unwanted, len(rows)) for at in sorted(known + unknown)}
+    columns = {at: amounts.read_amounts(sheet, rows, at, codes, own) for at, own in rejected.items()}
+    notes += _repairs(list(columns.values()), int(np.sum(list(rejected.values()))))
     beside = {at: "" if unit_row is None else sheet.grid.text(unit_row, at) for at in columns}
     units = {labels[at]: unit[0] for at in columns if (unit := names.unit_of(f"{headings[at]} {beside[at]}"))}
     values = pd.DataFrame({labels[at]: column.values for at, column in columns.items()}, index=index)
     faults = {labels[at]: column.fault for at, column in columns.items() if column.fault}
-    return PigmentSamples(values, metadata, places, units, faults, notes, sheet.name)
+    return PigmentSamples(
+        values,
+        metadata,
+        places,
+        units,
+        faults,
+        notes,
+        sheet.name,
+        times,
+        found_flags.counts,
+        warnings,
+        sheet.legend,
+    )
+
+
+def as_list(given: Any) -> list[Any]:
+    """Nothing, one thing or several, as a list."""
+    if given is None:
+        return []
+    return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+
+
+def _headings(sheet: Sheet, uncertainties: bool) -> list[str]:
+    """In a table of standard deviations, Fuco_sd is the column for Fuco, even beside one named Fuco."""
+    if not uncertainties:
+        return sheet.headings
+    stripped = {long: names.without_uncertainty(long) for long in sheet.headings}
+    marked = {short for long, short in stripped.items() if short != long}
+    return ["" if long in marked else stripped[long] for long in sheet.headings]
+
+
+def _without_flagged(sheet: Sheet, rows: Ints, flagged: np.ndarray, notes: list[str]) -> Ints:
+    if flagged.all():
+        raise InputError(f"Every sample of {sheet.name} has a rejected quality flag. Reject fewer flags.")
+    if flagged.any():
+        notes.append(f"Samples left out for their quality flag: {flagged.sum():,}.")
+    return rows[~flagged]
+
+
+def _with_undeclared_code(numbers: np.ndarray, codes: Codes) -> tuple[dict[float | str, bool], list[str]]:
+    code = amounts.undeclared_code(numbers, codes)
+    if code is None:
+        return dict(codes), []
+    return {**codes, code: False}, [
+        f"The value {code:g} in {(numbers == code).sum():,} cells is taken to mean “not measured”. If it "
+        "means “below detection”, say so in the reading options: that changes the result."
+    ]
 
 
 def _sample_rows(
@@ -150,7 +278,7 @@ def _sample_names(
     titled = [
         at
         for at in others
-        if _SAMPLE_NAME.fullmatch(names.key(headings[at])) or (at == 0 and not headings[0])
+        if _SAMPLE_NAME.fullmatch(names.key(headings[at])) or (at == 0 and not headings[0] and any(headings))
     ]
     worded = (at for at in others if np.isnan(sheet.numbers(rows, at)).all())
     telling = (at for at in worded if len(set(sheet.texts(rows, at)) - {""}) == len(rows))
@@ -165,44 +293,20 @@ def _sample_names(
     return pd.Index(unique(given), name="sample"), column
 
 
-def _described(sheet: Sheet, rows: Ints, column: int) -> Any:
+def _described(sheet: Sheet, rows: Ints, column: int, chosen_as_place: bool) -> Any:
     """A column of metadata: numbers if nearly all of it is, and else text."""
     numbers, texts = sheet.numbers(rows, column), sheet.texts(rows, column)
-    is_place = any(pattern.fullmatch(names.key(sheet.headings[column])) for pattern in _PLACES.values())
-    if is_place:
-        numbers = np.array(
-            [_place_in(text) if np.isnan(x) else x for x, text in zip(numbers, texts, strict=True)]
-        )
+    of_place = chosen_as_place or is_place(sheet.headings[column])
+    if of_place:
+        numbers = np.array([place_in(t) if np.isnan(x) else x for x, t in zip(numbers, texts, strict=True)])
     words = sum(not is_missing(texts[at]) for at in np.flatnonzero(np.isnan(numbers)))
-    if words > (len(rows) // 2 if is_place else 0):
+    if words > (len(rows) // 2 if of_place else 0):
         return [None if is_missing(text) else text for text in texts]
-    return np.where(np.isin(numbers, [-999, -9999, *sheet.codes.values()]), np.nan, numbers)
+    beyond_any_place = [code for code in vocabulary.MISSING_CODES if code < -360]
+    return np.where(np.isin(numbers, [*beyond_any_place, *sheet.codes]), np.nan, numbers)
 
 
-def _place_in(text: str) -> float:
-    """A depth or a position with its unit, such as 25 m or 58.5°S."""
-    found = re.fullmatch(r"(.+?)\s*(m|°|°?\s*[NSEW])", text)
-    return np.nan if found is None else to_number(found[1]) * (-1 if found[2][-1] in "SW" else 1)
-
-
-def _places(metadata: pd.DataFrame, notes: list[str]) -> dict[str, str]:
-    places = {}
-    for kind, pattern in _PLACES.items():
-        for label in metadata.select_dtypes("number").columns:
-            if kind not in places and pattern.fullmatch(names.key(label)) and metadata[label].notna().any():
-                places[kind] = label
-                if gaps := int(metadata[label].isna().sum()):
-                    notes.append(f"{label} is not a number in {gaps} of the samples, which have no {kind}.")
-    words = metadata.select_dtypes(exclude="number").columns
-    if unread := [name for name in words if any(own.fullmatch(names.key(name)) for own in _PLACES.values())]:
-        notes.append(f"Not used as a place, for want of numbers: {listed(unread)}.")
-    if "depth" in places and metadata[places["depth"]].max() <= 0 > metadata[places["depth"]].min():
-        metadata[places["depth"]] = metadata[places["depth"]].abs()
-        notes.append("The depths are negative, so they were taken as heights and their sign was dropped.")
-    return places
-
-
-def _repairs(columns: list[Amounts]) -> list[str]:
+def _repairs(columns: list[Amounts], rejected: int) -> list[str]:
     notes = []
     if below := [text for column in columns for text in column.below_detection]:
         notes.append(
@@ -212,6 +316,10 @@ def _repairs(columns: list[Amounts]) -> list[str]:
         notes.append(
             f"Cells with a code for a missing value: {len(coded)} ({listed(dict.fromkeys(coded), 4)})."
         )
+    if rejected:
+        notes.append(f"Cells taken as missing for their quality flag: {rejected}.")
     if negative := sum(column.slightly_negative for column in columns):
         notes.append(f"Slightly negative values, taken as zero: {negative}.")
+    if times := sum(column.shown_as_times for column in columns):
+        notes.append(f"Numbers that the workbook shows as times of day, taken as numbers: {times}.")
     return notes

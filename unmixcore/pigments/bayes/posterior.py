@@ -1,8 +1,6 @@
 """`sample_posterior`: the Bayesian run for a pigment fit, and what it returns."""
 
-import os
 import time
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,11 +11,13 @@ from unmixcore.aliases import Floats, Progress
 from unmixcore.errors import InputError
 from unmixcore.measures.convergence import Verdict, diagnose, judge
 from unmixcore.measures.traces import LiveTraces, Traces
+from unmixcore.numerics.chains import Task, run_in_turns
 from unmixcore.numerics.threads import one_blas_thread
 from unmixcore.pigments.bayes.sampler import Block, Sampler
 from unmixcore.pigments.cautions import POOR_MISFIT
+from unmixcore.pigments.checks.least_squares_form import as_least_squares, remarks
 from unmixcore.pigments.inputs import samples_named
-from unmixcore.pigments.result import GroupFit, PigmentResult
+from unmixcore.pigments.result import PigmentResult
 from unmixcore.pigments.settings import check_number
 from unmixcore.pigments.spread import Spread, check_room, empty_answers, shares_of, summarise
 
@@ -30,9 +30,25 @@ _THREADS_FROM = 300  # samples; with fewer, the threads would mostly wait for ea
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Posterior(Spread):
-    """`diagnostics` has R-hat and ESS over every ratio, share and total, and `verdict` puts them in words.
+    """The `Spread` of a Bayesian run, with the state of its chains.
 
-    `traces` follows the log likelihood, each adjusted ratio and each taxon's mean share.
+    Attributes
+    ----------
+    kind, meaning, options, biomass, shares, ratios, warnings, seconds, level
+        As in `Spread`.
+    diagnostics : DataFrame
+        R-hat and ESS over every ratio, share and total.
+    verdict : Verdict
+        The same in words.
+    traces : Traces
+        The log likelihood, each adjusted ratio and each taxon's mean share, step by step.
+
+    Examples
+    --------
+    >>> from unmixcore import pigment_demo, pigments
+    >>> fit = pigments.unmix_pigments(pigment_demo.transect().samples[:6], method="whiten")
+    >>> pigments.sample_posterior(fit, draws=10, chains=1).kind
+    'bayes'
     """
 
     diagnostics: pd.DataFrame
@@ -56,11 +72,34 @@ def sample_posterior(
     progress: Progress | None = None,
     live: LiveTraces | None = None,
 ) -> Posterior:
-    """Sample the paper's section 8 for the data and settings of `result`, keeping `draws` from each chain.
+    """Sample the Bayesian model of the paper's section 8, for the data and settings of a fit.
 
-    `share_prior` is "flat" for the paper's Dirichlet(1), or "learnt" to sample the Dirichlet's parameters
-    too. With many samples a flat prior outweighs the prior on the ratios, and bends them until the
-    shares look flat. `live` is filled while the chains run.
+    Parameters
+    ----------
+    result : PigmentResult
+        The fit. A natural one is refitted by equation 4, with its scatter counted as error.
+    draws, chains : int
+        How many draws to keep from each of how many chains.
+    share_prior : {"learnt", "flat"}
+        "flat" is the paper's Dirichlet(1). With many samples it outweighs the prior on the ratios, and
+        bends them until the shares look flat. "learnt" samples the Dirichlet's parameters too.
+    seed : int
+        Of the random numbers.
+    progress : callable, optional
+        Called with the share of the work that is done.
+    live : LiveTraces, optional
+        It is filled while the chains run.
+
+    Returns
+    -------
+    Posterior
+
+    Examples
+    --------
+    >>> from unmixcore import pigment_demo, pigments
+    >>> fit = pigments.unmix_pigments(pigment_demo.transect().samples[:6], method="whiten")
+    >>> pigments.sample_posterior(fit, draws=10, chains=1).shares["mean"].shape
+    (6, 8)
     """
     check_number("draws", draws, 10, 100_000, whole=True)
     check_number("chains", chains, 1, 16, whole=True)
@@ -69,6 +108,7 @@ def sample_posterior(
         raise InputError(f"share_prior must be {' or '.join(SHARE_PRIORS)}, not {share_prior!r}.")
     check_room(result, chains * draws, "draws (over all chains)")
     started, live = time.perf_counter(), live or LiveTraces()
+    remarked, result = remarks(result), as_least_squares(result)
     report = progress or (lambda share: None)
     with one_blas_thread():
         biomass, ratios, alphas = _run(result, draws, chains, share_prior == "learnt", seed, report, live)
@@ -105,7 +145,7 @@ def sample_posterior(
         diagnostics=diagnostics,
         verdict=verdict,
         traces=live.snapshot(),
-        warnings=warnings,
+        warnings=warnings + remarked,
         seconds=time.perf_counter() - started,
         **tables,
     )
@@ -132,27 +172,31 @@ def _run(
     alphas = np.empty((chains, draws, len(fits) * len(result.taxa)))
     names = trace_names(result)
 
-    def advance(chain: int) -> None:
-        length = min(_BLOCK, steps - done)
-        blocks = [sampler.advance(chain, length) for sampler in samplers]
-        free = np.hstack([block.ratios for block in blocks])
-        live.extend(chain, dict(zip(names, _series(blocks), strict=True)))
-        if done >= _BURN_IN:
-            kept = slice(done - _BURN_IN, done - _BURN_IN + length)
-            ratios[chain, kept], alphas[chain, kept] = free, np.hstack([block.alphas for block in blocks])
-            for fit, block in zip(fits, blocks, strict=True):
-                biomass[chain][kept, fit.rows] = block.biomass
+    def advance(chain: int) -> Task[None]:
+        for start in range(0, steps, _BLOCK):
+            length = min(_BLOCK, steps - start)
+            blocks = [sampler.advance(chain, length) for sampler in samplers]
+            free = np.hstack([block.ratios for block in blocks])
+            live.extend(chain, dict(zip(names, _series(blocks), strict=True)))
+            if start >= _BURN_IN:
+                kept = slice(start - _BURN_IN, start - _BURN_IN + length)
+                ratios[chain, kept], alphas[chain, kept] = free, np.hstack([block.alphas for block in blocks])
+                for fit, block in zip(fits, blocks, strict=True):
+                    biomass[chain][kept, fit.rows] = block.biomass
+            yield
 
-    with ThreadPoolExecutor(_threads(fits, chains)) as pool:
-        while done < steps:
-            list(pool.map(advance, range(chains)))
-            done = min(done + _BLOCK, steps)
-            pause()
-            for sampler in samplers:
-                if done == _FORGET_AT:
-                    sampler.forget()
-                elif done in (_ADAPT_AT, _BURN_IN):
-                    sampler.adapt(last=done == _BURN_IN)
+    def tune(blocks: int) -> None:
+        nonlocal done
+        done = min(blocks * _BLOCK, steps)
+        pause()
+        for sampler in samplers:
+            if done == _FORGET_AT:
+                sampler.forget()
+            elif done in (_ADAPT_AT, _BURN_IN):
+                sampler.adapt(last=done == _BURN_IN)
+
+    threaded = max(len(fit.rows) for fit in fits) >= _THREADS_FROM
+    run_in_turns([advance(chain) for chain in range(chains)], tune, threaded=threaded)
     return biomass, ratios, alphas
 
 
@@ -168,7 +212,3 @@ def _series(blocks: list[Block]) -> list[Floats]:
     shares = shares_of(np.concatenate([block.biomass for block in blocks], axis=1)).mean(axis=1)
     likelihood = np.sum([block.log_likelihood for block in blocks], axis=0)
     return [likelihood, *np.hstack([block.ratios for block in blocks]).T, *shares.T]
-
-
-def _threads(fits: list[GroupFit], chains: int) -> int:
-    return min(chains, os.cpu_count() or 1) if max(len(fit.rows) for fit in fits) >= _THREADS_FROM else 1

@@ -7,6 +7,7 @@ import pandas as pd
 
 from unmixcore.aliases import Floats, Progress
 from unmixcore.numerics.threads import one_blas_thread
+from unmixcore.pigments.checks.least_squares_form import as_least_squares
 from unmixcore.pigments.prior import adjustable_ratios
 from unmixcore.pigments.result import PigmentResult
 from unmixcore.pigments.whiten import newton
@@ -16,7 +17,22 @@ _RATIO_SDS = np.geomspace(1e-4, 1.0, 21)
 
 @dataclass(frozen=True, eq=False)
 class MisfitCurve:
-    """`table` has a row for each `ratio_sd`. `bend` is one of them, or None if the curve has no bend."""
+    """The misfit against the freedom of the ratios.
+
+    Attributes
+    ----------
+    table : DataFrame
+        A row for each `ratio_sd`.
+    bend : float or None
+        The `ratio_sd` beyond which little is gained, if there is one.
+
+    Examples
+    --------
+    >>> from unmixcore import pigment_demo, pigments
+    >>> fit = pigments.unmix_pigments(pigment_demo.transect().samples[:6], method="whiten")
+    >>> list(pigments.misfit_curve(fit).tables())
+    ['misfit_curve']
+    """
 
     table: pd.DataFrame
     bend: float | None
@@ -26,7 +42,27 @@ class MisfitCurve:
 
 
 def misfit_curve(result: PigmentResult, progress: Progress | None = None) -> MisfitCurve:
-    """Refit with G = ratio_sd x F0, for ratio_sd from 0.0001 to 1."""
+    """Refit with G = ratio_sd x F0, for ratio_sd from 0.0001 to 1.
+
+    Parameters
+    ----------
+    result : PigmentResult
+        The fit. A natural one is refitted by equation 4, with its scatter counted as error.
+    progress : callable, optional
+        Called with the share of the work that is done.
+
+    Returns
+    -------
+    MisfitCurve
+
+    Examples
+    --------
+    >>> from unmixcore import pigment_demo, pigments
+    >>> fit = pigments.unmix_pigments(pigment_demo.transect().samples[:6], method="whiten")
+    >>> pigments.misfit_curve(fit).table["objective"].is_monotonic_decreasing
+    True
+    """
+    result = as_least_squares(result)
     fits = list(result.fits())
     unit_sd = result.inputs.prior.where(adjustable_ratios(result.inputs.prior), 0.0).to_numpy()
     sums = np.zeros((len(_RATIO_SDS), 3))

@@ -12,6 +12,7 @@ from unmixcore.aliases import Floats, Progress
 from unmixcore.errors import InputError
 from unmixcore.numerics.threads import one_blas_thread
 from unmixcore.pigments.cautions import POOR_MISFIT
+from unmixcore.pigments.checks.least_squares_form import as_least_squares, remarks
 from unmixcore.pigments.result import PigmentResult
 from unmixcore.pigments.settings import check_number
 from unmixcore.pigments.spread import Spread, check_room, empty_answers, summarise
@@ -33,10 +34,30 @@ _MEANINGS = {
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Starts(Spread):
-    """`objectives` has the end of each start, and `agreeing` counts those within 0.01 of the lowest."""
+    """The `Spread` of refits from random starts.
+
+    Attributes
+    ----------
+    kind, meaning, options, biomass, shares, ratios, warnings, seconds, level
+        As in `Spread`.
+    objectives : Series
+        Where each start ended.
+    agreeing : int
+        How many ended within 0.01 of the lowest.
+    reference : float or None
+        The objective of the fit that they are compared with.
+
+    Examples
+    --------
+    >>> from unmixcore import pigment_demo, pigments
+    >>> fit = pigments.unmix_pigments(pigment_demo.transect().samples[:6], method="whiten")
+    >>> len(pigments.random_starts(fit, 2).objectives)
+    2
+    """
 
     objectives: pd.Series
     agreeing: int
+    reference: float | None = None
 
     def tables(self) -> dict[str, pd.DataFrame]:
         return super().tables() | {f"{self.kind}_objectives": self.objectives.to_frame()}
@@ -45,21 +66,42 @@ class Starts(Spread):
 def random_starts(
     result: PigmentResult, starts: int = 10, seed: int = 0, progress: Progress | None = None
 ) -> Starts:
-    """One descent each from the paper's random biomass (0.1 to 1.1) and widely scattered ratios."""
+    """Refit from the paper's random biomass (0.1 to 1.1) and widely scattered ratios.
+
+    Parameters
+    ----------
+    result : PigmentResult
+        The fit. A natural one is refitted by equation 4, with its scatter counted as error.
+    starts : int
+        How many descents to make.
+    seed : int
+        Of the random numbers.
+    progress : callable, optional
+        Called with the share of the work that is done.
+
+    Returns
+    -------
+    Starts
+
+    Examples
+    --------
+    >>> from unmixcore import pigment_demo, pigments
+    >>> fit = pigments.unmix_pigments(pigment_demo.transect().samples[:6], method="whiten")
+    >>> pigments.random_starts(fit, starts=3).agreeing
+    3
+    """
     check_number("starts", starts, 2, 1000, whole=True)
+    warnings, result = remarks(result), as_least_squares(result)
     fields, objectives = _repeat(result, _from_random_start, starts, seed, progress, np.float64)
     lowest = min(objectives.min(), result.objective)
     agreeing = int((objectives < lowest + _SAME_OBJECTIVE).sum())
-    warnings = []
     if lowest < result.objective - _SAME_OBJECTIVE:
         warnings.append(
-            f"A random start reached {lowest:.3f}, below the {result.objective:.3f} of the fit shown, "
-            "which is therefore not the lowest. Fit again with another seed, or hold the ratios more tightly."
+            f"A random start found a better fit (objective {lowest:.3f} against {result.objective:.3f}). "
+            "Fit again with another seed, or hold the ratios more tightly."
         )
     elif agreeing < starts:
-        warnings.append(
-            f"{starts - agreeing} of {starts} starts ended in a higher minimum than the fit shown."
-        )
+        warnings.append(f"{starts - agreeing} of {starts} starts ended in a worse fit. The best is shown.")
     ends = pd.Series(objectives, pd.RangeIndex(1, starts + 1, name="start"), name="objective")
     options: dict[str, int | str] = {"starts": starts, "seed": seed}
     return Starts(
@@ -69,6 +111,7 @@ def random_starts(
         warnings=warnings,
         objectives=ends,
         agreeing=agreeing,
+        reference=result.objective,
         **fields,
     )
 
@@ -80,20 +123,43 @@ def bootstrap(
     seed: int = 0,
     progress: Progress | None = None,
 ) -> Spread:
-    """Refit on log-normal copies of the measurements ("parametric"), or on resampled rows ("nonparametric").
+    """How far the answer moves when the data are perturbed. For its accuracy, see `intervals`.
 
-    Resampling moves the ratios, and every sample's biomass is then found again from its own measurements.
+    Parameters
+    ----------
+    result : PigmentResult
+        The fit. A natural one is refitted by equation 4, with its scatter counted as error.
+    kind : {"parametric", "nonparametric"}
+        Refit on log-normal copies of the measurements, or take the ratios from resampled rows and then
+        find every sample's biomass again.
+    repeats : int
+        How many refits to make.
+    seed : int
+        Of the random numbers.
+    progress : callable, optional
+        Called with the share of the work that is done.
+
+    Returns
+    -------
+    Spread
+
+    Examples
+    --------
+    >>> from unmixcore import pigment_demo, pigments
+    >>> fit = pigments.unmix_pigments(pigment_demo.transect().samples[:6], method="whiten")
+    >>> pigments.bootstrap(fit, repeats=5).shares["sd"].shape
+    (6, 8)
     """
     if kind not in BOOTSTRAPS:
         raise InputError(f"kind must be {' or '.join(BOOTSTRAPS)}, not {kind!r}.")
     check_number("repeats", repeats, 2, 10_000, whole=True)
     refit = _on_noisy_copy if kind == "parametric" else _on_resampled_rows
+    warnings, result = remarks(result), as_least_squares(result)
     fields, _ = _repeat(result, refit, repeats, seed, progress, np.float32)
-    warnings = []
     if result.confounded:
         warnings.append(
             "The intervals are too narrow for taxa that the pigments cannot tell apart, since every refit "
-            "can split them the same way. The Bayesian run shows their range."
+            "can split them the same way. The fit's own intervals show their range."
         )
     if kind == "parametric" and result.misfit > POOR_MISFIT:
         warnings.append(

@@ -16,17 +16,32 @@ def normal_plot(residuals: pd.Series) -> pd.DataFrame:
 
 
 def residual_checks(result: PigmentResult) -> pd.DataFrame:
-    """A row for each pigment.
+    """Whether each pigment's residuals look like the expected noise, everywhere.
 
-    "trend" is the rank correlation of the weighted residual with depth, latitude or longitude, and
-    "spread" that of its size. Their p-values take the samples as independent.
+    Parameters
+    ----------
+    result : PigmentResult
+        The fit.
+
+    Returns
+    -------
+    DataFrame
+        A row for each pigment. "trend" is the rank correlation of the weighted residual with depth, latitude
+        or longitude, and "spread" that of its size. Their p-values take the samples as independent.
+
+    Examples
+    --------
+    >>> from unmixcore import pigment_demo, pigments
+    >>> fit = pigments.unmix_pigments(pigment_demo.transect().samples[:6], method="whiten")
+    >>> int(pigments.residual_checks(fit).loc["Fuco", "samples"])
+    6
     """
     raw, weighted = result.residuals, result.weighted_residuals
     table = pd.DataFrame(
         {
             "samples": raw.count(),
             "RMS residual": np.sqrt((raw**2).mean()),
-            "mean stated sd": result.inputs.measured_sd.where(raw.notna()).mean(),
+            "mean stated sd": result.residual_sd.where(raw.notna()).mean(),
             "weighted mean": weighted.mean(),
             "weighted RMS": np.sqrt((weighted**2).mean()),
             "beyond 3 sd": (weighted.abs() > 3).sum(),

@@ -11,10 +11,12 @@ from unmixcore.pigments.natural.scatter import USUAL_SCATTER, Scatter
 from unmixcore.pigments.natural.share_prior import SharePrior
 from unmixcore.pigments.whiten.problem import Problem
 
-_MOST_LEARNT_FROM = 300  # samples; the ratios gain nothing from more, and a slider stays live
-_MOST_ROUNDS, _SETTLING_ROUNDS = 40, 2
+_MOST_LEARNT_FROM = 200  # samples; the ratios gain nothing from more, and a slider stays live
+_MOST_ROUNDS, _SETTLING_ROUNDS = 60, 2
 _SHARING_ROUNDS = 6
-_SETTLED, _NEARLY_SETTLED = 0.002, 0.02  # the longest move of a log ratio in a round
+_SETTLED = 0.01  # the longest move of a ratio in a round, in its standard errors
+_SCATTER_SETTLED = 0.001
+_LAST_ROUNDS, _DRIFT = 10, 0.02  # a fit that ran out of rounds is good if no mean share still moves more
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +49,7 @@ def lacking_pigments(problem: Problem) -> Bools:
 
 def solve(problem: Problem, scattering: Bools, seed: int = 0) -> NaturalFit:
     """`scattering` is taxa by pigments: false for a marker that is its taxon's chlorophyll a itself."""
-    problem = _with_honest_zeros(problem)
+    stated, problem = problem, _with_honest_zeros(problem)
     count = len(problem.measured)
     rows = np.sort(np.random.default_rng(seed).permutation(count)[:_MOST_LEARNT_FROM])
     varies = np.column_stack([scattering[:, :-1], scattering[:, :-1].all(axis=1)]).astype(float)
@@ -55,16 +57,19 @@ def solve(problem: Problem, scattering: Bools, seed: int = 0) -> NaturalFit:
     ratios, samples = Ratios(problem), Samples(problem.rows(rows), problem.prior)
     scatter = Scatter(np.append(np.full(varies.shape[1] - 1, USUAL_SCATTER), USUAL_SCATTER / 2))
     prior = SharePrior(np.ones(len(varies)), samples.biomass.mean(axis=0) + 0.01)
+    means, settled = [], False
     for steps in range(1, _MOST_ROUNDS + 1):
         samples.weigh(ratios.values, scatter, varies)
         mean, variance = samples.refine(prior)
         before, scatter = scatter, scatter.learnt(*samples.evidence())
         prior = prior.learnt(mean, variance)
+        means.append(mean.mean(axis=0))
         if steps > _SETTLING_ROUNDS:
             moved, factors = ratios.step(samples)
             samples.rescale(factors)
             prior = replace(prior, mean=prior.mean * factors)
-            if max(moved, np.abs(scatter.by_pigment - before.by_pigment).max()) < _SETTLED:
+            change = np.abs(scatter.by_pigment - before.by_pigment).max()
+            if settled := moved < _SETTLED and change < _SCATTER_SETTLED:
                 break
 
     if len(rows) < count:
@@ -74,24 +79,44 @@ def solve(problem: Problem, scattering: Bools, seed: int = 0) -> NaturalFit:
         mean, variance = samples.refine(prior)
     covariance, response = ratios.doubt(samples)
 
-    shares = mean / mean.sum(axis=1, keepdims=True)
-    chlorophyll = problem.measured[:, -1:]
-    biomass = np.where(np.isnan(chlorophyll), mean * samples.scale, shares * chlorophyll)
+    biomass = _adding_up(mean * samples.scale, problem.measured[:, -1:], varies[:, -1])
     together = scatter.together * varies[:, -1]
     spread = varies**2 * scatter.by_pigment**2 + together[:, None] ** 2
     scattered = biomass**2 @ (spread * ratios.values**2)
     scattered[:, -1] = 0
+    # A pigment that the strains lack is missed by all that the model gives it.
+    noise = np.where(
+        lacking_pigments(stated), stated.measured_sd + biomass @ ratios.values, problem.measured_sd
+    )
     free = ratios.values[problem.free]
     return NaturalFit(
         biomass,
         ratios.values,
-        _share_sd(mean, variance, samples, response, covariance, together),
-        np.sqrt(problem.measured_sd**2 + scattered),
+        _share_sd(
+            mean, variance, samples, response, covariance, scatter.together_in_cells(mean) * varies[:, -1]
+        ),
+        np.sqrt(noise**2 + scattered),
         covariance * np.outer(free, free),
         float(np.hypot(np.median(scatter.by_pigment[:-1]), scatter.together)),
         steps,
-        moved < _NEARLY_SETTLED,
+        bool(settled or np.ptp(means[-_LAST_ROUNDS:], axis=0).max() < _DRIFT),
     )
+
+
+def _adding_up(biomass: Floats, chlorophyll: Floats, varies: Floats) -> Floats:
+    """With the gap to the measured total shared out as the taxa's ratios would have caused it.
+
+    Each taxon's ratios scatter by the same fraction, so the gap falls to it by the square of its biomass.
+    A taxon whose chlorophyll a is measured apart takes none, unless it alone exceeds the total.
+    """
+    totals = np.where(np.isnan(chlorophyll), biomass.sum(axis=1, keepdims=True), chlorophyll)
+    parts = varies * biomass**2
+    gap = totals - biomass.sum(axis=1, keepdims=True)
+    change = gap * parts / np.maximum(parts.sum(axis=1, keepdims=True), 1e-300) / biomass
+    moved = biomass * np.exp(np.clip(change, -1, 1))
+    loose, fixed = (moved @ varies)[:, None], (moved @ (1 - varies))[:, None]
+    moved *= np.where(varies > 0, np.maximum(totals - fixed, 0) / np.maximum(loose, 1e-300), 1.0)
+    return np.asarray(moved * totals / moved.sum(axis=1, keepdims=True))
 
 
 def _with_honest_zeros(problem: Problem) -> Problem:
@@ -115,6 +140,6 @@ def _share_sd(
     own = np.einsum("nkk->nk", covariance)
     own += np.maximum(variance - samples.variance, 0) + (together * mean) ** 2
     totals = mean.sum(axis=1, keepdims=True)
-    shares, with_total = mean / totals, covariance.sum(axis=2)
-    of_share = own - 2 * shares * with_total + shares**2 * with_total.sum(axis=1, keepdims=True)
+    parts, with_total = mean**2 / (mean**2).sum(axis=1, keepdims=True), covariance.sum(axis=2)
+    of_share = own - 2 * parts * with_total + parts**2 * with_total.sum(axis=1, keepdims=True)
     return np.sqrt(np.maximum(of_share, 0)) / totals

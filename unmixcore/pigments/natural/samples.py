@@ -13,6 +13,8 @@ from unmixcore.pigments.whiten.problem import Problem
 from unmixcore.pigments.whiten.projection import best_biomass
 
 _DAMPING = 0.7
+# A peak this small beside chlorophyll a may come from anything, so it tells nothing of ratios or scatter.
+_TRACE = 0.001
 _FIRST_ERROR = 0.2  # relative, for the least squares that the samples start from
 # A squared residual this many times what is expected marks a stray sample, which then counts for less.
 _STRAY = 6.0
@@ -30,13 +32,14 @@ class Samples:
         floor = 0.01 * np.nanmax(problem.measured, axis=1, keepdims=True)
         rough_sd = problem.measured_sd + _FIRST_ERROR * (problem.measured + floor)
         start = best_biomass(Problem(problem.measured, rough_sd, ratios, 0 * ratios), ratios)
-        self.scale = np.maximum(start.sum(axis=1, keepdims=True), floor + 1e-30)
+        totals = np.maximum(start.sum(axis=1, keepdims=True), 1e-300)
+        self.scale = np.where(self._seen[:, -1:], problem.values[:, -1:], np.maximum(totals, floor + 1e-30))
         self.values = problem.values / self.scale
-        self._noise = np.where(self._seen, problem.measured_sd / self.scale, 1.0) ** 2
-        self.biomass = start / self.scale
+        self._noise = np.where(self._seen, problem.measured_sd / self.scale, 1.0) ** 2 + _TRACE**2
+        self.biomass = start / totals
         count, taxa = start.shape
         self.covariance = np.zeros((count, taxa, taxa))
-        self._gain = np.zeros((count, *ratios.shape))
+        self._gain, self.weights = np.zeros((count, *ratios.shape)), np.zeros(self.values.shape)
         typical = self.biomass.mean(axis=0) + 0.01
         self.site_precision = np.tile((typical + 0.05) ** -2.0, (count, 1))
         self._site_pull = self.site_precision * typical
@@ -49,11 +52,11 @@ class Samples:
         """Take up new ratios and scatter. `scattering` is 1 for the ratios that scatter, else 0."""
         squares = (scattering * ratios * scatter.by_pigment) ** 2
         self._scattered = (self.biomass**2 + self.variance) @ squares
-        self.weights = self._seen / (self._noise + self._scattered)
         # The variance grows with the biomass, which skews the likelihood upwards. To first order that
         # adds to each measurement the covariance of its mean with its variance, over its variance.
         skew = 2 * self.weights * np.einsum("nk,nkp->np", self.biomass, self._gain * squares)
         self._targets = self.values + skew
+        self.weights = self._seen / (self._noise + self._scattered)
         self._ratios, taxa = ratios, len(ratios)
         products = (ratios[:, None] * ratios).reshape(taxa * taxa, -1)
         self._gram = (self.weights @ products.T).reshape(-1, taxa, taxa)
@@ -111,7 +114,7 @@ class Samples:
     def residual_weights(self) -> Floats:
         """Samples by pigments by pigments: the precision of the pigments, with the biomass integrated out."""
         weighted = (self._ratios.T @ self._gain) * self.weights[:, None, :]
-        return self.weights[:, :, None] * (np.eye(self.values.shape[1]) - weighted)
+        return (self.weights * self._trust()[:, None])[:, :, None] * (np.eye(self.values.shape[1]) - weighted)
 
     def response(self) -> Floats:
         """Samples by taxa by pigments: how the biomass follows each measurement."""

@@ -9,6 +9,7 @@ from unmixcore.aliases import Floats
 
 USUAL_SCATTER = 0.25
 _LEAST, _MOST = 0.002, 1.0
+_HPLC_ERROR = 0.03
 # A pigment's own scatter is drawn towards that of all pigments as if by this many residuals.
 _POOLED_RESIDUALS = 30.0
 # The usual scatter counts as this much evidence. It decides only where there are next to no residuals.
@@ -28,6 +29,14 @@ class Scatter:
     @property
     def together(self) -> float:
         return float(self.by_pigment[-1])
+
+    def together_in_cells(self, shares: Floats) -> float:
+        """`together`, without what an error in the measured chlorophyll a explains: that moves no share.
+
+        The error is taken to be as large as the markers' scatter, up to a few percent.
+        """
+        error = min(float(np.median(self.by_pigment[:-1])), _HPLC_ERROR)
+        return float(np.sqrt(max(self.together**2 - error**2 / (shares**2).sum(axis=1).mean(), 0)))
 
     def learnt(self, part: Floats, squares: Floats, freedom: Floats) -> Self:
         """One step towards the restricted maximum likelihood. Each argument is samples by pigments.

@@ -17,7 +17,7 @@ _LEAST_SHAPE, _MOST_SHAPE = 0.05, 6.0
 # A steeper prior would shave a bloom that only one sample has: at 20, a share of 30 % costs 6 in log density.
 _MOST_RATE = 20.0
 # Samples of any composition that are counted with the real ones, lest a few of those make the prior narrow.
-_IMAGINED_SAMPLES = 2.0
+_IMAGINED_SAMPLES = 1.0
 
 _LOG_SHAPES = np.linspace(np.log(_LEAST_SHAPE), np.log(_MOST_SHAPE), 24)
 _SCORES = np.sinh(np.linspace(-4.1, 4.1, 329))

@@ -14,19 +14,23 @@ from unmixcore.pigments.whiten.problem import Problem, Solution
 from unmixcore.pigments.whiten.projection import best_biomass, derivatives
 
 _MAX_STEPS = 500
+_TRIAL_STEPS = 10  # enough to reach the minimum, or nearly, where equation 4 holds
 _MOST_STARTS = 12
 _FAR = 4.0  # prior standard deviations
 _SAMPLE_BUDGET = 1000  # samples times scattered starts, which keeps a slider live
 _TOLERANCE = 1e-12  # the fall that a full step promises, as a share of the objective
 
 
-def search(problem: Problem, seed: int) -> list[Solution]:
+def search(problem: Problem, seed: int, hopeless: float = np.inf) -> list[Solution]:
     """Descents from the prior and from scattered starts, lowest objective first.
 
     Equation 4 has several minima mostly where samples are few or fit badly, so that is where the
-    scattered starts are spent.
+    scattered starts are spent. The search is given up if a few steps leave the objective above `hopeless`.
     """
-    found = [solve(problem)]
+    first = descend(problem, hopeless=hopeless)
+    if first.objective > hopeless:
+        return [first]
+    found = [_unswapped(problem, first)]
     extra = min(_MOST_STARTS, _SAMPLE_BUDGET // len(problem.measured))
     if found[0].objective > 2 * np.count_nonzero(problem.weights):
         extra = max(extra, 2)
@@ -45,8 +49,11 @@ def scattered_ratios(problem: Problem, rng: np.random.Generator) -> Floats:
 
 
 def solve(problem: Problem, ratios: Floats | None = None, biomass: Floats | None = None) -> Solution:
-    """Descend, and undo the commonest local minimum: two taxa with the same pigments have swapped."""
-    found = descend(problem, ratios, biomass)
+    return _unswapped(problem, descend(problem, ratios, biomass))
+
+
+def _unswapped(problem: Problem, found: Solution) -> Solution:
+    """Undo the commonest local minimum: two taxa with the same pigments have swapped."""
     scale = np.where(problem.free, problem.prior_sd, np.inf)
     for pair in map(list, combinations(range(len(problem.prior)), 2)):
         alike = np.array_equal(*problem.free[pair]) and np.array_equal(*(problem.prior * ~problem.free)[pair])
@@ -62,7 +69,9 @@ def _is_lower(one: Solution, other: Solution) -> bool:
     return one.objective < other.objective * (1 - 1e-9) - 1e-9
 
 
-def descend(problem: Problem, ratios: Floats | None = None, biomass: Floats | None = None) -> Solution:
+def descend(
+    problem: Problem, ratios: Floats | None = None, biomass: Floats | None = None, hopeless: float = np.inf
+) -> Solution:
     """Go down from `ratios` (the prior if None). `biomass` is a guess, which only saves time."""
     ratios = np.array(problem.prior if ratios is None else ratios, order="C")
     biomass = best_biomass(problem, ratios, biomass)
@@ -72,6 +81,8 @@ def descend(problem: Problem, ratios: Floats | None = None, biomass: Floats | No
     scale = problem.prior_sd[problem.free]
     damping = 0.0
     for steps in range(_MAX_STEPS):
+        if steps >= _TRIAL_STEPS and objective > hopeless:
+            return Solution(biomass, ratios, objective, steps, False)
         gradient, gauss_newton, hessian = derivatives(problem, biomass, ratios)
         position = ratios[problem.free] / scale
         curvature = _convex_model(gauss_newton, hessian, pinned=(position == 0) & (gradient > 0))

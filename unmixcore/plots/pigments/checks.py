@@ -52,7 +52,7 @@ def misfit_against_freedom(result: PigmentResult, curve: MisfitCurve) -> go.Figu
             dots([curve.bend], [misfit[curve.bend]], colour(5), name, 16, marker={"symbol": "diamond"})
         )
     setting = result.settings.ratio_sd
-    if isinstance(setting, int | float) and setting > 0:
+    if isinstance(setting, int | float) and setting > 0 and result.method == "whiten":
         ring = {"symbol": "circle-open", "line": {"width": 3}}
         traces.append(dots([setting], [result.misfit], colour(2), "This fit", 16, marker=ring))
     ticks = [1e-4, 1e-3, 1e-2, 0.1, 1]
@@ -65,13 +65,13 @@ def misfit_against_freedom(result: PigmentResult, curve: MisfitCurve) -> go.Figu
 
 
 def start_objectives(result: PigmentResult, starts: Starts) -> go.Figure:
-    ends = starts.objectives
+    ends, reference = starts.objectives, result.objective if starts.reference is None else starts.reference
     span = np.array([0.5, len(ends) + 0.5])
     traces = [
-        line(span, np.full(2, result.objective), NEUTRAL, "The fit shown", 1.5, dash="dash"),
+        line(span, np.full(2, reference), NEUTRAL, "The best fit", 1.5, dash="dash"),
         dots(ends.index.to_numpy(), ends.to_numpy(), colour(0), "Random start", 10),
     ]
-    low, high = min(ends.min(), result.objective), max(ends.max(), result.objective)
+    low, high = min(ends.min(), reference), max(ends.max(), reference)
     margin = max(0.1 * (high - low), 0.5)  # so that rounding never looks like disagreement
     yaxis = {"title": "Objective (equation 4)", "range": [low - margin, high + margin]}
     return figure(traces, xaxis={"title": "Start"}, yaxis=yaxis)
@@ -98,7 +98,7 @@ def precision(result: PigmentResult, spread: Spread) -> go.Figure:
 
 
 def share_intervals(result: PigmentResult, spread: Spread, taxon: str) -> go.Figure:
-    """One taxon's share in each sample, smallest first, with its 95 % interval."""
+    """One taxon's share in each sample, smallest first, with its interval."""
     mean = spread.shares["mean"][taxon].dropna().sort_values()
     ranks = evenly(len(mean), 200)
     shown = mean.index[ranks]
@@ -106,12 +106,14 @@ def share_intervals(result: PigmentResult, spread: Spread, taxon: str) -> go.Fig
         100 * spread.shares[name].loc[shown, taxon].to_numpy() for name in ("mean", "low", "high")
     )
     bars = {"array": high - middle, "arrayminus": middle - low, "color": ink(result, taxon, 0.6), "width": 0}
+    title = f"{taxon}, with {100 * spread.level:g} % intervals"
     names, fitted = [plain(name) for name in shown], 100 * result.shares.loc[shown, taxon].to_numpy()
     traces = [
-        dots(ranks + 1, fitted, NEUTRAL, "Least squares", 5, text=names, marker={"symbol": "x"}),
-        dots(ranks + 1, middle, ink(result, taxon), f"{taxon}: mean and 95 %", 5, text=names, error_y=bars),
-    ]
+        dots(ranks + 1, fitted, NEUTRAL, "The fit", 5, text=names, marker={"symbol": "x"}),
+        dots(ranks + 1, middle, ink(result, taxon), title, 5, text=names, error_y=bars),
+    ][spread.kind == "intervals" :]  # those are centred on the fit itself
     some = f" ({len(ranks)} shown)" if len(ranks) < len(mean) else ""
     yaxis = {"title": amount_title(result, True), "rangemode": "tozero"}
-    named = {"tickvals": ranks + 1, "ticktext": names} if len(ranks) <= 30 else {}
+    every = -(-len(ranks) // 30)
+    named = {"tickvals": (ranks + 1)[::every], "ticktext": names[::every], "showgrid": False}
     return figure(traces, 420, xaxis={"title": f"Samples, in order of share{some}"} | named, yaxis=yaxis)

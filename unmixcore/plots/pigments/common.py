@@ -1,6 +1,7 @@
 """What the pigment figures share: a steady colour for each taxon, and the titles of their axes."""
 
 import numpy as np
+import pandas as pd
 
 from unmixcore.pigments.measurements import RELATIVE
 from unmixcore.pigments.result import PigmentResult
@@ -25,6 +26,15 @@ def amount_title(result: PigmentResult, shares: bool) -> str:
         if unit == RELATIVE
         else f"Chlorophyll a ({unit or 'unit of the file'})"
     )
+
+
+def amounts(result: PigmentResult, shares: bool) -> pd.DataFrame:
+    return result.distinct(100 * result.shares if shares else result.biomass)
+
+
+def legend_name(name: str, result: PigmentResult) -> str:
+    members = next((own for own in result.confounded if " + ".join(own) == name), [])
+    return f"{members[0]} + {len(members) - 1} others" if len(members) > 3 else name
 
 
 def log_axis(title: str, values: np.ndarray) -> dict[str, object]:

@@ -5,7 +5,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from unmixcore.pigments.result import NOT_DETERMINED, PigmentResult
-from unmixcore.plots.pigments.common import PLACE_TITLES, amount_title, ink
+from unmixcore.plots.pigments.common import PLACE_TITLES, amount_title, amounts, ink, legend_name
 from unmixcore.plots.style import band, figure, line, plain
 
 _MOST_BARS = 160
@@ -26,36 +26,31 @@ def has_depths(result: PigmentResult) -> bool:
 
 
 def stack(result: PigmentResult, shares: bool = True, along: str = "sample") -> go.Figure:
-    """Stacked bars: one for each sample, or the mean for each latitude, longitude or group."""
-    values = _amounts(result, shares)
-    axis: dict[str, object] = {"showgrid": False}
+    """Stacked bars of one width: one for each sample, or the mean for each latitude, longitude or group."""
+    values = amounts(result, shares)
+    axis: dict[str, object] = {"showgrid": False, "type": "category", "nticks": 24}
     place = result.samples.place(along)
     if place is not None:
         values = values.groupby(_bins(place, _MOST_PLACES)).mean()
-        x = values.index.to_numpy()
-        width = _widths(x)
+        labels = _told_apart(values.index.to_numpy())
         axis["title"] = f"{PLACE_TITLES[along]}, mean of the samples there"
     elif along == "sample" and len(values) > _MOST_BARS:
         run = -(-len(values) // _MOST_BARS)
-        values = values.groupby(np.arange(len(values)) // run * run + (run + 1) / 2).mean()
-        x, width = values.index.to_numpy(), np.full(len(values), float(run))
-        axis["title"] = f"Sample number (each bar is the mean of {run})"
+        labels = list(values.index[::run])
+        values = values.groupby(np.arange(len(values)) // run).mean()
+        axis["title"] = f"Each bar is the mean of {run} samples, from the one named"
     else:
         if along == "group":
             values = values.groupby(result.inputs.groups).mean().loc[list(result.inputs.rows)]
-        x, width = np.array([plain(name) for name in values.index], dtype=object), np.full(len(values), 0.9)
-        axis |= {
-            "title": "Sample" if along == "sample" else "Group (mean of its samples)",
-            "type": "category",
-        }
-        axis["nticks"] = 24
+        labels, axis["title"] = list(values.index), "Sample" if along == "sample" else "Mean of each group"
+    x = np.array([plain(name) for name in labels], dtype=object)
     traces = [
         {
             "type": "bar",
             "x": x,
             "y": values[name].to_numpy(),
-            "width": width,
-            "name": plain(_legend_name(name, result)),
+            "width": 0.9,
+            "name": plain(legend_name(name, result)),
             "marker": {
                 "color": ink(result, name),
                 "line": {"width": 0},
@@ -71,7 +66,7 @@ def stack(result: PigmentResult, shares: bool = True, along: str = "sample") -> 
 
 def depth_profiles(result: PigmentResult, shares: bool = True, legend: bool = True) -> go.Figure:
     """Each taxon's median at each depth, with the middle half of the samples shaded."""
-    values, depth = _amounts(result, shares), result.samples.place("depth")
+    values, depth = amounts(result, shares), result.samples.place("depth")
     if NOT_DETERMINED in values:
         values = values[~(values.pop(NOT_DETERMINED) > 0)]
     levels = values.groupby(_bins(depth, _MOST_LEVELS).loc[values.index])
@@ -85,7 +80,7 @@ def depth_profiles(result: PigmentResult, shares: bool = True, legend: bool = Tr
                 middle[name].to_numpy(),
                 down,
                 ink(result, name),
-                _legend_name(name, result),
+                legend_name(name, result),
                 dash="solid" if name in result.taxa else "dash",
                 mode="lines+markers",
                 legendgroup=name,
@@ -95,15 +90,6 @@ def depth_profiles(result: PigmentResult, shares: bool = True, legend: bool = Tr
     xaxis = {"title": f"{amount_title(result, shares)},<br>median and quartiles", "rangemode": "tozero"}
     yaxis = {"title": "Depth (m)", "autorange": "reversed"}
     return figure(shades + curves, _HEIGHT, xaxis=xaxis, yaxis=yaxis, showlegend=legend)
-
-
-def _amounts(result: PigmentResult, shares: bool) -> pd.DataFrame:
-    return result.distinct(100 * result.shares if shares else result.biomass)
-
-
-def _legend_name(name: str, result: PigmentResult) -> str:
-    members = next((own for own in result.confounded if " + ".join(own) == name), [])
-    return f"{members[0]} + {len(members) - 1} others" if len(members) > 3 else name
 
 
 def _varies(place: pd.Series | None) -> bool:
@@ -117,9 +103,7 @@ def _bins(place: pd.Series, most: int) -> pd.Series:
     return place.groupby(np.ceil(place.rank(pct=True) * most)).transform("median")
 
 
-def _widths(centres: np.ndarray) -> np.ndarray:
-    """Each bar reaches almost to its nearer neighbour, but stays wide enough to see."""
-    if len(centres) < 2:
-        return np.ones(len(centres))
-    gaps = np.diff(centres)
-    return np.maximum(0.92 * np.minimum(np.r_[gaps[0], gaps], np.r_[gaps, gaps[-1]]), np.ptp(centres) / 200)
+def _told_apart(places: np.ndarray) -> list[str]:
+    """With as few decimals as leave them all different."""
+    decimals = next((count for count in range(1, 9) if len(set(places.round(count))) == len(places)), 12)
+    return [f"{place:.12g}" for place in places.round(decimals)]

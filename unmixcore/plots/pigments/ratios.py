@@ -13,7 +13,7 @@ from unmixcore.plots.style import NEUTRAL, Trace, dots, figure, plain
 def prior_and_fitted(
     result: PigmentResult, group: str | None = None, spread: Spread | None = None
 ) -> go.Figure:
-    """Each adjusted ratio with two standard deviations either way, or with the 95 % interval of `spread`."""
+    """Each adjusted ratio with two standard deviations either way, or with the interval of `spread`."""
     table = result.ratio_errors if spread is None else spread.ratios
     table = table[table["group"] == (group or next(iter(result.group_ratios)))].reset_index(drop=True)
     if spread is None:
@@ -35,6 +35,10 @@ def prior_and_fitted(
         return dots(x[rows] + shift, centre, colour, name, size=10, **more)
 
     limits = [prior, prior - 2 * table["prior sd"], prior + 2 * table["prior sd"]]
+    for at, bound in ((1, result.inputs.low), (2, result.inputs.high)):
+        if bound is not None:
+            own = [bound.loc[pair] for pair in zip(table["taxon"], table["pigment"], strict=True)]
+            limits[at] = pd.Series(own, dtype=float).fillna(limits[at])
     traces = [marks(prior > 0, -0.18, limits, NEUTRAL, "Starting ratio", "circle-open")]
     for taxon in table["taxon"].unique():
         traces.append(

@@ -1,0 +1,108 @@
+"""Samples in long form, a row for each sample and pigment, laid out as a table of samples by pigments."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from unmixcore.errors import InputError
+from unmixcore.io import limits, vocabulary
+from unmixcore.io.cells.grid import grid_of
+from unmixcore.io.pigments import names, places
+from unmixcore.io.pigments.found_sheet import Sheet
+
+_VALUE = vocabulary.Words(r"values? conc\w* results? amounts? measurements? wert valeur valor konz\w*")
+_UNIT = vocabulary.Words(r"units? einheit unite unidad")
+
+
+def widened(sheet: Sheet, down: int) -> Sheet:
+    """`down` is the column that names the pigments."""
+    rows, grid, headings = sheet.rows, sheet.grid, sheet.headings
+    rows = rows[grid.filled[rows, down] & (np.array(sheet.texts(rows, down)) != headings[down])]
+    cells = pd.DataFrame({at: sheet.texts(rows, at) for at in np.flatnonzero(grid.filled[rows].any(axis=0))})
+    others = [int(at) for at in cells.columns if at != down]
+    unit = next((at for at in others if _UNIT.within(headings[at])), None)
+    flag = next((at for at in others if names.flagged(headings[at]) is not None), None)
+    others = [at for at in others if at != unit and not names.is_quality(headings[at])]
+    value = _value_column(sheet, others)
+    keys = _sample_columns(cells, [at for at in others if at != value], down)
+
+    # A pigment that comes twice for one sample starts a replicate.
+    repeat = cells.groupby([*keys, down], sort=False).cumcount()
+    sample = cells.groupby([*(cells[at] for at in keys), repeat], sort=False).ngroup().to_numpy()
+    pigment, pigments = pd.factorize(cells[down])
+    first = np.unique(sample, return_index=True)[1]
+    shape = (len(first), len(pigments))
+    limits.check_extent(*shape, len(rows), sheet.name)
+    amounts, units = _in_one_unit(sheet, rows, value, cells[unit] if unit is not None else None, pigment)
+    titles = [f"{name} {own}".strip() for name, own in zip(pigments, units, strict=True)]
+
+    def spread(column: Any, empty: Any) -> np.ndarray:
+        table = np.full(shape, empty, dtype=object if empty == "" else np.intp)
+        table[sample, pigment] = column
+        return table
+
+    parts = [grid.cells[np.ix_(rows[first], keys)].astype(object), spread(amounts, "")]
+    heading_row = [*(headings[at] for at in keys), *titles]
+    if flag is not None:
+        parts.append(spread(cells[flag].to_numpy(), ""))
+        heading_row += [f"{name} flag" for name in pigments]
+    wide = grid_of([heading_row, *np.hstack(parts).tolist()], grid.sheet, grid.decimal)
+    origins = np.zeros(wide.shape, np.intp)
+    origins[1:, len(keys) : len(keys) + len(pigments)] = spread(rows, 0)
+    told = names.listed([headings[at] or grid.column_name(at) for at in keys]) or "their order"
+    note = (
+        f"The file has a row for each sample and pigment. The amounts are from "
+        f"{headings[value] or grid.column_name(value)}, and the {len(first):,} samples are told apart by "
+        f"{told}."
+    )
+    notes = (*sheet.notes, note)
+    return replace(
+        sheet,
+        grid=wide,
+        heading_row=0,
+        notes=notes,
+        pigment_column=None,
+        origins=origins,
+        origin_column=value,
+    )
+
+
+def _value_column(sheet: Sheet, offered: list[int]) -> int:
+    numeric = [at for at in offered if np.isfinite(sheet.numbers(sheet.rows, at)).any()]
+    if not numeric:
+        raise InputError(f"{sheet.name} lists pigments one to a row, but has no column of their amounts.")
+
+    def fitness(at: int) -> tuple[bool, bool, bool, int]:
+        heading = sheet.headings[at]
+        about_the_sample = vocabulary.describes_sample(heading) or places.is_place(heading)
+        different = len(np.unique(sheet.numbers(sheet.rows, at)))
+        return _VALUE.within(heading), bool(names.unit_of(heading)), not about_the_sample, different
+
+    return max(numeric, key=fitness)
+
+
+def _sample_columns(cells: pd.DataFrame, offered: list[int], down: int) -> list[int]:
+    """The columns that describe a sample, without those that belong to a pigment or to one measurement."""
+    of_pigment = cells.groupby(down)[offered].nunique().max() == 1
+    keys = [at for at in offered if not (of_pigment[at] and cells[at].nunique() > 1)]
+    pigments, kept = cells[down].nunique(), []
+    for at in sorted(keys, key=lambda at: cells[at].nunique()):
+        if cells.groupby([*kept, at])[down].nunique().mean() > (1 + pigments / 2) / 2:
+            kept.append(at)  # else it would part one sample's pigments from each other
+    return sorted(kept)
+
+
+def _in_one_unit(
+    sheet: Sheet, rows: np.ndarray, value: int, units: pd.Series | None, pigment: np.ndarray
+) -> tuple[np.ndarray, list[str]]:
+    """The amounts, and for each pigment the unit of its first row, which its other rows are taken to."""
+    amounts, numbers = sheet.grid.cells[rows, value].astype(object), sheet.numbers(rows, value)
+    texts = [sheet.headings[value]] * len(rows) if units is None else units.tolist()
+    known = {text: names.unit_of(text) or ("", np.nan) for text in set(texts)}
+    sizes, first = np.array([known[text][1] for text in texts]), np.unique(pigment, return_index=True)[1]
+    factors = sizes / sizes[first][pigment]
+    other = (np.abs(factors - 1) > 1e-9) & (numbers > 0) & ~np.isin(numbers, vocabulary.MISSING_CODES)
+    amounts[other] = (numbers * factors)[other].tolist()
+    return amounts, [known[texts[at]][0] for at in first]

@@ -1,0 +1,71 @@
+"""Marker pigments that no taxon of the fit accounts for, and the group that each points to."""
+
+import pandas as pd
+
+from unmixcore.io.pigments import names, published
+from unmixcore.pigments.measurements import RELATIVE
+from unmixcore.pigments.result import PigmentResult
+
+# A group is worth a warning if it would hold this much of the chlorophyll a on average, or in one sample.
+_MEAN_SHARE, _LARGEST_SHARE = 0.05, 0.25
+_EXPLAINED = 2.5  # times the model's amount; scatter alone seldom gives more
+_NOISE = 6  # standard deviations on top, which chance does not reach in any survey
+
+
+def _typical(taxon: str, pigment: str) -> float:
+    return sum(published.SOUTHERN_RANGES[taxon][pigment]) / 2
+
+
+# Each pigment's name in a sentence, its group, and a typical ratio to that group's chlorophyll a.
+_MARKERS = {
+    names.DIVINYL_CHL_A: ("divinyl chlorophyll a", "Prochlorococcus", 1.0),
+    "Zeaxanthin": ("zeaxanthin", "Synechococcus or other cyanobacteria", _typical("Synechococcus", "Zea")),
+    "Fucoxanthin": ("fucoxanthin", "diatoms", _typical("Diatoms", "Fuco")),
+    "Peridinin": ("peridinin", "dinoflagellates", _typical("Dinoflagellates", "Peri")),
+    "19'-Hex": ("19'-Hex", "haptophytes", _typical("Haptophytes", "19'-Hex")),
+    "19'-But": ("19'-But", "pelagophytes", _typical("Pelagophytes", "19'-But")),
+    "Alloxanthin": ("alloxanthin", "cryptophytes", _typical("Cryptophytes", "Allox")),
+    "Prasinoxanthin": ("prasinoxanthin", "prasinophytes", _typical("Prasinophytes", "Pras")),
+    "Lutein": ("lutein", "chlorophytes", _typical("Chlorophytes", "Lutein")),
+    names.CHL_B: ("chlorophyll b", "green algae", _typical("Chlorophytes", "Chl b")),
+}
+
+
+def missing_groups(result: PigmentResult) -> list[str]:
+    """A warning for each such pigment. One that is chlorophyll a itself comes first, then the largest."""
+    found = []
+    for pigment, ratio in _unexplained_ratios(result).items():
+        word, group, typical = _MARKERS[pigment]
+        share = (ratio / typical).clip(upper=1)
+        if share.mean() >= _MEAN_SHARE or share.max() >= _LARGEST_SHARE:
+            text = (
+                f"The fit seems to lack {group}: no taxon in it explains the {word}. That group may hold "
+                f"about {100 * share.mean():.0f} % of the chlorophyll a (up to {100 * share.max():.0f} %, in "
+                f"sample {share.idxmax()}), which is now counted under other taxa. Add it, or choose a table "
+                "that has it."
+            )
+            found.append((pigment == names.DIVINYL_CHL_A, share.mean(), text))
+    return [text for *_, text in sorted(found, reverse=True)]
+
+
+def _unexplained_ratios(result: PigmentResult) -> dict[str, pd.Series]:
+    """To total chlorophyll a, in each sample."""
+    inputs, samples = result.inputs, result.samples
+    total = inputs.measured.iloc[:, -1].where(inputs.measured.iloc[:, -1] > 0)
+    excess = (inputs.measured - result.model).where(
+        inputs.measured > _EXPLAINED * result.model + _NOISE * inputs.measured_sd, 0.0
+    )
+    ratios = {names.family(pigment): excess[pigment] / total for pigment in inputs.measured}
+    # A pigment that was switched off is no surprise if a taxon of the fit has it.
+    carried = result.ratio_table.values.reindex(result.taxa).gt(0).any()
+    known = {names.family(pigment) for pigment in carried.index[carried]}
+    meaning = {column: pigment for pigment, column in (result.settings.matching | inputs.matching).items()}
+    for column in samples.values:
+        pigment = names.family(meaning.get(column, column))
+        if pigment in ratios or pigment in known or pigment not in _MARKERS:
+            continue
+        divided = result.settings.divided or names.is_per_chlorophyll(column) or inputs.unit == RELATIVE
+        own, usual = (names.unit_of(unit or "") for unit in (samples.units.get(column), inputs.unit))
+        factor = own[1] / usual[1] if own and usual else 1.0
+        ratios[pigment] = samples.values[column] if divided else samples.values[column] * factor / total
+    return {pigment: ratio for pigment, ratio in ratios.items() if pigment in _MARKERS}
