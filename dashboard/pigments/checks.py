@@ -1,8 +1,8 @@
-"""The checks of the paper's section 7."""
+"""The intervals, and the checks of Whiten et al.'s section 7."""
 
 import streamlit as st
 
-from dashboard.components.widgets import chart, literal, show_warnings, switch
+from dashboard.components.widgets import cautions, chart, literal, switch
 from dashboard.pigments import fits, state
 from dashboard.pigments.controls import pick, setting
 from unmixcore import pigments
@@ -16,8 +16,9 @@ def residuals(result: PigmentResult) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         pigment = pick("Pigment", "residual pigment", list(result.inputs.prior.columns), width=220)
         st.caption(
-            "Measured minus fitted, in standard deviations of the measurement. A bent normal plot points to "
-            "outliers, and a drift to ratios that change with place: try fitting groups apart."
+            "What the fit misses of this pigment, in standard deviations. Dots far off the straight line are "
+            "odd samples. If they drift with depth or place, the ratios change there: try fitting groups "
+            "apart."
         )
     first, *others = (*st.columns(2, gap="medium"), *st.columns(2, gap="medium"))
     with first:
@@ -48,8 +49,8 @@ def random_starts(result: PigmentResult) -> None:
     if starts is None:
         st.caption("Does the answer depend on where the search begins?")
         return
-    st.markdown(f"**{starts.agreeing} of {count} starts reach the lowest objective.** {starts.meaning}")
-    show_warnings(starts.warnings)
+    st.markdown(f"**{starts.agreeing} of {count} starts find the same best fit.** {starts.meaning}")
+    cautions(starts.warnings)
     left, right = st.columns([2, 3], gap="medium")
     with left:
         chart(checks.start_objectives(result, starts), "start_objectives")
@@ -69,14 +70,14 @@ def misfit_curve(result: PigmentResult) -> None:
         if curve.bend is None:
             st.markdown("**The curve has no bend** in this range.")
     st.caption(
-        "Held too tightly, the ratios spoil the fit; beyond the bend, more freedom gains little. The paper "
-        "chooses a value near the bend. Use a larger one if you know the ratios less well than that."
+        "The curve shows how much freedom the ratios need. Beyond its bend, more gains little. Set the "
+        "uncertainty of the starting ratios near the bend, or higher if you know them less well than that."
     )
 
 
 def bootstrap(result: PigmentResult) -> None:
     with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
-        labels = {"parametric": "Parametric: new noise", "nonparametric": "Non-parametric: resampled rows"}
+        labels = {"parametric": "With new noise", "nonparametric": "With resampled samples"}
         kind = switch("Kind", state.PREFIX + "bootstrap", BOOTSTRAPS, format_func=labels.get)
         repeats = setting(
             st.slider, "Refits", "repeats", 200, min_value=50, max_value=1000, step=50, width=320
@@ -90,9 +91,13 @@ def bootstrap(result: PigmentResult) -> None:
         options,
     )
     if spread is not None:
-        show_warnings(spread.warnings)
+        cautions(spread.warnings)
         intervals(result, spread)
         chart(checks.precision(result, spread), "bootstrap_precision")
+    else:
+        st.caption(
+            "A bootstrap shows how repeatable the fit is. For how near the truth it is, see Intervals."
+        )
 
 
 def group_to_show(result: PigmentResult) -> str | None:
@@ -100,7 +105,7 @@ def group_to_show(result: PigmentResult) -> str | None:
 
 
 def intervals(result: PigmentResult, spread: Spread) -> None:
-    """95 % intervals of one taxon's shares, and of the ratios."""
+    """The intervals of one taxon's shares, and of the ratios."""
     st.caption(literal(spread.meaning))
     with st.container(horizontal=True):
         taxon, group = pick("Taxon", "taxon shown", result.taxa, width=260), group_to_show(result)

@@ -15,23 +15,26 @@ from unmixcore import InputError, pigment_demo, pigments
 from unmixcore.aliases import Progress
 from unmixcore.io.pigments.ratios import RatioTable
 from unmixcore.io.pigments.samples import PigmentSamples
-from unmixcore.pigments import PigmentResult
+from unmixcore.pigments import PigmentResult, table_choice
+from unmixcore.pigments.settings import Settings
 
 Value = TypeVar("Value")
 
 
-def _read(role: str) -> Any:
-    upload = state.inputs().files[role]
-    read = pigments.read_samples if role.startswith("sample") else pigments.read_ratios
-    options: dict[str, Any] = state.inputs().options.get(role, {}) | {"uncertainties": role.endswith("_sd")}
+def read(role: str, *ignored: str) -> Any:
+    """The file in this role, read with the visitor's options but for the `ignored` ones."""
+    upload, given = state.inputs().files[role], state.inputs().options.get(role, {})
+    reader = pigments.read_samples if role.startswith("sample") else pigments.read_ratios
+    options: dict[str, Any] = {name: value for name, value in given.items() if name not in ignored}
+    options["uncertainties"] = role.endswith("_sd")
     key = ("pigments", role, upload.name, upload.digest, json.dumps(options, sort_keys=True))
-    return SHARED.get(key, lambda: read(upload.opened(), **options))
+    return SHARED.get(key, lambda: reader(upload.opened(), **options))
 
 
 def samples() -> PigmentSamples | None:
     """None until the visitor's own samples arrive."""
     if "samples" in state.inputs().files:
-        return _read("samples")
+        return read("samples")
     if state.source() != "Demo":
         return None
     return SHARED.get(
@@ -39,24 +42,57 @@ def samples() -> PigmentSamples | None:
     )
 
 
-def ratios() -> RatioTable:
-    """As read, before any edit."""
-    return _read("ratios") if "ratios" in state.inputs().files else pigments.read_ratios(None)
+def _own_ratios() -> RatioTable | None:
+    return read("ratios") if "ratios" in state.inputs().files else None
 
 
-def edited_ratios() -> RatioTable:
-    return ratios().edited(state.inputs().choices.get("edits", {}))
+def ratios(edited: bool = True) -> RatioTable:
+    """The table that the fit starts from."""
+    data, chosen = samples(), Settings(**arguments())
+    assert data is not None
+    table = table_choice.starting_table(data, _own_ratios(), chosen)
+    return table_choice.table_in_use(table, chosen if edited else replace(chosen, edits={}))
+
+
+def ratios_if_any() -> RatioTable | None:
+    """None if a file cannot be read, which the fit reports."""
+    try:
+        return ratios()
+    except InputError:
+        return None
+
+
+def builtin_choice(data: PigmentSamples) -> tuple[str, str]:
+    """The name of the built-in table in use, and the reason."""
+    if name := state.inputs().choices.get("builtin"):
+        return name, "you chose or changed it"
+    return table_choice.suited_builtin(data, Settings(**_plain_arguments()))
+
+
+def change_table(**choices: Any) -> None:
+    """Switch or edit parts of the table. A built-in one is then kept, since those choices name its rows."""
+    data = samples()
+    if data is not None and not {"ratios", "bounds"} & state.inputs().files.keys():
+        choices["builtin"] = builtin_choice(data)[0]
+    state.choose(**choices)
 
 
 def _plain_arguments() -> dict[str, Any]:
     chosen = {name: value for name, value in state.inputs().choices.items() if value not in (None, [], {})}
-    return {name: state.setting(name) for name in state.DEFAULTS} | chosen
+    sliders = {name: state.setting(name) for name in state.DEFAULTS}
+    return sliders | ({} if sliders["method"] == "whiten" else {"solver": None}) | chosen
 
 
 def arguments() -> dict[str, Any]:
     """The keywords of `unmix_pigments` as the page has them."""
-    own_tables = {role: _read(role) for role in ("sample_sd", "ratio_sd") if role in state.inputs().files}
-    return json.loads(json.dumps(_plain_arguments())) | own_tables  # a copy, which a job may keep
+    tables = {
+        role: read(role) for role in ("bounds", "sample_sd", "ratio_sd") if role in state.inputs().files
+    }
+    return json.loads(json.dumps(_plain_arguments())) | tables  # a copy, which a job may keep
+
+
+def _is_quick() -> bool:
+    return _plain_arguments()["solver"] != "multiplicative"
 
 
 def key(*more: Any) -> str:
@@ -73,8 +109,8 @@ def current() -> PigmentResult | None:
     """The fit. For the slow solver, None and a button or a progress bar until it is there."""
     if (saved := finished("fit")) is not None:
         return saved
-    data, table, chosen = samples(), ratios(), arguments()
-    if chosen["solver"] == "newton":
+    data, table, chosen = samples(), _own_ratios(), arguments()
+    if _is_quick():
         with st.spinner("Fitting (the first fit after installing also compiles its code)"):
             return SHARED.get(("pigments", key()), lambda: pigments.unmix_pigments(data, table, **chosen))
     return on_request(
@@ -88,7 +124,7 @@ def current() -> PigmentResult | None:
 def current_if_any() -> PigmentResult | None:
     """As `current`, for other pages: it draws no button, and gives None where the page has no result."""
     try:
-        quick = samples() is not None and state.setting("solver") == "newton"
+        quick = samples() is not None and _is_quick()
         return current() if quick else finished("fit")
     except InputError:
         return None

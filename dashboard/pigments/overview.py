@@ -6,46 +6,152 @@ import zipfile
 import pandas as pd
 import streamlit as st
 
-from dashboard.components.widgets import chart, csv_button, heading_row, literal, show_warnings, switch
+from dashboard.components.widgets import cautions, chart, csv_button, download, literal, switch
 from dashboard.pigments import fits, state
+from dashboard.pigments.controls import pick
+from dashboard.serving.streamlit_internals import DeltaGenerator
+from dashboard.session.state import settings
 from unmixcore.export.tables import csv_bytes, file_stem
+from unmixcore.io.pigments.builtin import TITLES
+from unmixcore.io.pigments.samples import PigmentSamples
 from unmixcore.pigments import PigmentResult
-from unmixcore.plots.pigments import composition
+from unmixcore.pigments.settings import MOST_CLUSTERS
+from unmixcore.plots.pigments import composition, places
+
+COMPOSITION, SECTION, STATIONS, CLUSTERS = VIEWS = ("Composition", "Section", "Stations", "Clusters")
+_EVERY_TAXON = "All taxa"
+_SHORT = {"latitude": "Lat", "longitude": "Lon"}
+
+
+def table_in_use(samples: PigmentSamples) -> None:
+    """Which ratios the fit starts from, and for the built-in ones a way to take others."""
+    if own := next(filter(None, map(state.inputs().files.get, ("ratios", "bounds"))), None):
+        st.caption(f"Ratios: {literal(own.name)}", width="content")
+        return
+    key, (name, reason) = "pigments builtin", fits.builtin_choice(samples)
+    st.session_state[key] = name
+
+    def take() -> None:
+        state.forget_table_choices()
+        state.choose(builtin=st.session_state[key])
+
+    st.selectbox(
+        "Built-in ratios",
+        list(TITLES),
+        format_func=lambda own: f"Ratios: {TITLES[own]}",
+        key=key,
+        on_change=take,
+        label_visibility="collapsed",
+        width=330,
+    )
+    st.caption(
+        "",
+        help=f"This table is used, as {reason}. Warm ocean adds Prochlorococcus to Open ocean.",
+        width="content",
+    )
 
 
 def headline(result: PigmentResult) -> None:
     taxa, pigments = result.inputs.prior.shape
-    with st.container(horizontal=True, gap="large"):
-        st.metric("Samples", f"{len(result.biomass):,}", width="content")
-        st.metric("Taxa", f"{taxa} of {len(fits.edited_ratios().values)}", width="content")
-        st.metric("Pigments", f"{pigments} of {len(result.inputs.matching)}", width="content")
-        help = "Equation 4 of Whiten et al. (2011): the weighted misfit, plus how far the ratios have moved."
-        st.metric("Objective", f"{result.objective:,.2f}", help=help, width="content")
-        help = "In standard deviations of the measurements. Below 1, the stated uncertainty explains it."
-        st.metric("RMS residual", f"{result.misfit:.2f}", help=help, width="content")
-    if left_out := [note for note in result.notes if note.startswith("Left out")]:
-        st.caption(literal(" ".join(left_out)))
-    show_warnings(result.warnings)
+    how = result.reason or "The ratios are the same in every sample, as in Whiten's method."
+    if result.scatter is not None:
+        how = f"The fit allows for ratios that vary, here by {100 * result.scatter:.0f} % between samples."
+    left_out = len(fits.ratios().values) - taxa
+    st.caption(
+        f"{len(result.biomass):,} samples, {taxa} taxa{f' ({left_out} left out)' * (left_out > 0)}, "
+        f"{pigments} pigments. {how}"
+    )
+    cautions(result.warnings, result.notes, "How the files were read and fitted")
 
 
 def charts(result: PigmentResult) -> None:
+    has = (True, places.section_axes(result), places.has_stations(result), result.settings.clusters)
+    views = [view for view, there in zip(VIEWS, has, strict=True) if there]
+    row = st.container(horizontal=True, vertical_alignment="center")
+    with row:
+        view = switch("View", state.PREFIX + "view", views) if len(views) > 1 else COMPOSITION
+        shares = switch("Amount", state.PREFIX + "amount", ("Share", "Chl a")) == "Share"
+    {COMPOSITION: _composition, SECTION: _section, STATIONS: _stations, CLUSTERS: _clusters}[view](
+        row, result, shares
+    )
+    with row:
+        _cluster_toggle()
+
+
+def _along(name: str, offered: list[str]) -> str:
+    if len(offered) == 1:
+        return offered[0]
+    key = f"{state.PREFIX}{name}.{state.source()}"
+    return switch("Along", key, offered, format_func=lambda kind: _SHORT.get(kind, kind.capitalize()))
+
+
+def _taxon(result: PigmentResult) -> str | None:
+    offered = [_EVERY_TAXON, *places.shown_taxa(result)]
+    taxon = pick("Taxon", "taxon mapped", offered, width=170, label_visibility="collapsed")
+    return None if taxon == _EVERY_TAXON else taxon
+
+
+def _composition(row: DeltaGenerator, result: PigmentResult, shares: bool) -> None:
+    with row:
+        along = _along("along", composition.arrangements(result))
     left, right = (
         st.columns([3, 2], gap="medium") if composition.has_depths(result) else (st.container(), None)
     )
     with left:
-        with heading_row("Composition"):
-            shares = switch("Amount", state.PREFIX + "amount", ("Share", "Chl a")) == "Share"
-            offered, along = composition.arrangements(result), "sample"
-            if len(offered) > 1:
-                short = {"latitude": "Lat", "longitude": "Lon", "sample": "Sample", "group": "Group"}
-                along = switch(
-                    "Along", f"{state.PREFIX}along.{state.source()}", offered, format_func=short.get
-                )
         chart(composition.stack(result, shares, along), "pigment_composition")
     if right is not None:
         with right:
-            heading_row("Depth profiles")
             chart(composition.depth_profiles(result, shares, legend=False), "pigment_profiles")
+
+
+def _section(row: DeltaGenerator, result: PigmentResult, shares: bool) -> None:
+    with row:
+        along, taxon = _along("section along", places.section_axes(result)), _taxon(result)
+    chart(places.section(result, taxon, along, shares), "pigment_section")
+
+
+def _stations(row: DeltaGenerator, result: PigmentResult, shares: bool) -> None:
+    with row:
+        taxon = _taxon(result)
+    chart(places.stations(result, taxon, shares), "pigment_stations")
+    st.caption(
+        "Each dot is the mean of a station's samples."
+        + " Its colour is the most plentiful taxon there, and larger dots have more chlorophyll a."
+        * (taxon is None)
+    )
+
+
+def _clusters(row: DeltaGenerator, result: PigmentResult, shares: bool) -> None:
+    assert result.clusters is not None
+    key = "pigments cluster count"
+    st.session_state[key] = len(result.clusters.names)
+    with row:
+        st.number_input(
+            "Number of clusters",
+            1,
+            MOST_CLUSTERS,
+            key=key,
+            on_change=lambda: state.choose(clusters=st.session_state[key]),
+            label_visibility="collapsed",
+            width=130,
+        )
+    left, right = st.columns(2, gap="medium")
+    with left:
+        chart(places.cluster_tree(result), "pigment_tree")
+    with right:
+        chart(composition.stack(result, shares, "group"), "pigment_clusters")
+    st.caption("Samples with like pigment ratios join low in the tree. Each cluster gets ratios of its own.")
+
+
+def _cluster_toggle() -> None:
+    key = "pigments clusters"
+    st.session_state[key] = bool(state.inputs().choices.get("clusters"))
+
+    def keep() -> None:
+        state.choose(clusters=st.session_state[key] or None)
+        settings()[state.PREFIX + "view"] = CLUSTERS if st.session_state[key] else COMPOSITION
+
+    st.toggle("Fit by cluster", key=key, on_change=keep)
 
 
 def downloads(result: PigmentResult) -> None:
@@ -65,12 +171,6 @@ def downloads(result: PigmentResult) -> None:
     with st.container(horizontal=True):
         csv_button("Chlorophyll a of each taxon", lambda: result.tables()["biomass"], f"{stem}_biomass")
         csv_button("Shares", lambda: result.tables()["shares"], f"{stem}_shares")
+        csv_button("Intervals", lambda: result.tables()["share_intervals"], f"{stem}_intervals")
         csv_button("Fitted ratios", lambda: result.ratios, f"{stem}_ratios")
-        st.download_button(
-            "All tables and finished checks",
-            archive,
-            f"{stem}_tables.zip",
-            "application/zip",
-            on_click="ignore",
-            icon=":material/folder_zip:",
-        )
+        download("All tables and finished checks", archive, f"{stem}_tables.zip")

@@ -5,7 +5,7 @@ from typing import Any
 import streamlit as st
 
 from dashboard.components import chains
-from dashboard.components.widgets import show_warnings, switch
+from dashboard.components.widgets import cautions, switch
 from dashboard.pigments import checks, fits, state
 from dashboard.pigments.controls import setting
 from unmixcore import pigments
@@ -22,12 +22,12 @@ def _options() -> dict[str, Any]:
         draws = setting(st.select_slider, "Draws from each chain", "draws", 400, options=offered, width=260)
         count = setting(st.slider, "Chains", "chains", 4, min_value=1, max_value=8, width=180)
         prior = switch(
-            "Dirichlet prior on the shares",
+            "Which shares are likely beforehand",
             state.PREFIX + "share_prior",
             SHARE_PRIORS,
-            format_func={"learnt": "Learnt from the samples", "flat": "Flat, as in the paper"}.get,
+            format_func={"learnt": "Learnt from the samples", "flat": "All alike (Whiten)"}.get,
             label_visibility="visible",
-            help="With many samples, a flat prior bends the ratios until the shares look flat.",
+            help="With many samples, “all alike” bends the ratios until the shares look so.",
         )
     return {"draws": draws, "chains": count, "share_prior": prior, "seed": state.setting("seed")}
 
@@ -53,12 +53,12 @@ def section(result: PigmentResult) -> None:
     )
     if posterior is None:
         st.caption(
-            "Markov chains wander through all the ratios and shares that fit the samples (section 8 of the "
-            "paper). A run goes on while you look at other pages."
+            "A slower, second opinion on the intervals: it tries out many ratios and shares that fit the "
+            "samples. A run goes on while you look at other pages."
         )
         return
     chains.show_verdict(posterior.verdict)
-    show_warnings(warning for warning in posterior.warnings if warning != posterior.verdict.text)
+    cautions(warning for warning in posterior.warnings if warning != posterior.verdict.text)
     view = switch(
         "View", state.PREFIX + "posterior view", ("Intervals", "Traces", "Autocorrelation", "R-hat and ESS")
     )

@@ -15,29 +15,38 @@ CHECKS = {
     "Bootstrap": checks.bootstrap,
     "Bayesian": posterior.section,
 }
-SECTIONS = ("Ratios", "Matching and notes", *CHECKS)
+SECTIONS = ("Ratios", "Intervals", editors.MATCHING, *CHECKS)
 
 
 def closer_look(samples: PigmentSamples, result: PigmentResult | None) -> None:
+    if result is None:  # these two are where a fit that failed is mended
+        _matching(samples, samples.notes + fits.ratios().notes)
+        st.subheader("Starting ratios", anchor=False)
+        editors.ratio_editor(samples)
+        return
     section = switch("Look closer", state.PREFIX + "section", SECTIONS)
-    if section == "Matching and notes":
-        left, right = st.columns([2, 3], gap="medium")
-        with left:
-            editors.matching_editor(samples)
-        with right:
-            editors.guesses(samples, result.notes if result else samples.notes + fits.ratios().notes)
+    if section == editors.MATCHING:
+        _matching(samples, result.notes)
     elif section == "Ratios":
         _ratios(samples, result)
-    elif result is None:
-        st.caption("This needs a fit. See the message above.")
+    elif section == "Intervals":
+        checks.intervals(result, result.bands)
     else:
         CHECKS[section](result)
 
 
-def _ratios(samples: PigmentSamples, result: PigmentResult | None) -> None:
+def _matching(samples: PigmentSamples, notes: list[str]) -> None:
+    editors.matching_editor(samples)
+    editors.guesses(samples, notes)
+
+
+def _ratios(samples: PigmentSamples, result: PigmentResult) -> None:
     editors.ratio_editor(samples)
     st.caption(literal(" ".join(note for note in fits.ratios().notes if not note.startswith("Read as"))))
-    if result is not None and len(result.ratio_errors):
+    if len(result.ratio_errors):
         st.subheader("Starting and fitted ratios", anchor=False)
         chart(ratios.prior_and_fitted(result, checks.group_to_show(result)), "pigment_ratios")
-        st.caption("Bars reach two standard deviations either way. A triangle lies below the axis.")
+        st.caption(
+            "Grey bars show a ratio's bounds, or two standard deviations either way, as the coloured ones "
+            "do. A triangle lies below the axis."
+        )

@@ -1,82 +1,23 @@
-"""The Pigments page's sidebar: files, uncertainties, switches and groups."""
+"""The Pigments page's sidebar: the method, uncertainties, switches and groups."""
 
 import re
 from collections.abc import Callable
-from contextlib import suppress
 from typing import Any
 
 import streamlit as st
 
-from dashboard.components.uploads import uploader
-from dashboard.components.widgets import literal, switch
-from dashboard.pigments import state
+from dashboard.components.widgets import literal
+from dashboard.pigments import files, fits, state
 from dashboard.pigments.controls import chosen, setting
-from dashboard.session import work
-from unmixcore import InputError
-from unmixcore.export.uploaded import Upload
-from unmixcore.io.cells.grid import open_book
 from unmixcore.io.pigments.ratios import RatioTable
 from unmixcore.io.pigments.samples import PigmentSamples
-from unmixcore.pigments.settings import SOLVERS
+from unmixcore.pigments.settings import METHODS, SOLVERS
 
 _RATIO_SDS = (
-    0.0,
-    0.001,
-    0.002,
-    0.005,
-    0.01,
-    0.02,
-    0.03,
-    0.05,
-    0.1,
-    0.15,
-    0.2,
-    0.25,
-    0.3,
-    0.4,
-    0.5,
-    0.75,
-    1.0,
-)
+    0.0, 0.001, 0.002, 0.005, 0.01, 0.02, 0.03, 0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.4, 0.5, 0.75, 1.0,
+)  # fmt: skip
 _RELATIVE_ERRORS = (0.0, 0.005, 0.01, 0.02, 0.03, 0.05, 0.075, 0.1, 0.15, 0.2, 0.3, 0.5)
 _DETECTION_LIMITS = tuple(float(f"{step}e{power}") for power in range(-5, 1) for step in (1, 2, 3, 5))
-_READ_OPTIONS = {
-    "separator": {",": "comma", ";": "semicolon", "\t": "tab", " ": "spaces"},
-    "decimal": {".": "point", ",": "comma"},
-    "encoding": {
-        name: name for name in ("utf-8", "utf-16", "cp1252", "cp1250", "cp1251", "gb18030", "cp932")
-    },
-}
-
-
-def _file(role: str, label: str, help: str) -> None:
-    """An uploader; or once there is a file, its name, how it is read, and a way to remove it."""
-    upload = state.inputs().files.get(role)
-    if upload is None:
-        uploader(label, f"pigments {role}", lambda files: state.set_file(role, files[0]), help=help)
-        return
-    st.caption(f"{label}: {literal(upload.name)}")
-    with st.container(horizontal=True, gap="small"):
-        st.button(
-            "Remove", f"remove {role}", on_click=state.remove_file, args=(role,), icon=":material/close:"
-        )
-        with st.popover("Read as"):
-            _read_options(role, upload)
-
-
-def _read_options(role: str, upload: Upload) -> None:
-    sheets: list[str] = []
-    with suppress(InputError):  # the page shows why the file cannot be read
-        sheets = open_book(upload.opened()).sheet_names
-    for name, offered in ({"sheet": {sheet: sheet for sheet in sheets}} if sheets else _READ_OPTIONS).items():
-        key, labels = f"pigments {role} {name} {work.generation()}", {"": "guess"} | offered
-
-        def change(name: str = name, key: str = key) -> None:
-            state.read_as(role, name, st.session_state[key])
-
-        now = state.inputs().options.get(role, {}).get(name, "")
-        at = list(labels).index(now) if now in labels else 0
-        st.selectbox(name.capitalize(), list(labels), at, labels.__getitem__, key, on_change=change)
 
 
 def _slider(
@@ -90,15 +31,28 @@ def _percent(share: float) -> str:
     return f"{100 * share:g} %"
 
 
-def _uncertainties() -> None:
+def _method(ratios: RatioTable | None) -> None:
+    help = (
+        "In the sea, a taxon's pigment ratios differ from sample to sample. Automatic keeps them fixed only "
+        "if that explains your samples."
+    )
+    setting(
+        st.selectbox, "Method", "method", "auto", options=list(METHODS), format_func=METHODS.get, help=help
+    )
+    from_ranges = ratios is not None and ratios.kind != "ratios"
     _slider(
         "Uncertainty of the starting ratios",
         "ratio_sd",
         _RATIO_SDS,
         _percent,
-        help="Their standard deviation, as a share of each. At 0 they are held. See the misfit curve.",
+        help="How far the true ratios may lie from the table's. At 0 they are held."
+        + " This table gives ranges, which set that themselves: only 0, and ratios that you type, differ."
+        * from_ranges,
         disabled="ratio_sd" in state.inputs().files,
     )
+
+
+def _measurement_errors() -> None:
     formula = "A measurement's standard deviation is this error times its value, plus the detection limit."
     _slider("Measurement error", "relative_error", _RELATIVE_ERRORS, _percent, help=formula)
     _slider(
@@ -111,11 +65,13 @@ def _uncertainties() -> None:
 
 
 def _switches(label: str, name: str, offered: list[str]) -> None:
+    if len(offered) < 2:
+        return
     key, without = f"pigments {name}", state.inputs().choices.get(name, [])
     st.session_state[key] = [item for item in offered if item not in without]
 
     def keep() -> None:
-        state.choose(**{name: [item for item in offered if item not in st.session_state[key]]})
+        fits.change_table(**{name: [item for item in offered if item not in st.session_state[key]]})
 
     st.pills(label, offered, selection_mode="multi", format_func=literal, key=key, on_change=keep)
 
@@ -152,31 +108,35 @@ def _groups(samples: PigmentSamples) -> None:
         st.error("Give the limits as numbers, such as 12.5; 50. The earlier ones are kept.")
 
 
-def files() -> None:
-    """Drawn before the files are read, so that one which cannot be read can still be removed."""
-    if switch("Data source", state.PREFIX + "source", state.SOURCES, width="stretch") == "Upload":
-        _file("samples", "Samples", "Pigment concentrations, as text, a SeaBASS file or a workbook.")
-        _file(
-            "ratios",
-            "Starting ratios",
-            "Taxa and pigments, either way round. Without one, the paper's Table 1.",
+def controls(samples: PigmentSamples) -> None:
+    ratios = fits.ratios_if_any()
+    _method(ratios)
+    if ratios is not None:
+        _switches("Taxa", "without_taxa", list(ratios.values.index))
+        _switches(
+            "Pigments", "without_pigments", [name for name in ratios.values if name != ratios.chlorophyll]
         )
-
-
-def controls(samples: PigmentSamples, ratios: RatioTable) -> None:
-    _uncertainties()
-    _switches("Taxa", "without_taxa", list(ratios.values.index))
-    _switches("Pigments", "without_pigments", [name for name in ratios.values if name != ratios.chlorophyll])
     _groups(samples)
-    with st.expander("Own uncertainties, solver and seed"):
-        _file(
+    with st.expander("Bounds, errors and seed"):
+        files.file("bounds", "Bounds of the ratios", "A min and a max for each taxon and pigment.")
+        _measurement_errors()
+        files.file(
             "sample_sd",
             "Standard deviations of the samples",
             "Laid out like the samples, or one row for all.",
         )
-        _file("ratio_sd", "Standard deviations of the ratios", "Laid out like the ratios. 0 holds a ratio.")
-        help = "Both seek the same minimum. The paper's multiplicative updates are far slower."
-        setting(
-            st.radio, "Solver", "solver", "newton", options=list(SOLVERS), format_func=SOLVERS.get, help=help
+        files.file(
+            "ratio_sd", "Standard deviations of the ratios", "Laid out like the ratios. 0 holds a ratio."
         )
+        if state.setting("method") == "whiten":
+            help = "Both seek the same best fit. The paper's multiplicative updates are far slower."
+            setting(
+                st.radio,
+                "Solver",
+                "solver",
+                "newton",
+                options=list(SOLVERS),
+                format_func=SOLVERS.get,
+                help=help,
+            )
         setting(st.number_input, "Random seed", "seed", 0, min_value=0, max_value=2**32 - 1)

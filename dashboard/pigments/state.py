@@ -6,13 +6,22 @@ The demo and the visitor's own files each have a `PigmentInputs`. The sliders ar
 
 from typing import Any, NamedTuple
 
+from dashboard.components import jobs
 from dashboard.session import work
 from dashboard.session.state import kept, settings
+from unmixcore import pigment_demo
 from unmixcore.export.uploaded import Upload
 
 PREFIX = "pigments."
 DEMO, OWN = SOURCES = ("Demo", "Upload")
-DEFAULTS = {"ratio_sd": 0.2, "relative_error": 0.01, "detection_limit": 0.0003, "solver": "newton", "seed": 0}
+DEFAULTS = {
+    "ratio_sd": 0.2,
+    "relative_error": 0.01,
+    "detection_limit": 0.0003,
+    "solver": "newton",
+    "seed": 0,
+    "method": "auto",
+}
 
 
 class PigmentInputs(NamedTuple):
@@ -46,6 +55,11 @@ def inputs(of: str | None = None) -> PigmentInputs:
     return PigmentInputs(*(own.setdefault(part, {}) for part in PigmentInputs._fields))
 
 
+def samples_name() -> str | None:
+    file = inputs().files.get("samples")
+    return file.name if file else pigment_demo.LABEL if source() == DEMO else None
+
+
 def choose(**choices: Any) -> None:
     inputs().choices.update(choices)
 
@@ -58,9 +72,16 @@ def set_file(role: str, upload: Upload) -> None:
 def remove_file(role: str) -> None:
     if role == "samples" and role in inputs().files:
         work.set_aside()
+        jobs.forget(lambda name: name.startswith(PREFIX))
     inputs().files.pop(role, None)
     inputs().options.pop(role, None)
-    forget(*_STALE.get(role, ()))
+    forget(*_stale(role))
+
+
+def _stale(role: str) -> tuple[str, ...]:
+    """Without a file of ratios, the table follows the samples or is made of the bounds."""
+    sets_the_table = role in ("samples", "bounds") and "ratios" not in inputs().files
+    return _STALE.get(role, ()) + _STALE["ratios"] * sets_the_table
 
 
 def read_as(role: str, name: str, value: Any) -> None:
@@ -68,7 +89,7 @@ def read_as(role: str, name: str, value: Any) -> None:
     options = inputs().options.get(role, {}) | {name: value}
     inputs().options[role] = {option: own for option, own in options.items() if own not in (None, "", [])}
     if name in ("sheet", "matrix", "encoding", "separator", "decimal"):  # these give another table
-        forget(*_STALE.get(role, ()))
+        forget(*_stale(role))
 
 
 def forget_table_choices() -> None:

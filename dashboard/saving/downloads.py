@@ -24,6 +24,7 @@ from unmixcore.export.tables import file_stem
 from unmixcore.pigments import PigmentResult
 from unmixcore.plots import gallery
 from unmixcore.plots.axes import View
+from unmixcore.plots.pigments.gallery import pigment_figures
 
 
 def _show(
@@ -126,7 +127,7 @@ def pigments(result: PigmentResult) -> None:
     _show(
         result.samples.name,
         lambda: workbook.pigment_tables(result, runs),
-        gallery.pigment_figures(result, runs),
+        pigment_figures(result, runs),
         paragraph.pigment_paragraph(result, runs),
         script.pigment_script(result, files),
         result.warnings,

@@ -12,6 +12,7 @@ from dashboard.grain import bands, fit_details, sample_choice, sediment_parts, u
 from dashboard.grain.by_sample import groups, peaks
 from dashboard.grain.counts import EVIDENCE, MOST_END_MEMBERS
 from dashboard.pigments import state as pigment_state
+from dashboard.pigments.overview import VIEWS
 from dashboard.pigments.sections import SECTIONS
 from dashboard.session.allowed_values import Allowed, Between, OneOf, SomeOf, first_of
 from dashboard.session.state import DEFAULT_METHOD, option_key
@@ -19,6 +20,7 @@ from unmixcore import METHODS
 from unmixcore.demos import DEMOS
 from unmixcore.methods.bayes.estimator import MAX_COUNT
 from unmixcore.methods.options import Option
+from unmixcore.pigments.settings import METHODS as PIGMENT_METHODS
 from unmixcore.pigments.settings import SOLVERS
 from unmixcore.sediment.textures import CLAY_UM
 
@@ -79,6 +81,8 @@ def _pigments() -> dict[str, Allowed]:
         "ratio_sd": Between(0.0, 1.0, defaults["ratio_sd"]),
         "relative_error": Between(0.0, 0.5, defaults["relative_error"]),
         "detection_limit": Between(1e-5, 5.0, defaults["detection_limit"]),
+        "method": first_of(*PIGMENT_METHODS),
+        "view": first_of(*VIEWS),
         "solver": OneOf(list(SOLVERS), defaults["solver"]),
         "seed": _SEED,
         "amount": first_of("Share", "Chl a"),

@@ -19,6 +19,7 @@ from unmixcore.export.tables import result_tables
 from unmixcore.numerics.size_classes import class_edges
 from unmixcore.pigments import builtin_ratios
 from unmixcore.plots import gallery
+from unmixcore.plots.pigments.gallery import pigment_figures
 
 FORMAT_1 = Path(__file__).with_name("format_1.unmix")
 PROJECT = uc.open_project(FORMAT_1)
@@ -196,7 +197,7 @@ def test_a_report_holds_each_figure_and_no_users_markup():
     result = RESULT.renamed(["</script><i>mud", "sand"])
     galleries = [
         *map(gallery.grain_figures, (*PROJECT.results[:2], result)),
-        gallery.pigment_figures(PROJECT.pigments, RUNS),
+        pigment_figures(PROJECT.pigments, RUNS),
     ]
     figures = {title: draw() for each in galleries for title, draw in each.items()}
     methods = paragraph.grain_paragraph(result)

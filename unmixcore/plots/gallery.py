@@ -1,20 +1,16 @@
 """The figures of a result that a manuscript may want, by title. Each is drawn only when called."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from functools import cache, partial
-from typing import Any
 
 import plotly.graph_objects as go
 
 from unmixcore.analysis.solution_range import solution_range
 from unmixcore.methods.bayes.trust import why_withheld
 from unmixcore.methods.table import method_named
-from unmixcore.pigments import PigmentResult
-from unmixcore.pigments.checks.misfit_curve import MisfitCurve
 from unmixcore.plots import chains, end_members, misfit, robust_emma, sediment, simplex, ternary
 from unmixcore.plots import data as data_plots
 from unmixcore.plots.axes import DEFAULT_VIEW, View
-from unmixcore.plots.pigments import checks, composition, ratios
 from unmixcore.plots.samples.abundances import layouts
 from unmixcore.result import Result
 from unmixcore.sediment.statistics import grain_statistics
@@ -65,22 +61,4 @@ def grain_figures(result: Result, view: View = DEFAULT_VIEW, open_ends: bool = T
     if (report := getattr(result, "count_report", None)) is not None and why_withheld(result) is None:
         bars = partial(chains.probability_bars, report.table["probability"], "Number of end members")
         gallery["Posterior of the count"] = bars
-    return gallery
-
-
-def pigment_figures(result: PigmentResult, runs: Iterable[Any] = ()) -> Gallery:
-    gallery: Gallery = {
-        "Shares": partial(composition.stack, result, True),
-        "Chlorophyll a": partial(composition.stack, result, False),
-    }
-    if composition.has_depths(result):
-        gallery["Depth profiles"] = partial(composition.depth_profiles, result)
-    for group in result.ratio_errors["group"].unique():
-        title = "Starting and fitted ratios" + f": {group}" * result.grouped
-        gallery[title] = partial(ratios.prior_and_fitted, result, group)
-    for run in runs:
-        if isinstance(run, MisfitCurve):
-            gallery["Misfit curve"] = partial(checks.misfit_against_freedom, result, run)
-        else:
-            gallery[f"Precision: {run.kind.replace('_', ' ')}"] = partial(checks.precision, result, run)
     return gallery
