@@ -76,9 +76,10 @@ with priority.drawing_a_page():
         st.caption("Looking for your work…")
     elif (lost := st.session_state.get("lost")) is not None:
         layout.apply_style()
-        with st.sidebar, guarded():
-            source.upload_controls()
+        if page.url_path != "pigments":
+            with st.sidebar, guarded():
+                source.upload_controls()
         with guarded():
-            project_panel.gone(lost)
+            project_panel.gone(lost, page.url_path)
     else:
         _draw()

@@ -111,15 +111,18 @@ def kept(data: uc.Dataset, method: str) -> list[uc.Result]:
     return [r for r in reversed(results) if r.method == method and r.data.fingerprint == data.fingerprint]
 
 
-def kept_for(data: uc.Dataset, choice: Choice) -> uc.Result | None:
+def kept_for(data: uc.Dataset, choice: Choice, having: str | None = None) -> uc.Result | None:
+    """The newest kept result of this choice; with `having`, the newest with that entry in its `details`."""
     # A result from an earlier release lacks the options that came later.
     defaults = uc.METHODS[choice.method].defaults
     for result in kept(data, choice.method):
-        same_options = _spelled({name: (defaults | result.options).get(name) for name in choice.options})
-        if same_options == _spelled(choice.options) and (result.count, result.seed) == (
+        options = _spelled({name: (defaults | result.options).get(name) for name in choice.options})
+        same_fit = (result.count, result.seed, options) == (
             choice.count,
             choice.seed,
-        ):
+            _spelled(choice.options),
+        )
+        if same_fit and (having is None or having in result.details):
             return result
     return None
 

@@ -161,7 +161,7 @@ def read_files(files: Sequence[tuple[str, bytes]], options: dict[str, Any]) -> N
         return
     before = st.session_state.get("reading")
     if before is not None and before.files == latest.files:
-        _read_again(before, latest)
+        _read_again(before, latest, latest.data)
         return
     # A corrected copy of a file has its name, and most likely its end members.
     same_names = before is not None and [f.name for f in before.files] == [f.name for f in latest.files]
@@ -174,18 +174,30 @@ def read_files(files: Sequence[tuple[str, bytes]], options: dict[str, Any]) -> N
         st.session_state[NEW_FILE] = True
 
 
-def _read_again(before: Attempt, latest: Attempt) -> None:
+def _read_again(before: Attempt, latest: Attempt, data: uc.Dataset) -> None:
     settings()["source"] = "Upload"
     earlier = edits()
-    st.session_state.update(upload=latest.data, reading=latest, attempt=latest, origin=None)
+    st.session_state.update(upload=data, reading=latest, attempt=latest, origin=None)
     if not namings() and any(before.options.get(name) != latest.options.get(name) for name in _OTHER_TABLE):
         st.session_state[NEW_FILE] = True
-    try:
-        set_edits(earlier)
-    except uc.InputError as error:
+    st.session_state["edited"][None] = _edited_again(data, earlier)
+
+
+def _edited_again(base: uc.Dataset, earlier: list[Edit]) -> Edited:
+    """`base` after those of the edits that still apply to it. The Data page says why the others do not."""
+    data, made, reasons = base, [], []
+    for edit in earlier:
+        try:
+            data = apply_edits(data, [edit])
+            made.append(edit)
+        except uc.InputError as error:
+            reasons.append(str(error))
+    if reasons:
         st.session_state["edit error"] = uc.InputError(
-            f"Your edits were undone, as they no longer apply. {error}"
+            f"{counted(len(reasons), 'edit')} could not be made on the file as it is now read, and "
+            f"{'was' if len(reasons) == 1 else 'were'} undone. {' '.join(reasons)}"
         )
+    return Edited(base, data, made)
 
 
 def dismiss_failure() -> None:

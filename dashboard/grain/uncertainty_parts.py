@@ -129,8 +129,8 @@ def _bootstrap() -> None:
         (fits.key_of(result.data, choice), repeats),
         "Run the bootstrap",
     )
-    if banded is not None or "bootstrap" in result.details:
-        _charts(fits.named(banded or result))
+    if (banded := banded or fits.kept_for(result.data, choice, having="bootstrap")) is not None:
+        _charts(fits.named(banded))
 
 
 def _robust_emma() -> None:

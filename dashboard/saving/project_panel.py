@@ -8,10 +8,11 @@ import unmixcore as uc
 from dashboard.components.uploads import uploader
 from dashboard.components.widgets import download, literal, show_error
 from dashboard.pigments import fits as pigment_fits
+from dashboard.pigments import state as pigment_state
 from dashboard.saving import autosave, projects, recovery
 from dashboard.saving.autosave import Recent
 from dashboard.saving.projects import DONE, NOTICE
-from dashboard.session import work
+from dashboard.session import state, work
 from dashboard.session.store import KEPT_HOURS
 from unmixcore.export.project import MOST_MEGABYTES, project_bytes
 from unmixcore.pigments import PigmentResult
@@ -138,7 +139,12 @@ def _notice(notice: str | Exception) -> None:
         )
 
 
-def gone(name: str) -> None:
+def _ask_for_pigments() -> None:
+    st.session_state.pop("lost", None)
+    state.settings()[pigment_state.PREFIX + "source"] = pigment_state.OWN
+
+
+def gone(name: str, page: str) -> None:
     """In the place of any page, so that no demo is taken for the visitor's own data."""
     st.title("Your work is gone", anchor=False)
     why = (
@@ -149,6 +155,9 @@ def gone(name: str) -> None:
     advice = "Upload your file again, or open a project that you saved."
     st.warning(literal(f"Unmix no longer has your work on {name}. {why} {advice}"), icon=":material/warning:")
     _opener("Open a saved project")
-    st.button("Start again with the demo", on_click=st.session_state.pop, args=("lost", None))
+    with st.container(horizontal=True):
+        if page == "pigments":
+            st.button("Upload pigment samples", on_click=_ask_for_pigments, type="primary")
+        st.button("Start again with the demo", on_click=st.session_state.pop, args=("lost", None))
     if recovery.recents():
         recent_projects()

@@ -11,12 +11,13 @@ from dashboard.grain import fits, robust_emma, source
 from dashboard.saving import format_1
 from dashboard.serving.job_queue import Run
 from dashboard.session import state, work
-from dashboard.session.store import RESULTS, Parts, frozen
+from dashboard.session.store import RESULTS, UNFINISHED, Parts, frozen
 from unmixcore import pigment_demo
 from unmixcore.demos import DEMOS, load_demo
 from unmixcore.export.saved_values import can_be_saved
 from unmixcore.export.tables import file_stem
 from unmixcore.export.uploaded import Upload
+from unmixcore.io.vocabulary import listing
 from unmixcore.pigments import PigmentResult
 
 # In the session: a text or an error that stays until it is dismissed, and a text that is shown in passing.
@@ -80,6 +81,7 @@ def project_of(parts: Parts, taxa: PigmentResult | None = None) -> uc.Project:
         "library": parts.get("library"),
         "limits": parts["unlisted options"].get(robust_emma.METHOD, {}).get("limits"),
         "kept": parts["kept"],
+        "unfinished": parts[UNFINISHED],
         # A lesson's runs are the same for everyone, and no file holds them.
         "runs": {name: tuple(run) for name, run in parts["runs"].items() if can_be_saved(run.value)},
     }
@@ -136,6 +138,10 @@ def _parts_of(project: uc.Project, settings: dict[str, Any], session: dict[str, 
         "edited": {},
         RESULTS: list(project.results),
     }
+    if unfinished := session.get("unfinished"):
+        again = "Start it again." if len(unfinished) == 1 else "Start them again."
+        cut_short = f"{listing(unfinished)} had not finished when this project was last saved. {again}"
+        parts[NOTICE] = " ".join(filter(None, (parts.get(NOTICE), cut_short)))
     for name, (data, edits) in session.get("edited", {}).items():
         if name is None or name in DEMOS:
             parts["edited"][name] = source.Edited(

@@ -37,7 +37,7 @@ def note() -> None:
         held = None
     parts = work.parts()
     held = held or Work(work.token(), _visitor(), parts, is_private(), work.visit())
-    held.parts, held.present = parts, presence()
+    held.parts, held.present, held.named = parts, presence(), projects.name_of(parts) is not None
     STORE.put(held)
     autosave.start()
 

@@ -11,7 +11,7 @@ from dashboard.serving.cache import holds_only_cells, sizes_of
 from dashboard.serving.job_queue import Job
 
 Parts = dict[str, Any]
-RESULTS = "kept results"
+RESULTS, UNFINISHED = "kept results", "unfinished"
 KEPT_HOURS = 12
 _SESSION_SECONDS = 120  # how long Streamlit keeps a session whose tab has gone
 
@@ -32,9 +32,11 @@ def copied(parts: Parts) -> Parts:
 
 
 def frozen(parts: Parts) -> Parts:
-    """A copy that nothing changes, with the values of finished jobs in the place of the jobs."""
+    """A copy that nothing changes. Of the jobs it has the finished ones' values, and the others' labels."""
     copy = _copy(parts)
     jobs: dict[str, Job] = copy.pop("jobs", {})
+    # Read first, so that a job which ends meanwhile is in one place at least.
+    copy[UNFINISHED] = [job.label for job in jobs.values() if job.active and not job.stopping]
     copy.setdefault("runs", {}).update({name: job.run for name, job in jobs.items() if job.run is not None})
     return copy
 
@@ -56,7 +58,7 @@ def _same(first: Any, second: Any) -> bool:
 class Work:
     """`visitor` is the same for all that one tab has had open. `holder` names the session that has it open
     now, and `present` says if that session is connected. `private` work is on its user's own computer,
-    and is saved there unless `unsaved` says why not.
+    and is saved there unless `unsaved` says why not. Work that is not `named` is a mere look at a demo.
     """
 
     token: str
@@ -66,6 +68,7 @@ class Work:
     holder: str | None = None
     present: Callable[[], bool] = lambda: False
     last_used: float = field(default_factory=time.time)
+    named: bool = True
     unsaved: str | None = None
     last_look: Parts | None = None
     sizes: dict[int, int] = field(default_factory=dict)
@@ -78,6 +81,11 @@ class Work:
     def in_a_session(self) -> bool:
         return self.holder is not None and time.time() - self.last_used < _SESSION_SECONDS
 
+    @property
+    def claim(self) -> tuple[bool, bool, float]:
+        """Who keeps their place when room runs short: a tab's last work comes before those it set aside."""
+        return self.named, self.holder is not None, self.last_used
+
     def changes(self) -> Parts | None:
         """A frozen copy of the parts, if they have changed since `last_look`."""
         now = frozen(self.parts)
@@ -85,7 +93,7 @@ class Work:
 
 
 class Store:
-    """Work that nobody has open is forgotten after `most_seconds`, or sooner, oldest first, to make room."""
+    """Work that nobody has open is forgotten after `most_seconds`, or sooner, by `claim`, to make room."""
 
     def __init__(self, most_bytes: int, most_works: int, most_seconds: float) -> None:
         self._most_bytes, self._most_works, self._most_seconds = most_bytes, most_works, most_seconds
@@ -125,9 +133,9 @@ class Store:
     def _make_room(self) -> None:
         # Forgetting work that a session still holds would free nothing.
         held: dict[int, int] = {}
-        left = [work for work in reversed(self.all()) if not work.in_a_session]
+        left = [work for work in self.all() if not work.in_a_session]
         kept = 0
-        for work in left:
+        for work in sorted(left, key=lambda work: work.claim, reverse=True):
             together = held | work.sizes  # by identity, since works share data sets and results
             too_old = time.time() - work.last_used > self._most_seconds
             if too_old or kept >= self._most_works or sum(together.values()) > self._most_bytes:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import streamlit as st
 from streamlit.testing.v1 import AppTest
 
 import unmixcore as uc
@@ -12,6 +13,7 @@ from dashboard.grain import fits, source
 from dashboard.pigments import fits as pigment_fits
 from dashboard.pigments import state as pigment_state
 from dashboard.saving import projects
+from dashboard.serving.job_queue import Job
 from dashboard.session import state, work
 from tests.app import open_app, sound
 from unmixcore.export.project import project_bytes
@@ -29,12 +31,12 @@ def in_a_session(steps):
     """What `steps` return, when they are run as a new visitor's page."""
 
     def script(steps):
-        import streamlit as st
+        from streamlit import session_state
 
         try:
-            st.session_state["returned"] = steps()
+            session_state["returned"] = steps()
         except Exception as error:
-            st.session_state["returned"] = error
+            session_state["returned"] = error
 
     returned = (
         AppTest.from_function(script, args=(steps,), default_timeout=180).run().session_state["returned"]
@@ -94,6 +96,35 @@ def test_a_guess_can_be_corrected_and_an_edit_undone_after_reopening():
         assert len(source.current().values) == 30
 
     in_a_session(later)
+
+
+def test_a_new_reading_undoes_only_the_edit_that_it_breaks_and_is_what_reopens():
+    leave_out = {"edit": "leave_out", "samples": ["S003"]}
+
+    def steps():
+        upload_and_name()
+        source.set_edits([{"edit": "trim", "coarsest_um": 10}, leave_out])
+        source.read_files([FILE], {"unit": "mm"})
+        assert "1 edit could not be made" in str(st.session_state["edit error"])
+        data = source.current()
+        assert (source.edits(), data.values.shape[0], data.sizes_um[0] > 10) == ([leave_out], 29, True)
+        projects.restore(uc.open_project(saved()))
+        assert source.current().fingerprint == data.fingerprint
+
+    in_a_session(steps)
+
+
+def test_a_run_that_had_not_finished_is_reported_on_reopening():
+    def steps():
+        upload_and_name()
+        st.session_state["jobs"]["mcmc"] = job = Job("Sampling", lambda progress: None, lambda: True)
+        during, job.state = saved(), "done"
+        projects.restore(uc.open_project(saved()))
+        assert projects.NOTICE not in st.session_state
+        projects.restore(uc.open_project(during))
+        assert st.session_state[projects.NOTICE].startswith("Sampling had not finished")
+
+    in_a_session(steps)
 
 
 def test_a_long_run_outlives_an_edit_that_changes_no_curve():

@@ -34,6 +34,16 @@ def test_the_oldest_work_goes_when_memory_or_places_run_out():
     assert tokens_after(Store(10**9, 10, 2.5 * 3600), *works()) == ["b", "c"]
 
 
+def test_looks_at_a_demo_and_work_that_was_set_aside_go_before_a_sleeping_tabs_work():
+    def works():
+        asleep, set_aside, look = left("asleep", 3), left("set aside", 2), left("look", 1)
+        asleep.holder, look.holder, look.named = "a session", "another", False
+        return asleep, set_aside, look
+
+    assert tokens_after(Store(10**9, 2, 1e9), *works()) == ["asleep", "set aside"]
+    assert tokens_after(Store(10**9, 1, 1e9), *works()) == ["asleep"]
+
+
 def test_shared_data_count_once_and_open_work_is_never_dropped():
     shared = np.zeros(100_000)
     assert tokens_after(Store(1_000_000, 10, 1e9), left("a", 2, kept=shared), left("b", 1, kept=shared)) == [
