@@ -86,6 +86,12 @@ def test_files_are_cores_where_their_depths_overlap(depth, files, expected):
     assert guess(samples(depth, File=files), file_column="File")[0] == expected
 
 
+def test_a_core_is_named_after_its_file_without_the_ending():
+    assert guess(samples(TWICE, File=[f"{name}.xlsx" for name in AB]), file_column="File")[0] == AB
+    alike = ["A.csv"] * 4 + ["A.txt"] * 4
+    assert guess(samples(TWICE, File=alike), file_column="File")[0] == alike
+
+
 def test_the_user_overrules_the_guess():
     data = samples(TWICE, Core=AB, Side=list("LR" * 4))
     assert guess(data, "side")[0] == list("LR" * 4)

@@ -137,11 +137,15 @@ def _guess(
 ) -> tuple[pd.Series | None, str]:
     labels = [name for name, column in beside.items() if _holds_labels(column)]
     named = [name for name in labels if names_a_core(name)]
+    heading = unique([*map(str, beside.columns), "Core"])[-1]
     if columns := _by_header(beside, named, positions, file_column):
         core = _combined(beside, columns)
-        return core, _found(
-            core, "one in each file" if columns == [file_column] else f"named by {core.name!r}"
-        )
+        if columns != [file_column]:
+            return core, _found(core, f"named by {core.name!r}")
+        # Figures and second tables call a core "LK2", not "LK2.csv".
+        stems = core.str.replace(r"\.[A-Za-z]\w{1,3}$", "", regex=True).rename(heading)
+        core = stems if stems.nunique() == core.nunique() else core
+        return core, _found(core, "one in each file")
     if positions is None or not np.isfinite(positions).all():
         return None, ""
     check = " If they are one core, set the core to none."
@@ -151,7 +155,6 @@ def _guess(
             return beside[name], Doubt(
                 _found(beside[name], f"going by the depths under each {name!r}") + check
             )
-    heading = unique([*map(str, beside.columns), "Core"])[-1]
     prefixes = pd.Series([_prefix(str(name)) for name in beside.index], beside.index, name=heading)
     if prefixes.all() and _explains(prefixes, positions, data.matrix):
         return prefixes, Doubt(_found(prefixes, "going by their names and depths") + check)
