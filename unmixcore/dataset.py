@@ -56,7 +56,7 @@ class Dataset:
     core_column : str or None
         The column of `metadata` that names each sample's core or site.
     edits : list of str
-        A sentence for each change made since reading, fit for a methods section.
+        A sentence for each change made in reading and since, fit for a methods section.
 
     Examples
     --------

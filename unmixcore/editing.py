@@ -95,7 +95,7 @@ def trim(data: Dataset, finest_um: float = 0, coarsest_um: float = np.inf) -> Da
     record = (
         f"The curves were trimmed to the {len(at)} classes from {data.sizes_um[at[0]]:.4g} to "
         f"{data.sizes_um[at[-1]]:.4g} µm and rescaled to 100 %, which removed "
-        f"{max(1 - left.mean(), 0):.1%} of a sample on average."
+        f"{100 * max(1 - left.mean(), 0):.1f} % of a sample on average."
     )
     return replace(
         data,

@@ -120,6 +120,33 @@ def test_the_paragraph_states_every_edit_and_what_the_sizes_mean():
     )
 
 
+SIEVES = "Sample,2 mm,1 mm,0.5 mm,0.25 mm,Pan\nA,5,20,40,25,10\nB,2,10,30,38,20\n"
+
+
+@pytest.mark.parametrize(
+    ("source", "options", "said"),
+    [
+        (SIEVES, {}, "taken as the lower limits"),
+        (SIEVES, {}, "open end of the finest and the coarsest class"),
+        (SIEVES + "C,1,x,30,40,20\n", {"faulty": "leave_out"}, "left out (1 of 3)"),
+        (SIEVES + "C,1,x,30,40,20\n", {"faulty": "zero"}, "set to zero (1 of 15)"),
+        (SIEVES + "C,-0.01,10,30,40,20\n", {}, "negative values were set to zero"),
+        ("cumulative_as_centres.csv", {}, "Cumulative curves were turned"),
+        ("density_uneven.csv", {}, "multiplied by the widths"),
+    ],
+)
+def test_the_paragraph_states_what_reading_changed(source, options, said):
+    file = io.BytesIO(source.encode()) if "\n" in source else Path(__file__).parents[1] / "io/field" / source
+    assert said in paragraph.grain_paragraph(uc.unmix(uc.read(file, **options), 1)).text
+
+
+def test_a_change_to_one_of_several_files_names_that_file(tmp_path):
+    for name, last in (("a.csv", ""), ("b.csv", "C,-0.01,10,30,40,20\n")):
+        (tmp_path / name).write_text(SIEVES + last)
+    data = uc.read([tmp_path / "a.csv", tmp_path / "b.csv"])
+    assert "In b.csv, small negative values were set to zero." in data.edits
+
+
 def test_intervals_reach_the_tables_the_paragraph_the_report_and_the_script(tmp_path, monkeypatch):
     fit = uc.intervals(uc.unmix(PROJECT.data, 2, "auto").renamed(["mud", "sand"]), 0.8)
     tables, methods = workbook.grain_tables(fit), paragraph.grain_paragraph(fit)

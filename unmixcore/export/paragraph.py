@@ -14,6 +14,8 @@ from unmixcore.io.vocabulary import counted
 from unmixcore.methods.bayes.trust import why_withheld
 from unmixcore.samples.series import core_names, runs_down_cores
 
+_MOST_NAMED = 6
+
 
 def grain_paragraph(
     result: uc.Result, analyses: Sequence[Analysis] = (), suggestion: CountSuggestion | None = None
@@ -21,7 +23,8 @@ def grain_paragraph(
     """`analyses` are proxies, groups and peaks. With a `suggestion`, it says how the count stands to it."""
     further = analysis_paragraph(analyses)
     parts = [
-        [*_data(result.data), *_method(result), *_count(result, suggestion), *_fit(result)],
+        _data(result.data),
+        [*_method(result), *_count(result, suggestion), *_fit(result)],
         interval_sentences(result),
         [further.text],
     ]
@@ -31,8 +34,9 @@ def grain_paragraph(
 
 def _data(data: uc.Dataset) -> list[str]:
     samples, classes = data.values.shape
-    cores = len(core_names(data))
-    origin = f" from {cores} {'cores' if runs_down_cores(data) else 'sites'}" * (cores > 1)
+    cores = core_names(data)
+    origin = f" from {len(cores):,} {'cores' if runs_down_cores(data) else 'sites'}" * (len(cores) > 1)
+    origin += f" ({', '.join(cores)})" * (1 < len(cores) <= _MOST_NAMED)
     used = f"{counted(samples, 'sample')}{origin}"
     edits = ["The data were prepared as follows.", *data.edits] if data.edits else []
     if data.sizes_um is None:
@@ -104,7 +108,8 @@ def _count(result: uc.Result, suggestion: CountSuggestion | None) -> list[str]:
 
 def _fit(result: uc.Result) -> list[str]:
     sentences = [
-        f"The model reproduces the data with R² = {result.r2:.4f} and a misfit angle of {result.angle:.2f}°."
+        f"The model reproduces the data with R² = {result.r2:.4f} (their squared correlation) and a misfit "
+        f"angle of {result.angle:.2f}°."
     ]
     if (rigid := result.details.get("rigid_r2")) is not None:
         sentences.append(f"That includes the variation of the end members; rigid ones give R² = {rigid:.4f}.")

@@ -21,6 +21,7 @@ from unmixcore.io.options import (
     Correction,
     Doubt,
     Guesses,
+    Note,
     Question,
     ReadOptions,
     reworded,
@@ -110,7 +111,8 @@ def dataset_of(files: list[Content], options: ReadOptions, guesses: Guesses) -> 
     guesses.doubts = [str(note) for note in notes if isinstance(note, Doubt)]
     guesses.questions = [note for note in notes if isinstance(note, Question)]
     guesses.corrections = [str(note) for note in notes if isinstance(note, Correction)]
-    return replace(data, notes=[str(note) for note in notes])
+    records = [note.record for note in notes if isinstance(note, Note) and note.record]
+    return replace(data, notes=[str(note) for note in notes], edits=list(dict.fromkeys(records)))
 
 
 def _named_with_cores(data: Dataset, names: list[str], cores: list[str]) -> tuple[Dataset, list[str]]:
@@ -150,9 +152,9 @@ def _placed(
                     f"Some samples cannot be placed: {summary(lines)}. Mend the file, leave those samples "
                     f"out{KEYWORD_HINT}, or do without the {role} ({role}=False)."
                 )
-            notes.append(
-                Doubt(f"Left out for want of a {role}: {vocabulary.listing(np.array(names)[gaps])}.")
-            )
+            unplaced = vocabulary.listing(np.array(names)[gaps])
+            record = f"Samples with no {role} were left out ({unplaced})."
+            notes.append(Doubt(f"Left out for want of a {role}: {unplaced}.").on_record(record))
     if not any(axes.values()):
         notes.append("There is no depth or age, so samples are shown in their order.")
     return kept
@@ -180,9 +182,16 @@ def _notes_of(files: list[Content]) -> list[str]:
             about[Doubt(note) if of_one_file and len(files) > 1 else note][file.name] = None
     everyone = len({file.name for file in files})
     return [
-        note if len(names) == everyone else reworded(note, f"{vocabulary.listing(names, 3)}: {note}")
+        note if len(names) == everyone else _of_files(note, vocabulary.listing(names, 3))
         for note, names in about.items()
     ]
+
+
+def _of_files(note: str, files: str) -> str:
+    told = reworded(note, f"{files}: {note}")
+    if isinstance(note, Note) and isinstance(told, Note) and note.record:
+        told.on_record(f"In {files}, {note.record[0].lower()}{note.record[1:]}")
+    return told
 
 
 def _names(

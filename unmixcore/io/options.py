@@ -85,11 +85,21 @@ def without_keywords(message: str) -> str:
     return _KEYWORDS.sub("", message)
 
 
-class Correction(str):
+class Note(str):
+    """What the reader did. Where that changed the numbers, `record` says so for a methods section."""
+
+    record = ""
+
+    def on_record(self, record: str) -> Self:
+        self.record = record
+        return self
+
+
+class Correction(Note):
     """A note that the file's own evidence overturned the plain reading."""
 
 
-class Doubt(str):
+class Doubt(Note):
     """A note that rests on weak evidence."""
 
 

@@ -47,4 +47,5 @@ def _note(table: Table, none: Bools, unproved: Bools) -> str:
     if not unproved.any():
         return f"Counted {cells} as zero, since their samples are whole without them."
     places = vocabulary.listing((named_place(table, at) for at in np.flatnonzero(unproved).tolist()), 4)
-    return Doubt(f"Counted {cells} at the coarse end as zero. Check that nothing was cut off in {places}.")
+    note = Doubt(f"Counted {cells} at the coarse end as zero. Check that nothing was cut off in {places}.")
+    return note.on_record("Empty cells at the coarse end were taken as zero.")

@@ -44,7 +44,11 @@ def on_common_classes(
     note = f"Rebinned {samples} through the cumulative curve onto the commonest classes."
     if finer + coarser:
         note += f" Added {vocabulary.counted(finer + coarser, 'class')} to cover them."
-    notes.append(Doubt(note))
+    record = (
+        f"Samples on other classes ({moved:,}) were rebinned onto the commonest ones, by monotone "
+        "interpolation of their cumulative curves in log size."
+    )
+    notes.append(Doubt(note).on_record(record))
     centres = np.sqrt(target[:-1] * target[1:])
     centres[finer : len(centres) - coarser] = usual.sizes
     return np.vstack(values), Classes(centres, None if usual.edges is None else target)

@@ -15,7 +15,7 @@ from unmixcore.io.classes.meanings import Listed, Meaning, chosen_meaning
 from unmixcore.io.classes.summary_rows import only_samples
 from unmixcore.io.layout.labels import Label, positions
 from unmixcore.io.layout.raw_table import Table, span_of
-from unmixcore.io.options import Correction, Doubt, Guesses, ReadOptions
+from unmixcore.io.options import Correction, Doubt, Guesses, Note, ReadOptions
 from unmixcore.io.pointing.excerpt import Block
 from unmixcore.numerics.size_classes import class_edges
 
@@ -82,6 +82,9 @@ def _curves_of(table: Table, options: ReadOptions, guesses: Guesses) -> Curves:
     guesses.cumulative = guesses.density = "no"
     if labels is not None or options.cumulative not in (None, "no"):
         guesses.cumulative, note = cumulative.kind_of(amounts, caption, options.cumulative)
+        if guesses.cumulative != "no":
+            record = "Cumulative curves were turned into shares by class."
+            note = (note if isinstance(note, Note) else Note(note)).on_record(record)
         notes.append(note)
     table = with_blanks_as_none(table, guesses.cumulative, notes)
     amounts, bad = _mended(table, guesses, options, notes)
@@ -98,7 +101,9 @@ def _curves_of(table: Table, options: ReadOptions, guesses: Guesses) -> Curves:
     kept = ~bad & ~empty
     if not kept.all():
         left_out = vocabulary.counted(int((~kept).sum()), "faulty sample")
-        notes.append(Doubt(f"Left out {left_out}: {faults.summary(guesses.faults)}."))
+        why = faults.summary(guesses.faults)
+        record = f"Faulty samples were left out ({(~kept).sum():,} of {len(kept):,}): {why}."
+        notes.append(Doubt(f"Left out {left_out}: {why}.").on_record(record))
     if kept.any() and guesses.density == "no":
         notes += faults.totals_note(table, amounts, kept)
     values = amounts[kept]
@@ -176,15 +181,14 @@ def _mended(table: Table, guesses: Guesses, options: ReadOptions, notes: list[st
     faulty = missing | negative
     lines = faults.cell_faults(table, faulty, falling=kind != "no")
     if (small := (values < 0) & ~negative).any():
-        notes.append(
-            f"Set {vocabulary.counted(int(small.sum()), 'small negative value')} to zero (the lowest was "
-            f"{values[small].min():.3g})."
-        )
+        number = vocabulary.counted(int(small.sum()), "small negative value")
+        note = Note(f"Set {number} to zero (the lowest was {values[small].min():.3g}).")
+        notes.append(note.on_record("Small negative values were set to zero."))
     if options.faulty == "zero" and lines:
         notes.append(
             Doubt(
                 f"Counted {vocabulary.counted(int(faulty.sum()), 'cell')} as zero: {faults.summary(lines)}."
-            )
+            ).on_record(f"Missing or faulty values were set to zero ({faulty.sum():,} of {faulty.size:,}).")
         )
         faulty, lines = np.zeros_like(faulty), []
     overlong = faults.overlong_rows(table)
@@ -212,7 +216,11 @@ def _classes(
             'classes to keep (classes="B:F,H:M").'
         )
     if classes.open_fine or classes.open_coarse:
-        notes.append("An open-ended class was given the width of its neighbour.")
+        note = Note("An open-ended class was given the width of its neighbour.")
+        ends = (("finest", classes.open_fine, 0), ("coarsest", classes.open_coarse, -1))
+        if held := " and the ".join(end for end, is_open, at in ends if is_open and amounts[:, at].any()):
+            note.on_record(f"The open end of the {held} class was set by the width of the next class.")
+        notes.append(note)
     return amounts, meaning
 
 

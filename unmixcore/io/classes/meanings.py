@@ -13,7 +13,7 @@ from unmixcore.io import vocabulary
 from unmixcore.io.classes import medians, sizes
 from unmixcore.io.layout import evidence
 from unmixcore.io.layout.labels import Label
-from unmixcore.io.options import Correction, Question, ReadOptions
+from unmixcore.io.options import Correction, Note, Question, ReadOptions
 from unmixcore.io.verdicts import Judged, Verdict, if_so, judge
 from unmixcore.numerics.size_classes import class_edges
 
@@ -178,7 +178,11 @@ def _candidates(listed: Listed, options: ReadOptions, limit: str | None) -> list
 
 def _plain_notes(meaning: Meaning) -> list[str]:
     dense = f"The values are {DENSITIES[meaning.density]}; each was multiplied by the width of its class."
-    return [_TAKEN_AS[meaning.sizes_are], *[dense] * (meaning.density != "no")]
+    notes = [Note(_TAKEN_AS[meaning.sizes_are])]
+    if meaning.sizes_are in ("lower", "upper"):
+        notes[0].on_record(f"The listed sizes were taken as the {meaning.sizes_are} limits of the classes.")
+    record = f"The values, {DENSITIES[meaning.density]}, were multiplied by the widths of their classes."
+    return [*notes, *[Note(dense).on_record(record)] * (meaning.density != "no")]
 
 
 def _correction(best: Judged[Meaning], plainest: Judged[Meaning]) -> Correction:
