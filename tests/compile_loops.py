@@ -9,6 +9,7 @@ if __name__ == "__main__":
     for method in ("hals", "emma"):
         uc.unmix(soils, 3, method)
     uc.intervals(uc.unmix(soils, 3, "auto"))
-    uc.unmix(soils, None, "bayes", draws=20, burn_in=20, chains=1, max_count=3)
+    for model in ("natural", "smooth"):
+        uc.unmix(soils, None, "bayes", draws=20, burn_in=20, chains=1, max_count=3, covariance=model)
     taxa = uc.unmix_pigments(FOLDER / "pigment_transect.csv", FOLDER / "pigment_transect.ratios.csv")
     sample_posterior(taxa, draws=20, chains=1)

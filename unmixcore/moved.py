@@ -52,13 +52,25 @@ MOVED = {
     "io.wide": "io.layout.wide",
     "io.words": "io.vocabulary",
     "io.workbook": "io.cells.workbook",
-    "methods.bayes.approximation": "methods.bayes.count.approximation",
-    "methods.bayes.counting": "methods.bayes.count.posterior",
-    "methods.bayes.moves.fractions": "methods.bayes.moves.abundances",
-    "methods.bayes.moves.sources": "methods.bayes.moves.end_members",
-    "methods.bayes.pilot": "methods.bayes.count.pilot",
-    "methods.bayes.simplex_normal": "methods.bayes.count.simplex_normal",
-    "methods.bayes.source_prior": "methods.bayes.end_member_prior",
+    "methods.bayes.approximation": "methods.bayes.thesis.count.approximation",
+    "methods.bayes.building": "methods.bayes.thesis.building",
+    "methods.bayes.chain": "methods.bayes.thesis.chain",
+    "methods.bayes.counting": "methods.bayes.thesis.count.posterior",
+    "methods.bayes.model": "methods.bayes.thesis.model",
+    "methods.bayes.moves": "methods.bayes.thesis.moves",
+    "methods.bayes.moves.birth_death": "methods.bayes.thesis.moves.birth_death",
+    "methods.bayes.moves.errors": "methods.bayes.thesis.moves.errors",
+    "methods.bayes.moves.fractions": "methods.bayes.thesis.moves.abundances",
+    "methods.bayes.moves.pilot_jump": "methods.bayes.thesis.moves.pilot_jump",
+    "methods.bayes.moves.sources": "methods.bayes.thesis.moves.end_members",
+    "methods.bayes.moves.stretch": "methods.bayes.thesis.moves.stretch",
+    "methods.bayes.noise": "methods.bayes.thesis.noise",
+    "methods.bayes.pilot": "methods.bayes.thesis.count.pilot",
+    "methods.bayes.simplex_normal": "methods.bayes.thesis.count.simplex_normal",
+    "methods.bayes.smooth_noise": "methods.bayes.thesis.smooth_noise",
+    "methods.bayes.source_prior": "methods.bayes.thesis.end_member_prior",
+    "methods.bayes.starts": "methods.bayes.thesis.starts",
+    "methods.bayes.sweep": "methods.bayes.thesis.sweep",
     "methods.bayes.tasks": "numerics.chains",
     "methods.checks": "methods.support.checks",
     "methods.extremes": "methods.support.extremes",
@@ -96,6 +108,16 @@ MOVED_NAMES = {
     "io.layout": {"tables_in": "io.layout.search:tables_in"},
     "io.pigments.sheets": {"is_summary": "io.pigments.found_sheet:is_summary"},
     "plots.gallery": {"pigment_figures": "plots.pigments.gallery:pigment_figures"},
+    "methods.bayes.recording": {"noise_percent": "methods.bayes.thesis.chain:noise_percent"},
+    "methods.bayes.thesis.end_member_prior": {
+        "SourcePrior": "methods.bayes.thesis.end_member_prior:EndMemberPrior"
+    },
+    "methods.bayes.thesis.moves.abundances": {
+        "update_fractions": "methods.bayes.thesis.moves.abundances:update_abundances"
+    },
+    "methods.bayes.thesis.moves.end_members": {
+        "update_sources": "methods.bayes.thesis.moves.end_members:update_end_members"
+    },
     "methods.support.checks": {name: f"compositions:{name}" for name in ("compositions", "sizes_of")},
 }
 

@@ -1,11 +1,11 @@
 """Views of any Markov chain run: traces while it goes on and after, and whether it converged."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import pandas as pd
 import streamlit as st
 
-from dashboard.components.widgets import chart, literal
+from dashboard.components.widgets import cautions, chart, literal
 from unmixcore.measures.convergence import ESS_LIMIT, RHAT_LIMIT, Verdict
 from unmixcore.measures.traces import Traces
 from unmixcore.plots.chains import autocorrelation_panels, trace_panels
@@ -30,13 +30,17 @@ def show_autocorrelation(traces: Traces, key: str, names: Sequence[str] | None =
     )
 
 
-def show_verdict(verdict: Verdict) -> None:
-    show, heading, icon = {
-        "converged": (st.success, "Converged", "check_circle"),
-        "short": (st.warning, "Too little to tell", "hourglass_top"),
-        "unconverged": (st.warning, "Not converged", "warning"),
-    }[verdict.level]
-    show(f"**{heading}.** {literal(verdict.text)}", icon=f":material/{icon}:")
+def show_verdict(verdict: Verdict, warnings: Iterable[str] = (), notes: Iterable[str] = ()) -> None:
+    """The verdict, with `warnings` and `notes` folded below. Only a run with no warning is green."""
+    others = [warning for warning in warnings if warning != verdict.text]
+    if verdict.level != "converged":
+        heading = "Too little to tell" if verdict.level == "short" else "Not converged"
+        st.warning(f"**{heading}.** {literal(verdict.text)}", icon=":material/warning:")
+    elif others:
+        notes = [verdict.text, *notes]
+    else:
+        st.success(f"**Converged.** {literal(verdict.text)}", icon=":material/check_circle:")
+    cautions(others, notes, "About this run")
 
 
 def show_diagnostics(table: pd.DataFrame) -> None:

@@ -1,4 +1,4 @@
-"""A finished Bayesian run: the verdict, the count, the bands, and the chains behind them."""
+"""A finished Bayesian run: the verdict, the chains, and the answer if it may be shown."""
 
 from typing import cast
 
@@ -6,13 +6,23 @@ import streamlit as st
 
 import unmixcore as uc
 from dashboard.components import chains
-from dashboard.components.widgets import chart, guarded, literal, show_warnings, side_by_side, switch
+from dashboard.components.widgets import chart, guarded, literal, side_by_side, switch
 from dashboard.grain import fits
 from dashboard.grain.mcmc_run import METHOD, choose_traces, series_names
 from dashboard.session import state
 from unmixcore.methods.bayes.result import BayesResult
+from unmixcore.methods.bayes.trust import why_withheld
 from unmixcore.plots import end_members
 from unmixcore.plots.chains import probability_bars
+
+_GAINS = (
+    "The gain is how much better this count fits than the one before, in log-likelihood per sample. It must "
+    "exceed the price."
+)
+_LOG_EVIDENCE = (
+    "Log evidence is relative to the best count, and probably lies between the two estimates. The low one "
+    "is used. For a count with end members to spare it can be far too low."
+)
 
 
 def latest(data: uc.Dataset, inferred: bool = False) -> BayesResult | None:
@@ -22,21 +32,22 @@ def latest(data: uc.Dataset, inferred: bool = False) -> BayesResult | None:
 
 
 def show_count(result: BayesResult) -> None:
-    """The posterior of an inferred count, and where it comes from."""
+    """The posterior of an inferred count and where it comes from, or why there is none to show."""
     report = result.count_report
     assert report is not None
+    if reason := why_withheld(result):
+        st.warning(f"**The MCMC run gives no count.** {literal(reason)}", icon=":material/warning:")
+        return
     left, right = st.columns(2, gap="medium")
     with left:
         chart(probability_bars(result.count_posterior, "Number of end members"), "count_posterior")
     with right:
         st.markdown(literal(report.text))
-        st.dataframe(report.jumps.round(1).T)
+        if not report.jumps.empty:
+            st.dataframe(report.jumps.round(1).T)
         with st.popover("Evidence by count"):
             st.dataframe(report.table.round(2), width="content")
-            st.caption(
-                "Log evidence is relative to the best count, and probably lies between the two estimates. "
-                "The low one is used. For a count with end members to spare it can be far too low."
-            )
+            st.caption(_GAINS if "gain" in report.table else _LOG_EVIDENCE)
 
 
 def _headline(result: BayesResult) -> None:
@@ -44,9 +55,9 @@ def _headline(result: BayesResult) -> None:
         st.metric("End members", result.count)
         st.metric("Largest R-hat", f"{result.max_rhat:.3f}", help="1 means that the chains agree perfectly.")
         st.metric(
-            "Smallest ESS", f"{result.min_ess:,.0f}", help="How many independent draws the run is worth."
+            "Independent draws", f"{result.min_ess:,.0f}", help="What the run is worth, at the least (ESS)."
         )
-        st.metric("R²", f"{result.r2:.4f}", help="Squared correlation of the posterior mean and the data.")
+        st.metric("R²", f"{result.r2:.4f}", help="How closely the answer rebuilds the samples; 1 is perfect.")
         in_use = fits.kept_for(result.data, state.choice()) is result
         st.button(
             "In use on the other pages" if in_use else "Use on the other pages",
@@ -60,8 +71,8 @@ def _headline(result: BayesResult) -> None:
 
 def _settings_of(result: BayesResult) -> str:
     return (
-        "This run: {chains} × {draws:,} draws after {burn_in:,} of burn-in, {covariance} covariance, "
-        "{errors} errors, {source_prior} prior, {sampler} sampler, seed {seed}, {seconds:.0f} s."
+        "Settings: {chains} chains, burn-in {burn_in:,}, {covariance} model, {errors} errors, {source_prior} "
+        "prior, {sampler} sampler, seed {seed}. The run took {seconds:.0f} s."
     ).format(**result.options, seed=result.seed, seconds=result.seconds)
 
 
@@ -75,7 +86,7 @@ def _chains(result: BayesResult) -> None:
             return
         above = st.container()
         traces = result.traces.picked(choose_traces(result.data, result.names))
-        names = series_names(traces, result.count_report is not None)
+        names = series_names(traces)
         with above:
             if part == "Traces":
                 chains.show_traces(traces, "traces", names)
@@ -84,20 +95,23 @@ def _chains(result: BayesResult) -> None:
 
 
 def show(result: BayesResult) -> None:
-    _headline(result)
-    chains.show_verdict(result.verdict)
-    show_warnings(warning for warning in result.warnings if warning != result.verdict.text)
-    st.caption(literal(_settings_of(result)))
+    if (reason := why_withheld(result)) is None:
+        _headline(result)
     result = cast(BayesResult, fits.named(result))
-    _chains(result)
-    if result.count_report is not None:
-        st.subheader("How many end members?", anchor=False)
-        show_count(result)
-    st.subheader("End members and abundances", anchor=False)
+    if reason is not None:
+        # Its other warnings are about an answer that is not shown.
+        st.warning(f"**No result.** {literal(reason)}", icon=":material/warning:")
+        ending = result.notes[:1] if "draws_taken" in result.details else []  # 0.1.0 did not note it
+        st.caption(literal(" ".join([*ending, _settings_of(result)])))
+        _chains(result)
+        return
+    chains.show_verdict(result.verdict, result.warnings, [*result.notes, _settings_of(result)])
     view = state.view()
     side_by_side(
         end_members=end_members.spectra(result, view), abundances=end_members.abundance_panels(result, view)
     )
-    st.caption(
-        literal(" ".join(["Lines are posterior means, and shading 95 % credible bands.", *result.notes]))
-    )
+    st.caption("Lines are the answer. The shading holds the truth 95 times in 100, if the model is right.")
+    if result.count_report is not None:
+        st.subheader("How many end members?", anchor=False)
+        show_count(result)
+    _chains(result)

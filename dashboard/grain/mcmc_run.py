@@ -13,8 +13,10 @@ from dashboard.session import state
 from dashboard.session.state import option_key, remembered, settings
 from unmixcore.aliases import Progress
 from unmixcore.measures.traces import LiveTraces, Picks, Traces
-from unmixcore.methods.bayes.estimator import MAX_COUNT, count_limit
+from unmixcore.methods.bayes.estimator import count_limit
+from unmixcore.methods.bayes.options import DRAWS, MAX_COUNT, MAX_SECONDS, NATURAL, OPTIONS
 from unmixcore.methods.bayes.recording import ABUNDANCES, COUNT, END_MEMBERS, traced_samples
+from unmixcore.methods.bayes.sampler import FIRST_DRAWS
 from unmixcore.methods.options import Option
 from unmixcore.result import default_names
 
@@ -36,7 +38,6 @@ class Request:
 class _Watched:
     traces: LiveTraces
     names: list[str]
-    inferred: bool
 
 
 def _option(option: Option, **more: Any) -> Any:
@@ -51,30 +52,45 @@ def _option(option: Option, **more: Any) -> Any:
     return remembered(st.slider, option.label, own, option.default, **more)
 
 
+def _draws() -> int | None:
+    """None if the run is to go on until the chains agree."""
+    key = option_key(METHOD, DRAWS.name)
+    settings()["mcmc.automatic"] = settings().get(key) is None
+
+    def flip() -> None:
+        settings()[key] = None if settings()["mcmc.automatic"] else FIRST_DRAWS
+
+    automatic = remembered(st.toggle, "Run until the chains agree", "mcmc.automatic", True, on_change=flip)
+    return None if automatic else _option(DRAWS)
+
+
 def controls(data: uc.Dataset) -> Request:
-    choice, offered = state.choice(), uc.METHODS[METHOD].options
-    sliders = [option for option in offered if not option.choices]
-    *columns, last = st.columns(len(sliders) + 1, gap="medium")
-    options = {}
-    for column, option in zip(columns, sliders, strict=True):
-        with column:
-            options[option.name] = _option(option)
-    inferring = settings().get("mcmc.infer", True)
-    with last:
-        most = _option(MAX_COUNT, disabled=not inferring)
-    with st.expander("Model and sampler"), st.container(horizontal=True):
-        options |= {option.name: _option(option) for option in offered if option.choices}
-        more = {"options": _STARTS, "disabled": not inferring, "help": "The answer should not depend on it."}
-        starts = remembered(st.selectbox, "Starting counts", "mcmc.starts", _STARTS[0], **more)
+    choice, inferring = state.choice(), settings().get("mcmc.infer", True)
+    options, start = state.options_of(METHOD), None
+    with st.expander("Settings", icon=":material/tune:"):
+        length, sampling, model = st.columns(3, gap="medium")
+        with length:
+            options[DRAWS.name] = _draws()
+            if options[DRAWS.name] is None:
+                options[MAX_SECONDS.name] = _option(MAX_SECONDS)
+            most = _option(MAX_COUNT, disabled=not inferring)
+        for option in OPTIONS:
+            if option not in (DRAWS, MAX_SECONDS):
+                with model if option.choices else sampling:
+                    options[option.name] = _option(option)
+        if inferring and options["covariance"] != NATURAL:
+            more = {"options": _STARTS, "help": "The answer should not depend on it."}
+            with sampling:
+                starts = remembered(st.selectbox, "Starting counts", "mcmc.starts", _STARTS[0], **more)
+            start = dict(zip(_STARTS, (None, 1, count_limit(data.matrix, most)), strict=True))[starts]
     if not inferring:
         return Request(choice.count, options, choice.seed)
-    start = dict(zip(_STARTS, (None, 1, count_limit(data.matrix, most)), strict=True))[starts]
     return Request(None, options | {"max_count": most, "start_count": start}, choice.seed)
 
 
 def run_row(data: uc.Dataset, request: Request) -> None:
     """The button that starts a run, and the switch between a given and an inferred count."""
-    with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
+    with st.container(horizontal=True, vertical_alignment="center", gap="medium", width="content"):
         aim = "inferring the count" if request.count is None else f"with {request.count} end members"
         pressed = st.button(f"Run, {aim}", "start.mcmc", type="primary", icon=":material/play_arrow:")
         hint = "If this is off, the number of end members is the sidebar's."
@@ -88,7 +104,7 @@ def run_row(data: uc.Dataset, request: Request) -> None:
         fits.keep(kept, uc.unmix(data, request.count, METHOD, request.seed, **options))
 
     width = request.count or count_limit(data.matrix, request.options["max_count"])
-    watched = _Watched(live, default_names(width), request.count is None)
+    watched = _Watched(live, default_names(width))
     jobs.start(_JOB, "Sampling", work, data.fingerprint, watched)
 
 
@@ -106,7 +122,7 @@ def follow(data: uc.Dataset) -> bool:
 
     def draw() -> None:
         traces = watched.traces.snapshot(picks)
-        chains.show_traces(traces, "live_traces", series_names(traces, watched.inferred))
+        chains.show_traces(traces, "live_traces", series_names(traces))
 
     with above:
         jobs.watch(job, draw, every=0.6)
@@ -115,8 +131,10 @@ def follow(data: uc.Dataset) -> bool:
     return True
 
 
-def series_names(traces: Traces, inferred: bool) -> list[str]:
-    return [name for name in traces.series if inferred or name != COUNT]
+def series_names(traces: Traces) -> list[str]:
+    """The count is left out unless some chain has changed it."""
+    jumped = COUNT in traces.series and np.nanmax(traces.series[COUNT]) > np.nanmin(traces.series[COUNT])
+    return [name for name in traces.series if jumped or name != COUNT]
 
 
 def choose_traces(data: uc.Dataset, names: list[str]) -> Picks:

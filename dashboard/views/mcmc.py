@@ -2,14 +2,21 @@
 
 import streamlit as st
 
+from dashboard.components.layout import title_row
 from dashboard.grain import mcmc_result, mcmc_run, source
 
 data = source.current()
-st.title("MCMC", anchor=False)
-st.caption(
-    "Markov chains wander through all the end members and abundances that fit the samples (Yu 2015). "
-    "A run goes on while you look at other pages."
-)
-mcmc_run.run_row(data, mcmc_run.controls(data))
-if not mcmc_run.follow(data) and (result := mcmc_result.latest(data)) is not None:
-    mcmc_result.show(result)
+top = title_row("MCMC")
+request = mcmc_run.controls(data)
+with top:
+    mcmc_run.run_row(data, request)
+if not mcmc_run.follow(data):
+    if (result := mcmc_result.latest(data)) is not None:
+        mcmc_result.show(result)
+    else:
+        st.markdown(
+            "Press **Run** to see how sure the answer is. Several chains wander at random through all the "
+            "end members and abundances that fit your samples. Once they agree, their average is the "
+            "answer and their spread its uncertainty."
+        )
+        st.caption("A run usually takes some seconds, and goes on while you look at other pages.")

@@ -12,8 +12,9 @@ def autoregressive(memory, shape, seed=0):
 
 
 @pytest.mark.parametrize("decimals", [0, 12], ids=["tied", "untied"])
-def test_figures_are_those_of_arviz(decimals):
-    draws = autoregressive(0.8, (3, 201, 2, 5)).round(decimals)
+@pytest.mark.parametrize(("memory", "length"), [(0.8, 201), (0.999, 60), (-0.7, 102), (0.3, 9)])
+def test_figures_are_those_of_arviz(decimals, memory, length):
+    draws = autoregressive(memory, (3, length, 2, 5)).round(decimals)
     assert rhat(draws) == pytest.approx(array_stats.rhat(draws, chain_axis=0, draw_axis=1))
     assert ess(draws) == pytest.approx(array_stats.ess(draws, chain_axis=0, draw_axis=1))
 

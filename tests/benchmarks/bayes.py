@@ -20,12 +20,12 @@ def timed(data, count, **options):
     return result, f"{result.seconds:.1f} ({time.process_time() - started:.1f})"
 
 
-def coverage(result, sources, abundances):
+def coverage(result, end_members, abundances):
     """Shares of true values inside the bands. End members count where they hold over 0.1 %."""
-    order, bands = match(sources, result.end_members.to_numpy())[0], result.bands
-    curves = (bands.end_members_low[order] <= sources) & (sources <= bands.end_members_high[order])
+    order, bands = match(end_members, result.end_members.to_numpy())[0], result.bands
+    curves = (bands.end_members_low[order] <= end_members) & (end_members <= bands.end_members_high[order])
     shares = (bands.abundances_low[:, order] <= abundances) & (abundances <= bands.abundances_high[:, order])
-    return np.array([curves[sources > 1e-3].mean(), shares.mean()])
+    return np.array([curves[end_members > 1e-3].mean(), shares.mean()])
 
 
 def percents(shares):
@@ -35,11 +35,11 @@ def percents(shares):
 def given_count():
     rows = []
     for name in KNOWN_TRUTH:
-        data, sources, abundances = known_truth(name)
-        result, seconds = timed(data, len(sources))
-        error = mean_angle(sources, result.end_members.to_numpy())
+        data, end_members, abundances = known_truth(name)
+        result, seconds = timed(data, len(end_members))
+        error = mean_angle(end_members, result.end_members.to_numpy())
         figures = [f"{result.max_rhat:.3f}", f"{result.min_ess:.0f}", f"{error:.2f}"]
-        rows.append([name, *figures, *percents(coverage(result, sources, abundances)), seconds])
+        rows.append([name, *figures, *percents(coverage(result, end_members, abundances)), seconds])
     header = [
         "set",
         "R-hat (≤ 1.05)",
@@ -99,13 +99,13 @@ def covariances():
 
 
 def when_the_model_holds():
-    """Sources and abundances from their uniform priors, in few classes so that the noise is never clipped."""
+    """End members and abundances from their uniform priors, in few classes so that the noise is never clipped."""
     shares = []
     for seed in range(20):
         rng = np.random.default_rng(seed)
-        sources, abundances = rng.dirichlet(np.ones(12), 3), rng.dirichlet(np.ones(3), 60)
-        data = np.maximum(abundances @ sources + rng.normal(0, 1e-3, (60, 12)), 0)
-        shares.append(coverage(uc.unmix(data, 3, "bayes", draws=300, chains=2), sources, abundances))
+        end_members, abundances = rng.dirichlet(np.ones(12), 3), rng.dirichlet(np.ones(3), 60)
+        data = np.maximum(abundances @ end_members + rng.normal(0, 1e-3, (60, 12)), 0)
+        shares.append(coverage(uc.unmix(data, 3, "bayes", draws=300, chains=2), end_members, abundances))
     print(
         "Covered when the priors hold: end members {} %, abundances {} %\n".format(
             *percents(np.mean(shares, 0))
@@ -115,14 +115,14 @@ def when_the_model_holds():
 
 def outward_push():
     """Each source has a share of a common background, so that there is room outside the true simplex."""
-    sources = synthetic.random_sources(3)
-    sources = 0.7 * sources + 0.3 * sources.mean(0)
+    end_members = synthetic.random_sources(3)
+    end_members = 0.7 * end_members + 0.3 * end_members.mean(0)
     rows = []
     for samples in (25, 50, 100, 200, 400):
-        data = synthetic.mix(sources, synthetic.random_abundances(samples, 3)).data
+        data = synthetic.mix(end_members, synthetic.random_abundances(samples, 3)).data
         found = uc.unmix(data, 3, "bayes", draws=300, chains=2).end_members.to_numpy()
-        spreads = [np.linalg.norm(curves - curves.mean(0)) for curves in (found, sources)]
-        rows.append([samples, f"{spreads[0] / spreads[1]:.2f}", f"{mean_angle(sources, found):.1f}"])
+        spreads = [np.linalg.norm(curves - curves.mean(0)) for curves in (found, end_members)]
+        rows.append([samples, f"{spreads[0] / spreads[1]:.2f}", f"{mean_angle(end_members, found):.1f}"])
     table(["samples (100 classes)", "width of the simplex over the true one", "error (°)"], rows)
 
 

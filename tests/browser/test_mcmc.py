@@ -15,6 +15,6 @@ def test_traces_grow_and_the_run_outlives_the_page(page):
     )
     live.go_to(page, "Data")
     live.go_to(page, "MCMC")
-    expect(page.get_by_text("The chains agree")).to_be_visible()
+    expect(page.get_by_role("button", name="Use on the other pages")).to_be_visible()
     (bars,) = live.traces(page, "count_posterior")
     assert bars["x"][bars["y"].index(max(bars["y"]))] == 4

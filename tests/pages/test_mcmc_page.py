@@ -1,5 +1,8 @@
 import time
 
+import pytest
+from streamlit.testing.v1 import AppTest
+
 from tests.app import open_app, sound
 
 BRIEF = {"demo": "gaotai_lake", "count": 2, "bayes.draws": 40, "bayes.burn_in": 20, "bayes.chains": 2}
@@ -20,10 +23,12 @@ def charts(app):
 
 
 def test_an_inferred_run_is_shown_and_feeds_the_other_pages():
-    app = run(open_app("mcmc", **BRIEF, **{"bayes.max_count": 4}))
+    app = run(open_app("mcmc", demo="soils", **{"bayes.chains": 2}))
     (result,) = app.session_state["kept results"]
-    assert list(result.count_posterior.index) == [1, 2, 3, 4]
+    assert result.count == 4
+    assert "until the chains agreed" in result.notes[0]
     assert app.metric[1].value == f"{result.max_rhat:.3f}"
+    assert bool(app.success) != bool(result.warnings)
     assert charts(app) == 4
     for part, shown in (("Autocorrelation", 4), ("R-hat and ESS", 3)):
         app.session_state["settings"]["mcmc.part"] = part
@@ -31,6 +36,30 @@ def test_an_inferred_run_is_shown_and_feeds_the_other_pages():
     sound(app.button(key="mcmc.use").click().run())
     sound(app.switch_page("views/unmix.py").run())
     assert [metric.value for metric in app.metric[:2]] == [str(result.count), f"{result.r2:.4f}"]
+
+
+@pytest.mark.parametrize(
+    ("settings", "reason"),
+    [({"bayes.max_count": 2}, "upper limit"), ({"bayes.sampler": "gibbs"}, "disagree")],
+)
+def test_a_run_at_its_limit_or_not_converged_shows_only_its_chains(settings, reason):
+    app = run(open_app("mcmc", **BRIEF | settings | {"demo": "soils"}))
+    assert (charts(app), len(app.metric), len(app.success)) == (1, 0, 0)
+    assert reason in app.warning[0].value
+    app.session_state["settings"]["evidence"] = "Bayesian posterior"
+    sound(app.switch_page("views/how_many.py").run())
+    assert any("gives no count" in warning.value and reason in warning.value for warning in app.warning)
+
+
+def test_converged_is_never_said_above_a_warning():
+    def page():
+        from dashboard.components.chains import show_verdict
+        from unmixcore.measures.convergence import Verdict
+
+        show_verdict(Verdict("converged", "The chains agree.", 1.0, 500.0), ["The fit is poor."])
+
+    app = AppTest.from_function(page).run()
+    assert (len(app.success), len(app.warning)) == (0, 1)
 
 
 def test_a_given_count_is_the_sidebars_and_the_two_sets_of_sliders_agree():
@@ -41,7 +70,9 @@ def test_a_given_count_is_the_sidebars_and_the_two_sets_of_sliders_agree():
     assert app.slider(key="widget.mcmc.draws").value == 60
     run(app)
     assert app.session_state["kept results"][0].draws["abundances"].shape == (3, 60, 25, 2)
-    assert app.button(key="mcmc.use").disabled
+    app.toggle(key="widget.mcmc.automatic").set_value(True).run()
+    assert app.toggle(key="widget.bayes.draws.automatic").value
+    assert run(app).button(key="mcmc.use").disabled
 
 
 def test_stop():

@@ -22,7 +22,7 @@ RECORDS = {
     "traces": "measures.traces:Traces",
     "verdict": "measures.convergence:Verdict",
     "bayes result": "methods.bayes.result:BayesResult",
-    "count report": "methods.bayes.count.posterior:CountReport",
+    "count report": "methods.bayes.result:CountReport",
     "pigment result": "pigments.result:PigmentResult",
     "pigment samples": "io.pigments.samples:PigmentSamples",
     "pigment ratios": "io.pigments.ratio_table:RatioTable",

@@ -51,6 +51,13 @@ class LiveTraces:
         blocks: list[list[Mapping[str, np.ndarray]]] = [[] for _ in range(chains)]
         self._run = (blocks, burn_in, steps, thin)
 
+    def replan(self, steps: int, burn_in: int, thin: int) -> None:
+        """Plan anew while no chain writes. The steps so far are thinned to `thin`, a multiple of the old."""
+        chains, stride = self._run[0], thin // self._run[3]
+        if stride > 1:
+            chains = [[_joined(blocks, stride)] if blocks else [] for blocks in chains]
+        self._run = (chains, burn_in, steps, thin)
+
     def extend(self, chain: int, block: Mapping[str, np.ndarray]) -> None:
         """Add a chain's next steps: for every series, a (step, ...) array that will not be changed."""
         self._run[0][chain].append(dict(block))
@@ -77,3 +84,7 @@ class LiveTraces:
                 if part:
                     row[:length] = np.concatenate(part)
         return Traces(series, burn_in, steps, thin)
+
+
+def _joined(blocks: list[Mapping[str, np.ndarray]], stride: int) -> Mapping[str, np.ndarray]:
+    return {name: np.concatenate([block[name] for block in blocks])[::stride].copy() for name in blocks[0]}

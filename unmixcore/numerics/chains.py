@@ -42,8 +42,8 @@ def run_in_turns(
 
 
 def run_together(
-    tasks: Sequence[Task[Outcome]], sweeps: int, cells: int, progress: Progress
+    tasks: Sequence[Task[Outcome]], sweeps: int, cells: int, progress: Progress, threaded: bool = True
 ) -> list[Outcome]:
     """`run_in_turns` for tasks of about `sweeps` sweeps over `cells` data cells, with their progress."""
     turn = min(max(_CELLS_A_TURN // cells, 1), _LONGEST_TURN)
-    return run_in_turns(tasks, lambda done: progress(min(done / sweeps, 1.0)), turn)
+    return run_in_turns(tasks, lambda done: progress(min(done / sweeps, 1.0)), turn, threaded)

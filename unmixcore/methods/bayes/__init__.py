@@ -1,1 +1,1 @@
-"""Bayesian unmixing (Yu 2015): the model, its moves, and the estimator that runs them."""
+"""Bayesian unmixing: two models, and the estimator that runs their chains."""

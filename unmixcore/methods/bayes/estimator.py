@@ -1,30 +1,31 @@
-"""Bayesian end-member unmixing (Yu 2015) as an estimator."""
+"""Bayesian end-member unmixing as an estimator."""
 
+import time
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from unmixcore.aliases import Floats, Progress
 from unmixcore.dataset import Dataset
 from unmixcore.errors import InputError
-from unmixcore.measures.convergence import diagnose, judge
 from unmixcore.measures.traces import LiveTraces
-from unmixcore.methods.base import Solution, Unmixer, fine_to_coarse
+from unmixcore.methods.base import Solution, Unmixer
 from unmixcore.methods.bayes import remarks, summary
-from unmixcore.methods.bayes.building import build_model
-from unmixcore.methods.bayes.options import MAX_COUNT, OPTIONS
-from unmixcore.methods.bayes.recording import ABUNDANCES, END_MEMBERS, Tracer, traced_samples
+from unmixcore.methods.bayes.natural import run as natural
+from unmixcore.methods.bayes.options import MAX_COUNT, MAX_SECONDS, NATURAL, OPTIONS
+from unmixcore.methods.bayes.recording import ABUNDANCES, END_MEMBERS, Tracer
 from unmixcore.methods.bayes.result import BayesResult
 from unmixcore.methods.bayes.sampler import Run, Sampler
+from unmixcore.methods.bayes.thesis import run as thesis
+from unmixcore.methods.bayes.thesis.building import FREEDOM, build_model
+from unmixcore.methods.bayes.thesis.end_member_prior import EndMemberPrior
 from unmixcore.methods.bayes.trust import limit_warning
 from unmixcore.methods.options import Option
 from unmixcore.methods.support.checks import check_count, largest_count
+from unmixcore.numerics.seeds import Seed
 
 _NOISE_PLANE = 8  # when the count is unknown, errors are sized by what this many end members leave
-_MOST_CLASSES = 1000  # the error covariance is held in full
-_MOST_PILOT_CELLS = 12_000**2 // 4  # and so is each pilot's covariance of all its end members
-_SAMPLING_SHARE = 0.9  # of the progress; the rest is diagnosis
+_MOST_CLASSES = 1000  # the thesis's error covariance is held in full
 
 
 def count_limit(data: Floats, max_count: int) -> int:
@@ -33,20 +34,58 @@ def count_limit(data: Floats, max_count: int) -> int:
 
 
 class BayesianUnmixer(Unmixer):
-    """Samples the posterior of end members and abundances; of the count too if `n_components` is None.
+    """Samples the posterior of end members and abundances by Markov chains, and can infer the count.
 
-    An inferred count runs up to `max_count`; chains start at `start_count`, or spread over the range.
-    `sampler="gibbs"` leaves out the stretch move. `live` is filled with traces as the chains run.
-    The other options are described in the table of methods.
+    Parameters
+    ----------
+    n_components : int or None
+        The number of end members; None infers it.
+    draws : int or None
+        Sweeps kept from each chain. None runs until the chains have converged or `max_seconds` are spent,
+        and the first note says which.
+    burn_in : int
+        Sweeps thrown away first.
+    chains : int
+        Separate runs from different starts.
+    covariance : {"natural", "smooth", "isotropic", "diagonal", "unstructured"}
+        The model. "natural" lets end members vary from sample to sample, and learns a Dirichlet law of the
+        abundances. The others are the model of Yu (2015) with that error covariance; his is "unstructured".
+    errors : {"student", "normal"}
+        Student errors give little say to samples that fit badly.
+    source_prior : {"uniform", "normal"}
+        The end members' prior: flat, or a broad normal round the mean sample.
+    sampler : {"stretch", "gibbs"}
+        "gibbs" leaves out the move among simplices that fit equally well, and seldom converges.
+    max_count : int
+        The largest count that may be inferred.
+    start_count : int or None
+        Where the chains of Yu's model start their jumps; None spreads them. The natural model fits every
+        count, so it has no start.
+    progress : callable or None
+        Called with the share that is done. It may raise `Cancelled`.
+    live : LiveTraces or None
+        Is filled with traces as the chains run.
+    random_state : int, RandomState or None
+        The seed.
+    max_seconds : int
+        The time limit when `draws` is None. The burn-in and 20 draws are always taken.
+
+    Examples
+    --------
+    >>> from unmixcore.methods.bayes.estimator import BayesianUnmixer
+    >>> from unmixcore.synthetic import random_mixture
+    >>> model = BayesianUnmixer(2, draws=200).fit(random_mixture(2, 40).data)
+    >>> model.components_.shape, model.verdict_.level
+    ((2, 100), 'converged')
     """
 
     def __init__(
         self,
         n_components: int | None = 3,
-        draws: int = 600,
+        draws: int | None = None,
         burn_in: int = 120,
         chains: int = 4,
-        covariance: str = "smooth",
+        covariance: str = NATURAL,
         errors: str = "student",
         source_prior: str = "uniform",
         sampler: str = "stretch",
@@ -54,7 +93,8 @@ class BayesianUnmixer(Unmixer):
         start_count: int | None = None,
         progress: Progress | None = None,
         live: LiveTraces | None = None,
-        random_state: int | None = 0,
+        random_state: Seed = 0,
+        max_seconds: int = MAX_SECONDS.default,
     ) -> None:
         self.n_components = n_components
         self.draws = draws
@@ -69,6 +109,7 @@ class BayesianUnmixer(Unmixer):
         self.progress = progress
         self.live = live
         self.random_state = random_state
+        self.max_seconds = max_seconds
 
     def _check_count(self, data: Floats) -> None:
         if self.n_components is None and len(data) < 3:
@@ -76,6 +117,8 @@ class BayesianUnmixer(Unmixer):
                 "It takes at least 3 samples to infer the count. Add samples, or give the count."
             )
         check_count(2 if self.n_components is None else self.n_components, data)
+        if len(data) == 1:
+            raise InputError("The Bayesian method cannot judge the errors from 1 sample. Add samples.")
 
     def _solve(self, data: Floats, sizes_um: Floats | None) -> Solution:
         for option in (*OPTIONS, MAX_COUNT):
@@ -88,70 +131,56 @@ class BayesianUnmixer(Unmixer):
                 f"these data have {present.shape[1]}. Merge classes, or use another method."
             )
         live = self.live or LiveTraces()
-        most = self.n_components or self._largest_count(present)
-        run = self._sample(present, most, Tracer(live, occupied, len(data), most))
+        run = self._sample(present, Tracer(live, occupied, len(data)))
 
-        self.draws_ = summary.join_draws(run, occupied)
-        for record in run.records:
-            record.draws.clear()
-        order = fine_to_coarse(summary.posterior_mean(self.draws_[END_MEMBERS]), sizes_um)
+        self.draws_, self.diagnostics_, self.verdict_ = run.draws, run.diagnostics, run.verdict
+        self.count_report_ = run.report
+        order = self._fine_to_coarse(summary.posterior_mean(self.draws_[END_MEMBERS]))
         summary.reorder(self.draws_, order)
         self.traces_ = summary.finished_traces(live, order)
-        self.diagnostics_ = self._diagnose()
-        self.verdict_ = judge(self.diagnostics_, self.chains)
-        self.count_report_ = run.report
 
-        sources, fractions = (summary.posterior_mean(self.draws_[name]) for name in (END_MEMBERS, ABUNDANCES))
-        fitted = fractions @ sources
-        warnings = [] if self.verdict_.level == "converged" else [self.verdict_.text]
+        end_members = summary.posterior_mean(self.draws_[END_MEMBERS])
+        if self.covariance == NATURAL:
+            abundances = summary.abundances_of_mean_fit(self.draws_, end_members)
+        else:
+            abundances = summary.posterior_mean(self.draws_[ABUNDANCES])
+        notes = [remarks.ending(run, self.draws is None, self.max_seconds), *remarks.notes(run)]
+        warnings = self._warnings(run, present, abundances @ end_members[:, occupied], len(order))
+        details = {"max_rhat": run.verdict.max_rhat, "min_ess": run.verdict.min_ess}
+        details |= {"draws_taken": run.taken, "out_of_time": run.out_of_time}
+        bands = summary.credible_bands(self.draws_)
+        self._report(1.0)
+        return Solution(end_members, abundances, notes, warnings, details, bands)
+
+    def _sample(self, data: Floats, tracer: Tracer) -> Run:
+        deadline, rng = time.monotonic() + self.max_seconds, np.random.default_rng(self.seed_)
+        stretching = self.sampler == "stretch"
+        sampler = Sampler(
+            self.chains, self.burn_in, self.draws, deadline, stretching, rng, tracer, self._report
+        )
+        most = self.n_components or count_limit(data, self.max_count)
+        if self.n_components is None:
+            Option("start_count", "", "", None, 1, most).check(self.start_count)
+        if self.covariance == NATURAL:
+            shrinkage = EndMemberPrior.normal(data).precision if self.source_prior == "normal" else 0.0
+            sample = natural.at_count if self.n_components else natural.over_counts
+            return sample(sampler, data, most, FREEDOM[self.errors], shrinkage)
+        plane = self.n_components or min(most, _NOISE_PLANE, 2 * len(data) // 3, data.shape[1] - 2)
+        model = build_model(data, plane, self.covariance, self.errors, self.source_prior)
+        if self.n_components:
+            return thesis.at_count(sampler, model, most)
+        return thesis.over_counts(sampler, model, most, self.start_count)
+
+    def _warnings(self, run: Run, data: Floats, fitted: Floats, count: int) -> list[str]:
+        """Most serious first."""
+        warnings = [] if run.verdict.level == "converged" else [run.verdict.text]
         if run.report is not None:
-            warnings += filter(None, [limit_warning(run.count, most, self.max_count, present.shape)])
+            if at_limit := limit_warning(count, len(run.report.table), self.max_count, data.shape):
+                warnings.insert(0, at_limit)
             warnings += remarks.count_warnings(run.report, self.covariance, data, fitted)
         if (self.covariance, self.errors) != ("isotropic", "normal"):
-            warnings += remarks.misfit_warnings(data, fitted, run.count)
-        notes = remarks.notes(run, self.draws_["noise"].shape[1], self.draws)
-        details = {"max_rhat": self.verdict_.max_rhat, "min_ess": self.verdict_.min_ess}
-        solution = Solution(sources, fractions, notes, warnings, details, summary.credible_bands(self.draws_))
-        self._report(1.0)
-        return solution
-
-    def _largest_count(self, data: Floats) -> int:
-        most, classes = count_limit(data, self.max_count), data.shape[1]
-        if sum((count * classes) ** 2 for count in range(1, most + 1)) > _MOST_PILOT_CELLS:
-            raise InputError(
-                f"Weighing every count up to {most} on {classes} classes needs too much memory. Lower the "
-                "largest count, merge classes, or give the count."
-            )
-        Option("start_count", "", "", None, 1, most).check(self.start_count)
-        return most
-
-    def _sample(self, data: Floats, most: int, tracer: Tracer) -> Run:
-        plane = self.n_components or min(most, _NOISE_PLANE, 2 * len(data) // 3, data.shape[1] - 2)
-        sampler = Sampler(
-            build_model(data, plane, self.covariance, self.errors, self.source_prior),
-            self.chains,
-            self.burn_in,
-            self.draws,
-            self.sampler == "stretch",
-            np.random.default_rng(self.random_state),
-            tracer,
-            lambda done: self._report(_SAMPLING_SHARE * done),
-        )
-        return sampler.at_count(most) if self.n_components else sampler.over_counts(most, self.start_count)
-
-    def _diagnose(self) -> pd.DataFrame:
-        fractions = self.draws_[ABUNDANCES]
-        groups = {
-            "end members": self.draws_[END_MEMBERS],
-            "abundances": fractions[:, :, traced_samples(fractions.shape[2])],
-            "noise": self.draws_["noise"],
-            "log posterior": self.draws_["log_posterior"],
-        }
-        tables = []
-        for done, name in enumerate(groups):
-            self._report(_SAMPLING_SHARE + (1 - _SAMPLING_SHARE) * done / len(groups))
-            tables.append(diagnose({name: groups[name]}))
-        return pd.concat(tables)
+            warnings += remarks.misfit_warnings(data, fitted, count)
+        return warnings
 
     def _report(self, done: float) -> None:
         if self.progress is not None:

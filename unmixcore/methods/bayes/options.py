@@ -2,13 +2,36 @@
 
 from unmixcore.methods.options import Option
 
+NATURAL = "natural"
+
 MAX_COUNT = Option("max_count", "Largest count", "Every count up to this is weighed.", 8, 2, 15)
+DRAWS = Option(
+    "draws",
+    "Draws",
+    "Steps kept from each chain. Automatic runs until the chains agree or the time limit is reached.",
+    None,
+    20,
+    100_000,
+    20,
+    slider_high=4000,
+)
+MAX_SECONDS = Option(
+    "max_seconds",
+    "Time limit (s)",
+    "With automatic draws, the run stops after this long even if the chains still disagree.",
+    60,
+    5,
+    86_400,
+    5,
+    slider_high=600,
+)
 OPTIONS = (
-    Option("draws", "Draws", "Sweeps kept from each chain.", 600, 20, 100_000, 20, slider_high=4000),
+    DRAWS,
+    MAX_SECONDS,
     Option(
         "burn_in",
         "Burn-in",
-        "Sweeps thrown away first, while each chain forgets its start.",
+        "Steps thrown away first, while each chain forgets its start.",
         120,
         high=100_000,
         step=20,
@@ -17,11 +40,12 @@ OPTIONS = (
     Option("chains", "Chains", "Separate runs from different starts. They should agree.", 4, 1, 8),
     Option(
         "covariance",
-        "Error covariance",
-        "Smooth: neighbouring classes err together, as in a laser sizer. Isotropic: one variance "
-        "for all classes. Diagonal: one for each. Unstructured: any covariance, as in the thesis.",
-        "smooth",
-        choices=("smooth", "isotropic", "diagonal", "unstructured"),
+        "Model",
+        "Natural lets end members drift and change shape, as real sediments do. The others are the model of "
+        "Yu (2015), with fixed end members and errors that are smooth along the size axis, equal in all "
+        "classes (isotropic), different in each (diagonal), or of any kind (unstructured, as Yu has them).",
+        NATURAL,
+        choices=(NATURAL, "smooth", "isotropic", "diagonal", "unstructured"),
     ),
     Option(
         "errors",
@@ -33,15 +57,16 @@ OPTIONS = (
     Option(
         "source_prior",
         "End-member prior",
-        "Uniform over all compositions, or a broad normal round the mean sample.",
+        "What is assumed before seeing the data: any curve is as likely (uniform), or curves near the mean "
+        "sample are likelier (normal).",
         "uniform",
         choices=("uniform", "normal"),
     ),
     Option(
         "sampler",
         "Sampler",
-        "Stretch adds a move that slides end members along the simplex. Plain Gibbs, as in the "
-        "thesis, seldom converges.",
+        "Stretch also moves all end members and abundances together. Plain Gibbs, as in Yu (2015), leaves "
+        "that out and seldom converges.",
         "stretch",
         choices=("stretch", "gibbs"),
     ),

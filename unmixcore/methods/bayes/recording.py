@@ -1,14 +1,13 @@
 """What is kept of a chain: traces to watch, burn-in included, and draws to average."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
-from unmixcore.aliases import Bools, Floats, Ints
+from unmixcore.aliases import Bools, Ints
 from unmixcore.measures.traces import LiveTraces
-from unmixcore.methods.bayes.model import State
 
 COUNT, LOG_POSTERIOR, NOISE = "Count", "Log posterior", "Noise (%)"
 END_MEMBERS, ABUNDANCES = "end_members", "abundances"
@@ -19,14 +18,23 @@ TRACE_BYTES, DRAW_BYTES = 20e6, 160e6
 _BLOCK = 10
 
 
+@dataclass(frozen=True, eq=False)
+class Draw:
+    """A chain's state, with its end members in the order that all chains share. `noise` is in percent."""
+
+    end_members: np.ndarray
+    abundances: np.ndarray
+    noise: float
+    log_posterior: float
+
+    @property
+    def count(self) -> int:
+        return len(self.end_members)
+
+
 def traced_samples(samples: int) -> Ints:
     """The samples whose abundances have traces and R-hat: all, or an even spread of a large set."""
     return np.linspace(0, samples - 1, min(samples, MOST_TRACED_SAMPLES)).round().astype(np.intp)
-
-
-def noise_percent(state: State) -> float:
-    """Standard deviation of the error in one class of a sample of mean weight."""
-    return 100 * math.sqrt(state.noise.variance / state.weights.mean())
 
 
 class Tracer:
@@ -35,61 +43,64 @@ class Tracer:
     `occupied` marks, among all classes, those that the model has.
     """
 
-    def __init__(self, live: LiveTraces, occupied: Bools, samples: int, width: int) -> None:
-        self.live, self.occupied, self.width = live, occupied, width
+    def __init__(self, live: LiveTraces, occupied: Bools, samples: int) -> None:
+        self.live, self.occupied = live, occupied
         self.rows = traced_samples(samples)
 
-    def begin(self, chains: int, burn_in: int, draws: int) -> None:
-        step_bytes = 4 * chains * self.width * (len(self.occupied) + len(self.rows))
-        self.thin = math.ceil((burn_in + draws) * step_bytes / TRACE_BYTES)
-        self.steps = math.ceil((burn_in + draws) / self.thin)
+    def begin(self, chains: int, width: int, burn_in: int) -> None:
+        self.width, self.thin, self._burn_in = width, 1, burn_in
         self._waiting: list[list[dict[str, Any]]] = [[] for _ in range(chains)]
-        self.live.begin(chains, self.steps, math.ceil(burn_in / self.thin), self.thin)
+        self.live.begin(chains, 0, 0)
 
-    def add(self, chain: int, done: int, state: State, log_posterior: float) -> None:
-        """Note a chain's state after `done` sweeps, a multiple of `thin`."""
-        sources = np.full((self.width, len(self.occupied)), np.nan, np.float32)
-        sources[: state.count] = 0
-        sources[: state.count, self.occupied] = 100 * state.sources
-        fractions = np.full((len(self.rows), self.width), np.nan, np.float32)
-        fractions[:, : state.count] = 100 * state.fractions[self.rows]
-        waiting = self._waiting[chain]
-        numbers = {COUNT: state.count, LOG_POSTERIOR: log_posterior, NOISE: noise_percent(state)}
-        waiting.append({**numbers, END_MEMBERS: sources, ABUNDANCES: fractions})
-        if len(waiting) == _BLOCK or done // self.thin == self.steps - 1:
+    def plan(self, sweeps: int) -> None:
+        """Make room for so many sweeps in all. Only call it while the chains stand still."""
+        step_bytes = 4 * len(self._waiting) * self.width * (len(self.occupied) + len(self.rows))
+        self.thin *= math.ceil(sweeps * step_bytes / TRACE_BYTES / self.thin)
+        self.live.replan(math.ceil(sweeps / self.thin), math.ceil(self._burn_in / self.thin), self.thin)
+
+    def add(self, chain: int, draw: Draw) -> None:
+        """Note a chain's state after a multiple of `thin` sweeps."""
+        end_members = np.full((self.width, len(self.occupied)), np.nan, np.float32)
+        end_members[: draw.count] = 0
+        end_members[: draw.count, self.occupied] = 100 * draw.end_members
+        abundances = np.full((len(self.rows), self.width), np.nan, np.float32)
+        abundances[:, : draw.count] = 100 * draw.abundances[self.rows]
+        numbers = {COUNT: draw.count, LOG_POSTERIOR: draw.log_posterior, NOISE: draw.noise}
+        self._waiting[chain].append({**numbers, END_MEMBERS: end_members, ABUNDANCES: abundances})
+        if len(self._waiting[chain]) == _BLOCK:
+            self.flush(chain)
+
+    def flush(self, chain: int) -> None:
+        if waiting := self._waiting[chain]:
             self.live.extend(chain, {name: np.array([step[name] for step in waiting]) for name in waiting[0]})
             waiting.clear()
 
 
-@dataclass(frozen=True, eq=False)
-class Draw:
-    sources: np.ndarray
-    fractions: np.ndarray
-    noise: float
-    log_posterior: float
-
-
 @dataclass
 class Record:
-    """One chain after burn-in: every count, and as many evenly spaced draws as fit in `most_bytes`."""
+    """One chain after burn-in: every count, and as many evenly spaced draws as both limits allow."""
 
     most_bytes: float
+    most_draws: float = math.inf
     counts: list[int] = field(default_factory=list)
     draws: list[Draw] = field(default_factory=list)
-    summed_weights: Floats = field(default_factory=lambda: np.zeros(1))
     thin: int = 1
     _bytes: int = 0
 
-    def add(self, state: State, log_posterior: float) -> None:
-        if len(self.counts) % self.thin == 0:
-            sources, fractions = state.sources.astype(np.float32), state.fractions.astype(np.float32)
-            self.draws.append(Draw(sources, fractions, noise_percent(state), log_posterior))
-            self._bytes += sources.nbytes + fractions.nbytes
-            if self._bytes > self.most_bytes:
+    @property
+    def wants_a_draw(self) -> bool:
+        """Whether the next sweep is one to keep."""
+        return len(self.counts) % self.thin == 0
+
+    def add(self, count: int, draw: Draw | None) -> None:
+        if draw is not None and self.wants_a_draw:
+            curves, shares = draw.end_members.astype(np.float32), draw.abundances.astype(np.float32)
+            self.draws.append(replace(draw, end_members=curves, abundances=shares))
+            self._bytes += curves.nbytes + shares.nbytes
+            if self._bytes > self.most_bytes or len(self.draws) > self.most_draws:
                 self.draws, self.thin = self.draws[::2], 2 * self.thin
-                self._bytes = sum(draw.sources.nbytes + draw.fractions.nbytes for draw in self.draws)
-        self.counts.append(state.count)
-        self.summed_weights = self.summed_weights + state.weights
+                self._bytes = sum(kept.end_members.nbytes + kept.abundances.nbytes for kept in self.draws)
+        self.counts.append(count)
 
     def at(self, count: int) -> list[Draw]:
-        return [draw for draw in self.draws if len(draw.sources) == count]
+        return [draw for draw in self.draws if draw.count == count]

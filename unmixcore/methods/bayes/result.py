@@ -7,16 +7,56 @@ import pandas as pd
 from unmixcore.aliases import Floats
 from unmixcore.measures.convergence import Verdict
 from unmixcore.measures.traces import Traces
-from unmixcore.methods.bayes.count.posterior import CountReport
 from unmixcore.result import Result
+
+
+@dataclass(frozen=True, eq=False)
+class CountReport:
+    """How the count was inferred. `source` is "jumps" or "evidence", and `text` says so in words.
+
+    `table` has a row for each count. `jumps` has one for each kind of jump, and `starts` holds each chain's
+    first count; both are empty for the natural model, whose chains do not jump.
+    """
+
+    source: str
+    text: str
+    table: pd.DataFrame
+    jumps: pd.DataFrame
+    starts: tuple[int, ...]
+
+    @property
+    def best(self) -> int:
+        return int(self.table["probability"].idxmax())
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class BayesResult(Result):
-    """Posterior means and 95 % bands at the given count, or at the most probable one.
+    """A `Result` with posterior means and 95 % bands, at the given count or at the most probable one.
 
-    `draws` holds (chain, draw, ...) arrays, as ArviZ takes them: "end_members", "abundances", "noise"
-    (percent) and "log_posterior". `traces` includes burn-in. `count_report` is None if the count was given.
+    If the chains did not converge, or the count sits at its limit, the `warnings` say so. Such a run is
+    no result: its figures serve only to find out what went wrong.
+
+    Attributes
+    ----------
+    draws : dict of ndarray
+        (chain, draw, ...) arrays, as ArviZ takes them: "end_members", "abundances", "noise" (percent) and
+        "log_posterior".
+    traces : Traces
+        The course of each chain, burn-in included.
+    diagnostics : DataFrame
+        The largest R-hat and smallest effective sample size of each of those four.
+    verdict : Verdict
+        Its `level` is "converged", "short" or "unconverged", and its `text` says why.
+    count_report : CountReport or None
+        How the count was inferred; None if it was given.
+
+    Examples
+    --------
+    >>> import unmixcore as uc
+    >>> from unmixcore.synthetic import random_mixture
+    >>> post = uc.unmix(random_mixture(2, 40).data, 2, method="bayes", draws=200)
+    >>> post.verdict.level, post.draws["abundances"].shape
+    ('converged', (4, 200, 40, 2))
     """
 
     draws: dict[str, Floats]

@@ -1,29 +1,31 @@
 """From the chains' records to draws, means and bands, with the end members in one order."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from unmixcore.aliases import Bools, Floats, Ints
 from unmixcore.measures.traces import LiveTraces, Traces
-from unmixcore.methods.bayes.recording import ABUNDANCES, COUNT, END_MEMBERS
-from unmixcore.methods.bayes.sampler import Run
+from unmixcore.methods.bayes.recording import ABUNDANCES, COUNT, END_MEMBERS, Record
+from unmixcore.numerics.closure import close
+from unmixcore.numerics.least_squares import fcls
 from unmixcore.result import Bands
 
 _BAND_LABEL = "95 % credible bands, conditional on the model"
 
 
-def join_draws(run: Run, occupied: Bools) -> dict[str, Floats]:
-    """(chain, draw, ...) arrays at the run's count, equally long, with empty classes put back."""
-    chains = [record.at(run.count) for record in run.records]
+def join_draws(records: Sequence[Record], count: int, occupied: Bools) -> dict[str, Floats]:
+    """(chain, draw, ...) arrays at this count, equally long, with empty classes put back."""
+    chains = [record.at(count) for record in records]
     length = min(map(len, chains))
     spread = [np.linspace(0, len(chain) - 1, length).round().astype(int) for chain in chains]
     kept = [[chain[i] for i in places] for chain, places in zip(chains, spread, strict=True)]
-    sources = np.zeros((len(kept), length, run.count, len(occupied)), np.float32)
-    sources[..., occupied] = [[draw.sources for draw in chain] for chain in kept]
+    end_members = np.zeros((len(kept), length, count, len(occupied)), np.float32)
+    end_members[..., occupied] = [[draw.end_members for draw in chain] for chain in kept]
     return {
-        END_MEMBERS: sources,
-        ABUNDANCES: np.array([[draw.fractions for draw in chain] for chain in kept]),
+        END_MEMBERS: end_members,
+        ABUNDANCES: np.array([[draw.abundances for draw in chain] for chain in kept]),
         "noise": np.array([[draw.noise for draw in chain] for chain in kept]),
         "log_posterior": np.array([[draw.log_posterior for draw in chain] for chain in kept]),
     }
@@ -31,13 +33,25 @@ def join_draws(run: Run, occupied: Bools) -> dict[str, Floats]:
 
 def reorder(draws: dict[str, Floats], order: Ints) -> None:
     """Put the end members in this order, in place and a chain at a time, to spare memory."""
-    for sources, fractions in zip(draws[END_MEMBERS], draws[ABUNDANCES], strict=True):
-        sources[:], fractions[:] = sources[:, order], fractions[:, :, order]
+    for end_members, abundances in zip(draws[END_MEMBERS], draws[ABUNDANCES], strict=True):
+        end_members[:], abundances[:] = end_members[:, order], abundances[:, :, order]
 
 
 def posterior_mean(draws: Floats) -> Floats:
     mean = draws.mean((0, 1), dtype=np.float64)
     return mean / mean.sum(1, keepdims=True)  # single precision leaves the sums a little off
+
+
+def abundances_of_mean_fit(draws: dict[str, Floats], end_members: Floats) -> Floats:
+    """The abundances with which these end members rebuild the posterior mean of every sample.
+
+    Where the simplex is uncertain, the mean abundances and the mean end members do not belong together.
+    """
+    pairs = zip(draws[ABUNDANCES], draws[END_MEMBERS], strict=True)
+    fitted = sum(
+        np.tensordot(shares, curves, ((0, 2), (0, 1))).astype(np.float64) for shares, curves in pairs
+    )
+    return fcls(close(np.asarray(fitted)), end_members)
 
 
 def credible_bands(draws: dict[str, Floats]) -> Bands:
@@ -57,4 +71,4 @@ def finished_traces(live: LiveTraces, order: Ints) -> Traces:
     series[END_MEMBERS], series[ABUNDANCES] = series[END_MEMBERS][:, :, order], series[ABUNDANCES][..., order]
     for name in (END_MEMBERS, ABUNDANCES):
         series[name][series[COUNT] != len(order)] = np.nan
-    return replace(traces, series=series)
+    return replace(traces, series=series, steps=series[COUNT].shape[1])

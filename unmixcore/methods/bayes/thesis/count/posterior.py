@@ -1,36 +1,18 @@
 """The posterior of the count: from the chains' visits if the jumps mix, else from the evidence."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 from scipy.special import softmax
 
 from unmixcore.measures.convergence import RHAT_LIMIT, rhat
-from unmixcore.methods.bayes.chain import BIRTH_DEATH, PILOT_JUMP, Chain
-from unmixcore.methods.bayes.count.pilot import Pilot
 from unmixcore.methods.bayes.recording import Record
+from unmixcore.methods.bayes.result import CountReport
+from unmixcore.methods.bayes.thesis.chain import BIRTH_DEATH, PILOT_JUMP, Chain
+from unmixcore.methods.bayes.thesis.count.pilot import Pilot
 
 _FEWEST_JUMPS = 10  # in every chain after burn-in, for its visits to stand for probabilities
-
-
-@dataclass(frozen=True, eq=False)
-class CountReport:
-    """How the count was inferred. `source` is "jumps" or "evidence", and `text` says so in words.
-
-    `table` has a row for each count, and `jumps` one for each kind of jump.
-    """
-
-    source: str
-    text: str
-    table: pd.DataFrame
-    jumps: pd.DataFrame
-    starts: tuple[int, ...]
-
-    @property
-    def best(self) -> int:
-        return int(self.table["probability"].idxmax())
 
 
 def report_count(

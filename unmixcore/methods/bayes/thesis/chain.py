@@ -5,14 +5,14 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from unmixcore.aliases import Floats
 from unmixcore.measures.matching import match
-from unmixcore.methods.bayes.model import State
-from unmixcore.methods.bayes.moves.birth_death import birth_or_death
-from unmixcore.methods.bayes.moves.pilot_jump import PilotJump
-from unmixcore.methods.bayes.recording import Record, Tracer
-from unmixcore.methods.bayes.starts import Anchor
-from unmixcore.methods.bayes.sweep import sweep
-from unmixcore.numerics.chains import Task
+from unmixcore.methods.bayes.recording import Draw
+from unmixcore.methods.bayes.thesis.model import State
+from unmixcore.methods.bayes.thesis.moves.birth_death import birth_or_death
+from unmixcore.methods.bayes.thesis.moves.pilot_jump import PilotJump
+from unmixcore.methods.bayes.thesis.starts import Anchor
+from unmixcore.methods.bayes.thesis.sweep import sweep
 
 PILOT_JUMP, BIRTH_DEATH = "Jump to a pilot", "Birth or death"
 # A chain that settles at a surplus count drifts from its pilot, and then the way back is rarely proposed.
@@ -30,35 +30,33 @@ class Chain:
         anchors: Mapping[int, Anchor],
         state: State,
         rng: np.random.Generator,
+        burn_in: int,
         stretching: bool = True,
         jump: PilotJump | None = None,
     ) -> None:
         self.anchors, self.state, self.rng, self.stretching, self.jump = anchors, state, rng, stretching, jump
         self.models = {count: anchor.model for count, anchor in anchors.items()}
+        self.burn_in, self._swept = burn_in, 0
+        self._misfits: Floats | None = None
         self.tried: Counter[tuple[str, bool]] = Counter()
         self.accepted: Counter[tuple[str, bool]] = Counter()
 
-    def run(
-        self, number: int, burn_in: int, draws: int, record: Record, tracer: Tracer | None
-    ) -> Task[Record]:
-        """The first step of the trace is the start itself."""
-        misfits = None
-        for done in range(burn_in + draws):
-            traced = tracer is not None and done % tracer.thin == 0
-            if traced or done >= burn_in:
-                log_posterior = self.models[self.state.count].log_posterior(self.state, misfits)
-                reference = self.anchors[self.state.count].state.sources
-                labelled = self.state.relabelled(match(reference, self.state.sources)[0])
-                if tracer is not None and traced:
-                    tracer.add(number, done, labelled, log_posterior)
-                if done >= burn_in:
-                    record.add(labelled, log_posterior)
-            if self.jump is not None and done % self.jump.interval == 0:
-                for _ in range(1 if done else _OPENING_JUMPS):
-                    self._try_jumps(self.jump, done >= burn_in)
-            misfits = sweep(self.models[self.state.count], self.state, self.rng, self.stretching)
-            yield
-        return record
+    @property
+    def count(self) -> int:
+        return self.state.count
+
+    def sweep(self) -> None:
+        if self.jump is not None and self._swept % self.jump.interval == 0:
+            for _ in range(1 if self._swept else _OPENING_JUMPS):
+                self._try_jumps(self.jump, self._swept >= self.burn_in)
+        self._misfits = sweep(self.models[self.count], self.state, self.rng, self.stretching)
+        self._swept += 1
+
+    def draw(self) -> Draw:
+        state, reference = self.state, self.anchors[self.count].state.end_members
+        labelled = state.relabelled(match(reference, state.end_members)[0])
+        log_posterior = self.models[self.count].log_posterior(state, self._misfits)
+        return Draw(labelled.end_members, labelled.abundances, noise_percent(state), log_posterior)
 
     def _try_jumps(self, jump: PilotJump, burnt_in: bool) -> None:
         count = jump.choose_count(self.rng)
@@ -70,3 +68,8 @@ class Chain:
         self.tried[kind] += 1
         self.accepted[kind] += state is not self.state
         self.state = state
+
+
+def noise_percent(state: State) -> float:
+    """Standard deviation of the error in one class of a sample of mean weight."""
+    return 100 * float(np.sqrt(state.noise.variance / state.weights.mean()))

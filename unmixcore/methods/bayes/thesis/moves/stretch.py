@@ -4,7 +4,7 @@
 
 The fit does not change, so this crosses in one step the ridge that Gibbs updates creep along. It
 is a generalised Gibbs step (Liu and Sabatti 2000): log g has the density of the Jacobian,
-g^(L - 1 - N), wherever sources and fractions stay non-negative.
+g^(L - 1 - N), wherever end_members and abundances stay non-negative.
 """
 
 import math
@@ -12,35 +12,41 @@ import math
 import numpy as np
 
 from unmixcore.aliases import Floats
-from unmixcore.methods.bayes.model import Model, State
+from unmixcore.methods.bayes.thesis.model import Model, State
 from unmixcore.numerics import truncated_normal
 from unmixcore.numerics.compiled import compiled
 
 
 def stretch(model: Model, state: State, rng: np.random.Generator) -> None:
-    _draw(rng, state.sources, state.fractions, model.source_prior.centre, model.source_prior.precision)
+    _draw(
+        rng,
+        state.end_members,
+        state.abundances,
+        model.end_member_prior.centre,
+        model.end_member_prior.precision,
+    )
 
 
 @compiled
 def _draw(
-    rng: np.random.Generator, sources: Floats, fractions: Floats, centre: Floats, prior_precision: float
+    rng: np.random.Generator, end_members: Floats, abundances: Floats, centre: Floats, prior_precision: float
 ) -> None:
-    count, classes = sources.shape
-    samples = fractions.shape[0]
+    count, classes = end_members.shape
+    samples = abundances.shape[0]
     for j in range(count):
         for l in range(count):
             if l == j:
                 continue
             least, most = 0.0, math.inf
             for i in range(samples):
-                if fractions[i, j] > least * (fractions[i, j] + fractions[i, l]):
-                    least = fractions[i, j] / (fractions[i, j] + fractions[i, l])
+                if abundances[i, j] > least * (abundances[i, j] + abundances[i, l]):
+                    least = abundances[i, j] / (abundances[i, j] + abundances[i, l])
             along, length = 0.0, 0.0
             for m in range(classes):
-                edge = sources[j, m] - sources[l, m]
+                edge = end_members[j, m] - end_members[l, m]
                 if edge < 0:
-                    most = min(most, -sources[l, m] / edge)
-                along += edge * (sources[l, m] - centre[m])
+                    most = min(most, -end_members[l, m] / edge)
+                along += edge * (end_members[l, m] - centre[m])
                 length += edge * edge
             if least == 0 or most == math.inf:  # an unused or a repeated end member
                 continue
@@ -51,10 +57,10 @@ def _draw(
                 continue
             total = 0.0
             for m in range(classes):
-                sources[j, m] = max(sources[l, m] + g * (sources[j, m] - sources[l, m]), 0.0)
-                total += sources[j, m]
+                end_members[j, m] = max(end_members[l, m] + g * (end_members[j, m] - end_members[l, m]), 0.0)
+                total += end_members[j, m]
             for m in range(classes):
-                sources[j, m] /= total  # repeated stretches would blow up the rounding error in the sum
+                end_members[j, m] /= total  # repeated stretches would blow up the rounding error in the sum
             for i in range(samples):
-                fractions[i, l] = max(fractions[i, l] + fractions[i, j] * (1 - 1 / g), 0.0)
-                fractions[i, j] /= g
+                abundances[i, l] = max(abundances[i, l] + abundances[i, j] * (1 - 1 / g), 0.0)
+                abundances[i, j] /= g

@@ -6,8 +6,8 @@ import numpy as np
 
 from unmixcore.aliases import Floats
 from unmixcore.methods.base import fine_to_coarse
-from unmixcore.methods.bayes.model import Model, State
-from unmixcore.methods.bayes.sweep import sweep
+from unmixcore.methods.bayes.thesis.model import Model, State
+from unmixcore.methods.bayes.thesis.sweep import sweep
 from unmixcore.methods.hals import min_volume_start
 from unmixcore.numerics.chains import Task
 from unmixcore.numerics.closure import close
@@ -28,9 +28,9 @@ class Anchor:
 
     def dispersed(self, chain: int, rng: np.random.Generator) -> State:
         """A start far outside the posterior: a smaller simplex for even chains, a larger for odd."""
-        sources, count = self.state.sources, self.state.count
+        end_members, count = self.state.end_members, self.state.count
         reach = _SPREAD * rng.uniform(0.3, 1, (count, 1)) * (-1) ** chain
-        moved = sources + reach * (rng.dirichlet(np.ones(count), count) @ sources - sources)
+        moved = end_members + reach * (rng.dirichlet(np.ones(count), count) @ end_members - end_members)
         return _state_at(self.model, moved, self.state.weights)
 
 
@@ -45,11 +45,11 @@ def find_anchor(model: Model, count: int, rng: np.random.Generator) -> Task[Anch
             model = replace(model, noise=model.noise.adapted(scatter, model.samples))
             state.noise = model.noise.fitted(scatter, model.samples)
         yield
-    return Anchor(model, state.relabelled(fine_to_coarse(state.sources, None)))
+    return Anchor(model, state.relabelled(fine_to_coarse(state.end_members, None)))
 
 
-def _state_at(model: Model, sources: Floats, weights: Floats) -> State:
-    sources = np.ascontiguousarray(close(close(sources) + _INSIDE / model.classes))
-    fractions = close(fcls(model.data, sources) + _INSIDE)
-    scatter = model.scatter(model.data - fractions @ sources, weights)
-    return State(sources, fractions, weights.copy(), model.noise.fitted(scatter, model.samples))
+def _state_at(model: Model, end_members: Floats, weights: Floats) -> State:
+    end_members = np.ascontiguousarray(close(close(end_members) + _INSIDE / model.classes))
+    abundances = close(fcls(model.data, end_members) + _INSIDE)
+    scatter = model.scatter(model.data - abundances @ end_members, weights)
+    return State(end_members, abundances, weights.copy(), model.noise.fitted(scatter, model.samples))

@@ -6,10 +6,10 @@ import numpy as np
 from scipy.special import logsumexp
 
 from unmixcore.measures.matching import match
-from unmixcore.methods.bayes.count.approximation import Approximation
-from unmixcore.methods.bayes.model import Model, State
-from unmixcore.methods.bayes.starts import WARM_UP_SWEEPS, Anchor, find_anchor
-from unmixcore.methods.bayes.sweep import sweep
+from unmixcore.methods.bayes.thesis.count.approximation import Approximation
+from unmixcore.methods.bayes.thesis.model import Model, State
+from unmixcore.methods.bayes.thesis.starts import WARM_UP_SWEEPS, Anchor, find_anchor
+from unmixcore.methods.bayes.thesis.sweep import sweep
 from unmixcore.numerics.chains import Task
 
 _BURN_IN, _DRAWS, _PROPOSALS, _CHECKS = 20, 50, 24, 5
@@ -43,19 +43,19 @@ def run_pilot(model: Model, count: int, rng: np.random.Generator) -> Task[Pilot]
     for _ in range(_BURN_IN):
         sweep(model, state, rng)
         yield
-    sources, parameters = [state.sources.copy()], [state.noise.parameters]
-    fractions, weights = state.fractions.copy(), state.weights.copy()
+    end_members, parameters = [state.end_members.copy()], [state.noise.parameters]
+    abundances, weights = state.abundances.copy(), state.weights.copy()
     for _ in range(_DRAWS - 1):
         sweep(model, state, rng)
-        order = match(sources[0], state.sources)[0]
-        sources.append(state.sources[order])
+        order = match(end_members[0], state.end_members)[0]
+        end_members.append(state.end_members[order])
         parameters.append(state.noise.parameters)
-        fractions += state.fractions[:, order]
+        abundances += state.abundances[:, order]
         weights += state.weights
         yield
     noise = model.noise.build(np.mean(parameters, axis=0))
-    mean = State(np.mean(sources, axis=0), fractions / _DRAWS, weights / _DRAWS, noise)
-    approximation = Approximation(model, mean, np.array(sources), np.array(parameters))
+    mean = State(np.mean(end_members, axis=0), abundances / _DRAWS, weights / _DRAWS, noise)
+    approximation = Approximation(model, mean, np.array(end_members), np.array(parameters))
     proposed, visited = [], []
     for _ in range(_PROPOSALS):
         proposed.append(approximation.propose(rng)[1])

@@ -3,7 +3,7 @@
 import numpy as np
 
 from unmixcore.aliases import Floats
-from unmixcore.methods.bayes.model import Model, State
+from unmixcore.methods.bayes.thesis.model import Model, State
 
 
 def update_errors(model: Model, state: State, rng: np.random.Generator) -> Floats:

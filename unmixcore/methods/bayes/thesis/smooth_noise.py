@@ -14,7 +14,7 @@ import scipy.linalg
 from scipy.optimize import minimize_scalar
 
 from unmixcore.aliases import Floats
-from unmixcore.methods.bayes.noise import Noise, NoiseModel
+from unmixcore.methods.bayes.thesis.noise import Noise, NoiseModel
 
 # The prior of the ratio is uniform in its logarithm. Without the upper limit, whole end members pass
 # for smooth errors whenever samples are few.

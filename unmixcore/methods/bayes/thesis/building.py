@@ -3,10 +3,10 @@
 import numpy as np
 
 from unmixcore.aliases import Floats
-from unmixcore.methods.bayes.end_member_prior import SourcePrior
-from unmixcore.methods.bayes.model import Model
-from unmixcore.methods.bayes.noise import Diagonal, Isotropic, NoiseModel, Unstructured
-from unmixcore.methods.bayes.smooth_noise import Smooth
+from unmixcore.methods.bayes.thesis.end_member_prior import EndMemberPrior
+from unmixcore.methods.bayes.thesis.model import Model
+from unmixcore.methods.bayes.thesis.noise import Diagonal, Isotropic, NoiseModel, Unstructured
+from unmixcore.methods.bayes.thesis.smooth_noise import Smooth
 from unmixcore.numerics.plane import fit_plane
 
 _COVARIANCES: dict[str, type[NoiseModel]] = {
@@ -15,16 +15,16 @@ _COVARIANCES: dict[str, type[NoiseModel]] = {
     "diagonal": Diagonal,
     "unstructured": Unstructured,
 }
-_FREEDOM = {"student": 4.0, "normal": 1e6}
+FREEDOM = {"student": 4.0, "normal": 1e6}
 _BLUR = 0.3**2  # of the typical variance
 _FINEST = 1e-3  # no reading is taken to be better than this share of the mean one
 
 
-def build_model(data: Floats, count: int, covariance: str, errors: str, source_prior: str) -> Model:
+def build_model(data: Floats, count: int, covariance: str, errors: str, end_member_prior: str) -> Model:
     """`count` end members are taken out of the data to find the size of the errors."""
     typical = _typical_variance(data, count)
-    prior = SourcePrior.normal(data) if source_prior == "normal" else SourcePrior(data.mean(0))
-    return Model(data, _COVARIANCES[covariance](data, typical), prior, _BLUR * typical, _FREEDOM[errors])
+    prior = EndMemberPrior.normal(data) if end_member_prior == "normal" else EndMemberPrior(data.mean(0))
+    return Model(data, _COVARIANCES[covariance](data, typical), prior, _BLUR * typical, FREEDOM[errors])
 
 
 def _typical_variance(data: Floats, count: int) -> float:

@@ -1,6 +1,6 @@
 """The hierarchical model (equation 3.10), and one point in its parameter space.
 
-    sample_i = fractions_i @ sources + error_i,    error_i ~ N(0, covariance / weight_i)
+    sample_i = fractions_i @ end_members + error_i,    error_i ~ N(0, covariance / weight_i)
 
 The weights are gamma distributed, which makes the errors Student-t: one stray sample gets a small
 weight instead of an end member.
@@ -14,30 +14,30 @@ import numpy as np
 from scipy.special import gammaln
 
 from unmixcore.aliases import Floats
-from unmixcore.methods.bayes.end_member_prior import SourcePrior
-from unmixcore.methods.bayes.noise import Noise, NoiseModel
+from unmixcore.methods.bayes.thesis.end_member_prior import EndMemberPrior
+from unmixcore.methods.bayes.thesis.noise import Noise, NoiseModel
 
 
 @dataclass
 class State:
-    """Sources (k x L), fractions (N x k), the samples' weights (N) and the error covariance."""
+    """End members (k x L), abundances (N x k), the samples' weights (N) and the error covariance."""
 
-    sources: Floats
-    fractions: Floats
+    end_members: Floats
+    abundances: Floats
     weights: Floats
     noise: Noise
 
     @property
     def count(self) -> int:
-        return len(self.sources)
+        return len(self.end_members)
 
     def copy(self) -> Self:
         return self.relabelled(np.arange(self.count))
 
     def relabelled(self, order: np.ndarray) -> Self:
         """A copy with the end members in this order."""
-        fractions = np.ascontiguousarray(self.fractions[:, order])
-        return type(self)(self.sources[order], fractions, self.weights.copy(), self.noise)
+        abundances = np.ascontiguousarray(self.abundances[:, order])
+        return type(self)(self.end_members[order], abundances, self.weights.copy(), self.noise)
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +50,7 @@ class Model:
 
     data: Floats
     noise: NoiseModel
-    source_prior: SourcePrior
+    end_member_prior: EndMemberPrior
     blur: float = 0.0
     freedom: float = 4.0
 
@@ -63,7 +63,7 @@ class Model:
         return self.data.shape[1]
 
     def residuals(self, state: State) -> Floats:
-        fitted = state.fractions @ state.sources
+        fitted = state.abundances @ state.end_members
         return np.subtract(self.data, fitted, out=fitted)
 
     def misfits(self, residuals: Floats, noise: Noise) -> Floats:
@@ -91,7 +91,7 @@ class Model:
         """The joint density of data and parameters, with every constant that depends on the count."""
         return (
             self.log_likelihood(state, misfits)
-            + self.source_prior.log_density(state.sources)
+            + self.end_member_prior.log_density(state.end_members)
             + self.samples * float(gammaln(state.count))
             + log_gamma_density(state.weights, self.freedom / 2, self.freedom / 2)
             + self.noise.log_prior(state.noise)

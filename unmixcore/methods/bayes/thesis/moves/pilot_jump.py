@@ -10,8 +10,8 @@ from collections.abc import Mapping
 import numpy as np
 from scipy.special import softmax
 
-from unmixcore.methods.bayes.count.pilot import Pilot
-from unmixcore.methods.bayes.model import State
+from unmixcore.methods.bayes.thesis.count.pilot import Pilot
+from unmixcore.methods.bayes.thesis.model import State
 
 _CLOSE = 20.0  # in log evidence
 

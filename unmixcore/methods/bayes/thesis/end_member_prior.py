@@ -10,27 +10,27 @@ from unmixcore.aliases import Floats
 
 
 @dataclass(frozen=True, eq=False)
-class SourcePrior:
+class EndMemberPrior:
     """Proportional to exp(-precision |s - centre|^2 / 2) on the simplex: uniform at precision 0."""
 
     centre: Floats
     precision: float = 0.0
 
     @classmethod
-    def normal(cls, data: Floats) -> "SourcePrior":
+    def normal(cls, data: Floats) -> "EndMemberPrior":
         """Round the mean sample, with a standard deviation of a quarter of that sample's length."""
         centre = data.mean(0)
         return cls(centre, 16 / float(centre @ centre))
 
-    def log_tilt(self, sources: Floats) -> float:
+    def log_tilt(self, end_members: Floats) -> float:
         """Log density of these rows, relative to the uniform prior."""
-        return float(self._exponents(sources).sum() - len(sources) * self._log_mean_height)
+        return float(self._exponents(end_members).sum() - len(end_members) * self._log_mean_height)
 
-    def log_density(self, sources: Floats) -> float:
-        return self.log_tilt(sources) + len(sources) * float(gammaln(len(self.centre)))
+    def log_density(self, end_members: Floats) -> float:
+        return self.log_tilt(end_members) + len(end_members) * float(gammaln(len(self.centre)))
 
-    def _exponents(self, sources: Floats) -> Floats:
-        return -0.5 * self.precision * ((sources - self.centre) ** 2).sum(1)
+    def _exponents(self, end_members: Floats) -> Floats:
+        return -0.5 * self.precision * ((end_members - self.centre) ** 2).sum(1)
 
     @cached_property
     def _log_mean_height(self) -> float:

@@ -1,4 +1,4 @@
-"""The moves leave the posterior unchanged: two checks against distributions that are known exactly."""
+"""The moves of the thesis's model leave its posterior unchanged: checks against exact distributions."""
 
 from dataclasses import replace
 
@@ -6,15 +6,15 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from unmixcore.measures.convergence import ess
-from unmixcore.methods.bayes.count.pilot import run_pilot
-from unmixcore.methods.bayes.end_member_prior import SourcePrior
-from unmixcore.methods.bayes.model import Model, State
-from unmixcore.methods.bayes.moves.birth_death import birth_or_death
-from unmixcore.methods.bayes.moves.pilot_jump import PilotJump
-from unmixcore.methods.bayes.noise import Diagonal, Isotropic, Unstructured
-from unmixcore.methods.bayes.smooth_noise import Smooth
-from unmixcore.methods.bayes.sweep import sweep
+from tests.bayes.means import assert_mean, assert_uniform
+from unmixcore.methods.bayes.thesis.count.pilot import run_pilot
+from unmixcore.methods.bayes.thesis.end_member_prior import EndMemberPrior
+from unmixcore.methods.bayes.thesis.model import Model, State
+from unmixcore.methods.bayes.thesis.moves.birth_death import birth_or_death
+from unmixcore.methods.bayes.thesis.moves.pilot_jump import PilotJump
+from unmixcore.methods.bayes.thesis.noise import Diagonal, Isotropic, Unstructured
+from unmixcore.methods.bayes.thesis.smooth_noise import Smooth
+from unmixcore.methods.bayes.thesis.sweep import sweep
 from unmixcore.numerics.chains import run_together
 
 COUNTS = (1, 2, 3)
@@ -32,7 +32,7 @@ class Deaf(Isotropic):
 
 def small_model(family, samples, classes, prior_precision=0.0, typical=0.3):
     data = np.random.default_rng(0).dirichlet(np.full(classes, 3.0), samples)
-    return Model(data, family(data, typical), SourcePrior(data.mean(0), prior_precision))
+    return Model(data, family(data, typical), EndMemberPrior(data.mean(0), prior_precision))
 
 
 def pilots_of(model):
@@ -47,33 +47,20 @@ def jumper(kind, pilots):
     return lambda state, rng: jump.attempt(state, jump.choose_count(rng), rng)
 
 
-def assert_mean(series, expected, least_ess=50):
-    """Within four standard errors, of a chain that mixes well enough for that to say something."""
-    series = np.asarray(series, dtype=float)
-    size = float(ess(series[None]))
-    assert size > least_ess
-    assert series.mean() == pytest.approx(expected, abs=4 * series.std() / np.sqrt(size))
-
-
-def assert_uniform(series):
-    assert_mean(series, 1 / 2)
-    assert_mean((np.asarray(series) - 0.5) ** 2, 1 / 12)
-
-
 def assert_every_count_is_as_likely(states):
     for count in COUNTS:
         assert_mean([state.count == count for state in states], 1 / len(COUNTS))
 
 
 def assert_prior(model, states):
-    """Sources against weighted draws of the uniform prior; fractions against their beta marginal."""
-    prior = model.source_prior
+    """End members against weighted draws of the uniform prior; abundances against their beta marginal."""
+    prior = model.end_member_prior
     flat = np.random.default_rng(1).dirichlet(np.ones(model.classes), 100_000)
     weights = np.exp(-0.5 * prior.precision * ((flat - prior.centre) ** 2).sum(1))
-    sources = np.array([state.sources[0] for state in states])
-    assert_mean(sources[:, 0], np.average(flat[:, 0], weights=weights))
-    assert_mean((sources**2).sum(1), np.average((flat**2).sum(1), weights=weights))
-    assert_uniform([(1 - s.fractions[0, 0]) ** (s.count - 1) for s in states if s.count > 1])
+    end_members = np.array([state.end_members[0] for state in states])
+    assert_mean(end_members[:, 0], np.average(flat[:, 0], weights=weights))
+    assert_mean((end_members**2).sum(1), np.average((flat**2).sum(1), weights=weights))
+    assert_uniform([(1 - s.abundances[0, 0]) ** (s.count - 1) for s in states if s.count > 1])
 
 
 def measure_again(model, state, rng):
@@ -82,7 +69,7 @@ def measure_again(model, state, rng):
     precision = free.T @ state.noise.precision @ free
     scores = rng.standard_normal((model.classes - 1, model.samples)) / np.sqrt(state.weights)
     errors = free @ np.linalg.solve(np.linalg.cholesky(precision).T, scores)
-    model.data[:] = state.fractions @ state.sources + errors.T
+    model.data[:] = state.abundances @ state.end_members + errors.T
 
 
 @pytest.mark.parametrize(("kind", "prior_precision"), [("birth", 20.0), ("pilot", 0.0)])

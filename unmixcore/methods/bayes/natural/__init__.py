@@ -1,0 +1,1 @@
+"""The default model: end members that vary from sample to sample, and a learnt law of abundances."""

@@ -1,0 +1,1 @@
+"""One move a file. Each leaves the posterior unchanged."""
