@@ -23,7 +23,7 @@ def _at_home(things):
     return {f"{thing.__module__}.{thing.__name__}": thing for thing in things}
 
 
-def _returned_classes(functions):
+def returned_classes(functions):
     for function in filter(inspect.isfunction, functions):
         returned = inspect.signature(function).return_annotation
         if isinstance(returned, str):
@@ -38,7 +38,7 @@ def chapters():
     top, taxa = _exported(uc), _exported(pigments)
     more = _at_home([demos.load_demo, read_with_guesses, editing.apply_edits, *editing.EDITS.values()])
     classes = [thing for thing in (top | taxa).values() if inspect.isclass(thing)]
-    results = [*_returned_classes((top | taxa | more).values()), Bands, Draws, BayesResult]
+    results = [*returned_classes((top | taxa | more).values()), Bands, Draws, BayesResult]
     found = {
         "Functions": {path: thing for path, thing in top.items() if thing not in classes},
         "Pigments": {path: thing for path, thing in taxa.items() if thing not in (*classes, *top.values())},

@@ -11,10 +11,12 @@ from pathlib import Path
 
 import unmixcore as uc
 from dashboard.command import SUBCOMMANDS, main
+from tests.docs.public import returned_classes
 
 PACKAGE = Path(uc.__file__).parent
 WHOLLY_PUBLIC = ("unmixcore.editing", "unmixcore.demos")
 ALSO_PUBLIC = ("unmixcore.io.reader:read_with_guesses", "unmixcore.pigments.settings:Settings")
+ALSO_RETURNED = ("unmixcore.result:Bands", "unmixcore.methods.bayes.result:BayesResult")
 
 
 def defined_names(file):
@@ -76,6 +78,18 @@ def public_calls(names):
     return calls
 
 
+def result_members(calls):
+    """The fields, properties and methods of each class that a public function returns."""
+    kinds = {*returned_classes(map(resolve, calls)), *map(resolve, ALSO_RETURNED)}
+    found = {f"{kind.__module__}:{kind.__name__}": member_names(kind) for kind in kinds}
+    return {place: " ".join(sorted(found[place])) for place in sorted(found) if place not in calls}
+
+
+def member_names(kind):
+    names = {*dir(kind), *getattr(kind, "__dataclass_fields__", ())}
+    return {name for name in names if not name.startswith("_")}
+
+
 def flags(*words):
     with contextlib.redirect_stdout(io.StringIO()) as text, contextlib.suppress(SystemExit):
         main([*words, "--help"])
@@ -90,8 +104,10 @@ def pages():
 
 if __name__ == "__main__":
     names = modules()
+    calls = public_calls(names)
     record = {
-        "calls": public_calls(names),
+        "calls": calls,
+        "results": result_members(calls),
         "flags": {words: " ".join(flags(*words.split())) for words in ("", *SUBCOMMANDS)},
         "pages": " ".join(pages()),
         "methods": " ".join(uc.METHODS),

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import unmixcore as uc
-from tests.released.record import arguments, flags, pages, resolve
+from tests.released.record import arguments, flags, member_names, pages, resolve
 from tests.released.removed import REMOVED
 from unmixcore import moved
 from unmixcore.numerics.source_digest import imported_names
@@ -63,6 +63,13 @@ def test_public_calls_take_the_same_arguments_in_the_same_order(release):
         place: (old.split(), arguments(resolve(place))) for place, old in release["calls"].items() if old
     }
     assert {place: pair for place, pair in calls.items() if not takes_the_same(*pair)} == {}
+
+
+@each_release
+def test_results_keep_their_fields_and_methods(release):
+    results = release["results"].items()
+    lost = {place: set(names.split()) - member_names(resolve(place)) for place, names in results}
+    assert {place: names for place, names in lost.items() if names} == {}
 
 
 @each_release

@@ -184,7 +184,7 @@ def corner_weight(j: int, corners: Floats, plane: Plane, w: Weights, heights: An
     for c in range(classes):
         top = max(top, heights[c])
     # A single peak rises once and falls once.
-    second_peaks: Any = max(rises / (2 * top + 1e-12) - 1, 0.0)
+    second_peaks = max(float(rises / (2 * top + 1e-12)) - 1, 0.0)
     return (
         w.empty_tails * empty
         - w.positivity * negative
