@@ -29,12 +29,11 @@ def test_the_true_count_is_suggested(count, samples, kind):
 @pytest.mark.parametrize("variation", [{"drift": 0.08}, {"reshaping": 0.15}])
 def test_the_variation_of_a_source_is_no_source(variation):
     suggestion = uc.suggest_count(natural_mixture(**variation).data, max_count=7)
-    assert suggestion.best == 4
-    assert suggestion.votes["held-out cells"] > 4
+    assert (suggestion.best, suggestion.sharp) == (4, True)
 
 
 def test_a_source_that_adds_little_to_r2_is_not_missed():
-    shares = random_abundances(150, 4) * [1, 1, 0.12, 1]
+    shares = random_abundances(150, 4) * [1, 1, 0.08, 1]
     mixture = mix(natural_end_members(), shares / shares.sum(1, keepdims=True), drift=0.03, **LASER)
     suggestion = uc.suggest_count(mixture.data, max_count=6)
     assert suggestion.table["r2"].diff()[4] < 0.02

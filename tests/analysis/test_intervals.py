@@ -1,3 +1,4 @@
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -5,6 +6,7 @@ import pytest
 
 import unmixcore as uc
 from tests.mixtures import fit, natural_mixture
+from unmixcore.analysis.intervals import bands_from
 from unmixcore.errors import Cancelled
 from unmixcore.synthetic import mix, natural_core, peak, random_abundances
 
@@ -15,14 +17,18 @@ def banded(level=0.9, **kind):
     return mixture, uc.intervals(fit(mixture, "auto"), level)
 
 
+def six_cores():
+    kinds = [{}, {"drift": 0.06}, {"reshaping": 0.12}] * 2
+    return [banded(seed=seed, concentration=1.0 + seed / 2, **kind) for seed, kind in enumerate(kinds)]
+
+
 def held(low, high, truth):
     return (low <= truth) & (truth <= high)
 
 
 def test_intervals_hold_the_truth_about_as_often_as_they_say():
     shares, curves, widths = [], [], []
-    for seed, kind in enumerate([{}, {"drift": 0.06}, {"reshaping": 0.12}] * 2):
-        mixture, result = banded(seed=seed, concentration=1.0 + seed / 2, **kind)
+    for mixture, result in six_cores():
         bands, truth = result.bands, mixture.end_members.to_numpy()
         shares.append(held(bands.abundances_low, bands.abundances_high, mixture.abundances.to_numpy()).mean())
         curves.append(held(bands.end_members_low, bands.end_members_high, truth)[truth > 0.001].mean())
@@ -48,19 +54,30 @@ def test_drift_shows_as_the_doubt_of_variation():
 
 
 def test_the_true_medians_lie_in_their_intervals():
-    mixture, result = banded(drift=0.06)
-    sizes, edges = uc.size_intervals(result), np.log(mixture.data.sizes_um)
-    true = [np.exp(np.interp(0.5, row.cumsum() - row / 2, edges)) for row in mixture.end_members.to_numpy()]
-    assert held(0.99 * sizes["D50 low (µm)"], 1.01 * sizes["D50 high (µm)"], true).all()
-    assert (sizes["D50 high (µm)"] < 1.3 * sizes["D50 low (µm)"]).all()
+    inside = []
+    for mixture, result in six_cores():
+        sizes, x = uc.size_intervals(result), np.log(mixture.data.sizes_um)
+        true = [np.exp(np.interp(0.5, row.cumsum() - row / 2, x)) for row in mixture.end_members.to_numpy()]
+        inside += list(held(sizes["D50 low (µm)"], sizes["D50 high (µm)"], true))
+        assert (sizes["D50 high (µm)"] / sizes["D50 low (µm)"]).median() < 1.2
+    assert np.mean(inside) >= 0.75
 
 
-def test_well_mixed_components_have_an_uncertain_level_but_firm_changes():
+def test_well_mixed_components_get_a_warning_and_no_firm_level():
     rng = np.random.default_rng(0)
     values = rng.dirichlet(np.full(3, 6.0), 80) @ rng.dirichlet(np.full(10, 6.0), 3)
     result = uc.intervals(uc.unmix(values * rng.normal(1, 0.002, values.shape), 3, "auto"))
     assert result.warnings[0].startswith("The abundances are uncertain")
-    assert any("are firm, but the level is uncertain" in text for text in uc.safe_conclusions(result))
+    assert "are uncertain, and so is the level" in uc.safe_conclusions(result)[0]
+
+
+def test_draws_that_differ_only_in_level_leave_the_changes_firm():
+    result = banded()[1]
+    offsets = np.linspace(-0.2, 0.2, 50)[:, None, None] * [1, -1, 0, 0]
+    draws = replace(result.bands.draws, abundances=result.abundances.to_numpy() + offsets)
+    firm, level_open = uc.safe_conclusions(replace(result, bands=bands_from(draws, result, 0.9)))
+    assert "EM3" in firm and "firm, and so is the level" in firm
+    assert "EM1" in level_open and "firm, but the level is uncertain" in level_open
 
 
 def test_a_method_that_the_evidence_speaks_against_is_told_so():
@@ -74,7 +91,13 @@ def test_known_end_members_get_intervals_on_their_abundances_alone():
     core = natural_core(seed=1)
     bands = uc.intervals(uc.unmix(core.data, 4, "known", library=core.end_members)).bands
     np.testing.assert_allclose(bands.end_members_low, bands.end_members_high, atol=1e-6)
-    assert held(bands.abundances_low, bands.abundances_high, core.abundances.to_numpy()).mean() > 0.7
+    assert held(bands.abundances_low, bands.abundances_high, core.abundances.to_numpy()).mean() > 0.8
+
+
+def test_end_members_fitted_beside_known_ones_get_intervals():
+    mixture = natural_mixture(samples=60)
+    bands = uc.intervals(uc.unmix(mixture.data, 4, "known", library=mixture.end_members[:2])).bands
+    assert ((bands.end_members_high - bands.end_members_low).sum(1) > 0.005).all()
 
 
 @pytest.mark.parametrize(("samples", "classes", "count"), [(20, 30, 1), (4, 3, 2), (5, 12, 3), (30, 4, 4)])

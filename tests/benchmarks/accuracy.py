@@ -7,12 +7,13 @@ import pandas as pd
 
 import unmixcore as uc
 from tests.benchmarks.figures import table
+from tests.benchmarks.natural import natural_tables
 from tests.mixtures import LASER, error, fit
 from tests.shared_files import KNOWN_TRUTH, SHARED, figure_3, known_truth
 from unmixcore.measures.matching import mean_angle
 from unmixcore.synthetic import SHAPES, random_mixture
 
-METHODS = ("auto", "hals", "purest", "parametric", "emma", "robust_emma", "vca", "nmf")
+METHODS = ("auto", "drift", "hals", "purest", "parametric", "emma", "robust_emma", "vca", "nmf")
 MIXING = {"open": {}, "well mixed": {"floor": 0.4}, "clustered": {"concentration": 4.0}}
 OVERLAPS = {"moderate": 0.3, "strong": 0.8}
 
@@ -28,6 +29,14 @@ def reference():
     rows["**mean without mixed**"] = found[~found.index.str.startswith("mixed")].mean()
     rows["Figure 3 of the HALS paper"] = errors_of(*figure_3())
     table(("set", *METHODS), [(name, *(f"{e:.2f}" for e in row)) for name, row in rows.items()])
+
+    right = sum(uc.suggest_count(data).best == len(truth) for data, truth, _ in map(known_truth, KNOWN_TRUTH))
+    print(f"The suggested count is right on {right} of {len(KNOWN_TRUTH)}.\n")
+
+    path, sheets = SHARED / "real_files" / "analysize_example_data_3.xlsx", range(0, 31, 5)
+    fits = [uc.unmix(uc.read(path, sheet=f"Min_Abund_{least:02d}"), 3, "auto") for least in sheets]
+    angles = [f"{mean_angle(fits[0].end_members.to_numpy(), f.end_members.to_numpy()):.1f}" for f in fits]
+    table(("least abundance, %", *sheets), [("auto, from its answer on the first sheet", *angles)])
 
     data = uc.read(SHARED / "real_files" / "tagua_tagua.csv")
     r2 = [(k, *(f"{uc.unmix(data, k, m).r2:.3f}" for m in METHODS)) for k in (3, 4, 5)]
@@ -60,5 +69,6 @@ def generated():
 
 def run():
     if SHARED.is_dir():
+        natural_tables()
         reference()
     generated()

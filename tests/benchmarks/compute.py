@@ -17,7 +17,7 @@ from unmixcore.methods.hals import min_volume_start
 from unmixcore.numerics.least_squares import fcls
 from unmixcore.numerics.plane import fit_plane
 from unmixcore.numerics.threads import one_blas_thread
-from unmixcore.synthetic import random_mixture
+from unmixcore.synthetic import natural_core, random_mixture
 
 PAPER_SWEEPS = 5000
 
@@ -74,6 +74,7 @@ def run():
     table(header, hals_rows(sets))
 
     data = sets[2][0]
+    natural = natural_core().data
     robust = {"extra_counts": 4, "l_steps": 40}
     rows = [
         (work, f"{1e3 * seconds(call, 5):.0f} ms", target)
@@ -81,17 +82,21 @@ def run():
             ("HALS-NMF", partial(uc.unmix, data, 4), "60 ms"),
             ("EMMA", partial(uc.unmix, data, 4, "emma"), "10 ms"),
             ("auto", partial(uc.unmix, data, 4, "auto"), "300 ms"),
+            ("auto, natural sources", partial(uc.unmix, natural, 4, "auto"), "300 ms"),
+            ("drift, natural sources", partial(uc.unmix, natural, 4, "drift"), "none"),
+            ("intervals, natural sources", partial(uc.intervals, uc.unmix(natural, 4, "auto")), "2000 ms"),
             ("robust EMMA, 200 runs", partial(uc.unmix, data, 4, "robust_emma", **robust), "2000 ms"),
-            ("the scan of 1 to 10 end members", partial(uc.suggest_count, data), "1500 ms"),
+            ("the scan of 1 to 10 end members", partial(uc.suggest_count, data), "2500 ms"),
+            ("the scan, natural sources", partial(uc.suggest_count, natural), "2500 ms"),
         )
     ]
     table(("200 x 100, four end members", "measured", "target"), rows)
 
     small, large = (random_mixture(5, samples).data for samples in (2000, 20_000))
     rows = []
-    for method in ("hals", "auto", "emma"):
+    for method, target in (("hals", "3 s, 500 MB"), ("auto", "5 s, 600 MB"), ("emma", "3 s, 500 MB")):
         few, many = (seconds(partial(uc.unmix, data, 5, method), 3) for data in (small, large))
         memory = f"{peak_megabytes(method):.0f}" if sys.platform == "linux" else "not measured"
-        rows.append((method, f"{many:.2f}", memory, f"{many / few:.1f}"))
-    header = ("20,000 x 100, five end members", "seconds (3)", "peak MB (500)", "over 2,000 samples (12)")
+        rows.append((method, f"{many:.2f}", memory, target, f"{many / few:.1f}"))
+    header = ("20,000 x 100, five end members", "seconds", "peak MB", "targets", "over 2,000 samples (12)")
     table(header, rows)

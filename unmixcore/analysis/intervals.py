@@ -28,8 +28,8 @@ def intervals(fit: Result, level: float = 0.9, progress: Progress | None = None)
 
     They join three doubts: which of the equally good end members are right, how the sources vary from
     sample to sample, and noise and sampling. They assume that the count is right. They describe the
-    data, whatever the method, and are widened where needed to hold the fit itself. Known end members
-    are taken as they are, so that only their abundances get an interval.
+    data, whatever the method, and are widened where needed to hold the fit itself. If all end members
+    are known, they are taken as they are, and only their abundances get an interval.
 
     Parameters
     ----------
@@ -73,12 +73,16 @@ def intervals(fit: Result, level: float = 0.9, progress: Progress | None = None)
     return replace(fit, bands=bands, details=details, warnings=_warnings(fit, draws) + earlier)
 
 
+def _all_known(fit: Result) -> bool:
+    return method_named(fit.method).needs_library and not fit.details.get("fitted_count")
+
+
 def _draws(fit: Result, progress: Progress) -> tuple[Draws, Floats]:
     data = fit.data
     with one_blas_thread():
         axis, curves = SizeAxis.of(data.matrix, data.sizes_um, data.edges_um), fit.end_members.to_numpy()
-        if method_named(fit.method).needs_library:
-            found = answers_for_known(data.matrix, axis, curves, fit.abundances.to_numpy(), fit.seed)
+        if _all_known(fit):
+            found = answers_for_known(data.matrix, axis, curves, fit.seed)
         else:
             found = plausible_answers(data.matrix, axis, curves, fit.seed, progress)
     return Draws(found.end_members.astype(np.float32), found.abundances), found.variances
@@ -105,7 +109,8 @@ def _warnings(fit: Result, draws: Draws) -> list[str]:
             f"Report the intervals with the values of {names}, or try fewer end members."
         )
     slack = 0.02  # an abundance this near its interval is no other answer
-    if ((own < low - slack) | (own > high + slack)).mean() > _MOST_OUTSIDE:
+    outside = ((own < low - slack) | (own > high + slack)).mean()
+    if outside > _MOST_OUTSIDE and not _all_known(fit):
         warnings.append(
             f"{_APART_WARNING}: most of these abundances lie outside their intervals, which were widened "
             "to hold them. Compare with the Automatic method."

@@ -11,6 +11,7 @@ from unmixcore.aliases import Floats, Progress
 from unmixcore.errors import InputError
 from unmixcore.measures.matching import match
 from unmixcore.methods.table import method_named
+from unmixcore.numerics.seeds import whole_seed
 from unmixcore.result import Bands, Result
 from unmixcore.subsets import curves_at
 
@@ -69,7 +70,7 @@ def bootstrap(
         The number of refits, at least 10.
     level : float
         The share of the refits that lies inside the bands, between 0 and 1.
-    seed : int
+    seed : int or RandomState
         The same seed draws the same samples.
     progress : callable, optional
         Called with the share of the work that is done, from 0 to 1.
@@ -86,7 +87,7 @@ def bootstrap(
     >>> uc.bootstrap(uc.unmix(load_demo("soils"), 4, "vca"), repeats=10, level=0.8).bands.label
     'the middle 80 % of 10 bootstrap refits'
     """
-    most = _MOST_STORED // result.abundances.size
+    seed, most = whole_seed(seed), _MOST_STORED // result.abundances.size
     if not (isinstance(repeats, int) and 10 <= repeats <= most and 0 < level < 1):
         raise InputError(f"For these data, repeats must be from 10 to {most}, and level between 0 and 1.")
     (refits,) = _refits([result], repeats, seed, progress)

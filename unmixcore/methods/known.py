@@ -92,6 +92,7 @@ class KnownEndMembers(Unmixer):
             free = (name for i in range(count) if (name := f"Fitted {i + 1}") not in names)
             solution.names = [*names, *free][:count]
             solution.notes.append(f"Held fixed: {', '.join(names)}. The other end members were fitted.")
+            solution.details["fitted_count"] = count - len(curves)
         else:
             chosen = best_subset(evenly_spaced(data, _MOST_SAMPLES), curves, count)
             solution = Solution(curves[chosen], names=[names[i] for i in chosen])

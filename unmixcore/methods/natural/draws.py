@@ -56,18 +56,20 @@ def plausible_answers(
 
 
 def answers_for_known(
-    data: Floats, axis: SizeAxis, end_members: Floats, abundances: Floats, seed: int | None
+    data: Floats, axis: SizeAxis, end_members: Floats, seed: int | None
 ) -> PlausibleAnswers:
-    """Draws about `abundances`, with the end members held."""
+    """Draws of the abundances alone, with the end members held."""
     count, fitted = len(end_members), data[fitted_rows(data)]
     fit = VariationFit(fitted, axis, Components.of(np.vstack([fitted, end_members]), axis, count), count)
     fit.start(end_members)
-    fit.refine_spreads(8)
-    draws = int(np.clip(_MOST_STORED // abundances.size, 40, _STARTS * _RESAMPLES * _DRAWS_EACH))
+    for _ in range(2):
+        fit.refine_spreads(4)
+        fit.corners = fit.space.scores(end_members + fit.blur)
+    fit.doubt = fit.doubt_in_model()
+    fit.refine_spreads(2)
+    draws = int(np.clip(_MOST_STORED // (len(data) * count), 40, _STARTS * _RESAMPLES * _DRAWS_EACH))
     held = Estimate(fit, np.eye(count)[None], end_members)
-    _, drawn, _, variances = _answers(
-        held, data, np.arange(count), draws, np.random.default_rng(seed), abundances
-    )
+    _, drawn, _, variances = _answers(held, data, np.arange(count), draws, np.random.default_rng(seed))
     return PlausibleAnswers(np.repeat(end_members[None], draws, axis=0), drawn, variances)
 
 
@@ -85,12 +87,7 @@ def _refit(found: Estimate, rng: np.random.Generator) -> Estimate:
 
 
 def _answers(
-    found: Estimate,
-    data: Floats,
-    order: Ints,
-    draws: int,
-    rng: np.random.Generator,
-    centre: Floats | None = None,
+    found: Estimate, data: Floats, order: Ints, draws: int, rng: np.random.Generator
 ) -> tuple[Floats, np.ndarray, Floats, Floats]:
     """Draws of end members and of abundances, the abundances' centre, and its three variances."""
     fit, mean = found.fit, found.simplices.mean(0)
@@ -116,8 +113,7 @@ def _answers(
             for j, covariance in enumerate(fit.scatter.variation)
         )
     on_plane = np.vstack(places)
-    if centre is None:
-        centre = found.abundances(data, on_plane)
+    centre = found.abundances(data, on_plane)
     abundances = close(np.maximum(centre + np.concatenate(moved, axis=1), 1e-12)).astype(np.float32)
     varying = np.minimum(varying, own)
     variances = np.array(
