@@ -120,6 +120,8 @@ class Result:
         How long the fit took.
     variation : DataFrame or None
         Samples x classes, from "drift": what the end members' changes add to each sample's model.
+    made_by : str or None
+        For a fit from a saved project: the release of Unmix that made it, if that is not this one.
 
     Examples
     --------
@@ -142,6 +144,7 @@ class Result:
     bands: Bands | None = None
     seconds: float = 0.0
     variation: pd.DataFrame | None = None
+    made_by: str | None = None
 
     @property
     def count(self) -> int:

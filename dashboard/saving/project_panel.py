@@ -7,6 +7,7 @@ import streamlit as st
 import unmixcore as uc
 from dashboard.components.uploads import uploader
 from dashboard.components.widgets import download, literal, show_error
+from dashboard.grain import fits
 from dashboard.pigments import fits as pigment_fits
 from dashboard.pigments import state as pigment_state
 from dashboard.saving import autosave, projects, recovery
@@ -39,6 +40,18 @@ def draw(result: uc.Result | None, taxa: PigmentResult | None, for_pigments: boo
         download("Save the project", lambda: project_bytes(project), name, type="primary")
     with reopen:
         _opener("Open a saved project. What is open now stays among the recent projects.")
+
+
+def offer_to_fit_again() -> None:
+    if (finding := projects.about_other_releases(fits.kept_results())) is None:
+        return
+    with st.container(horizontal=True, vertical_alignment="center"):
+        advice = (
+            "This version may give other numbers. If you fit again, the names carry over, and the project as "
+            "it is now stays among the recent ones."
+        )
+        st.info(literal(f"{finding} {advice}"), icon=":material/history:")
+        st.button("Fit again", "fit again", on_click=projects.fit_again)
 
 
 def _when(recent: Recent) -> str:

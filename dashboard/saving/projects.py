@@ -7,6 +7,7 @@ import numpy as np
 import streamlit as st
 
 import unmixcore as uc
+from dashboard.components import jobs
 from dashboard.grain import fits, robust_emma, source
 from dashboard.saving import format_1
 from dashboard.serving.job_queue import Run
@@ -127,6 +128,26 @@ def _own_data(project: uc.Project, session: dict[str, Any]) -> Parts:
     return parts
 
 
+def _is_outdated(result: uc.Result) -> bool:
+    """A quick fit from another release. It stands where this one would fit by itself; a run has a button."""
+    return result.made_by is not None and uc.METHODS[result.method].fast
+
+
+def about_other_releases(results: list[uc.Result]) -> str | None:
+    release = next((result.made_by for result in results if _is_outdated(result)), None)
+    return release and f"This project has a fit from Unmix {release}, which is shown as it was saved."
+
+
+def fit_again() -> None:
+    """Drop the outdated fits. The project with them stays among the recent ones."""
+    work.set_aside()
+    st.session_state[RESULTS] = [result for result in fits.kept_results() if not _is_outdated(result)]
+    runs = jobs.runs()
+    jobs.forget(lambda name: name in runs and getattr(runs[name].value, "made_by", None) is not None)
+    st.session_state.pop(NOTICE, None)
+    st.session_state[DONE] = "The pages now show this version's fit."
+
+
 def _parts_of(project: uc.Project, settings: dict[str, Any], session: dict[str, Any]) -> Parts:
     parts = _own_data(project, session)
     parts |= {
@@ -138,10 +159,14 @@ def _parts_of(project: uc.Project, settings: dict[str, Any], session: dict[str, 
         "edited": {},
         RESULTS: list(project.results),
     }
+    told = [parts.pop(NOTICE, None)]
     if unfinished := session.get("unfinished"):
         again = "Start it again." if len(unfinished) == 1 else "Start them again."
-        cut_short = f"{listing(unfinished)} had not finished when this project was last saved. {again}"
-        parts[NOTICE] = " ".join(filter(None, (parts.get(NOTICE), cut_short)))
+        told.append(f"{listing(unfinished)} had not finished when this project was last saved. {again}")
+    if (finding := about_other_releases(project.results)) is not None:
+        told.append(f"{finding} To fit again with this version, go to the Projects page.")
+    if any(told):
+        parts[NOTICE] = " ".join(filter(None, told))
     for name, (data, edits) in session.get("edited", {}).items():
         if name is None or name in DEMOS:
             parts["edited"][name] = source.Edited(

@@ -11,6 +11,7 @@ from dashboard.session import state
 
 st.title("Projects", anchor=False)
 files = st.container()
+project_panel.offer_to_fit_again()
 project_panel.recent_projects()
 with files, guarded():
     pigments_used = any(key.startswith(PREFIX) for key in state.settings())

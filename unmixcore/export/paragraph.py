@@ -66,7 +66,7 @@ def _method(result: uc.Result) -> list[str]:
     together = " together" * (len(core_names(result.data)) > 1)
     return [
         f"The samples were unmixed{together} into {counted(result.count, 'end member')} in Unmix "
-        f"{uc.__version__}, by its method “{method.label}” ({', '.join(settings)}), which builds on "
+        f"{result.made_by or uc.__version__}, by its method “{method.label}” ({', '.join(settings)}), which builds on "
         f"published work ({'; '.join(map(cited, method.references))}).",
         *_model(result),
         *(re.sub("^Chose", "The method chose", note) for note in result.notes),

@@ -10,6 +10,7 @@ from typing import IO, TYPE_CHECKING, Any
 
 import numpy as np
 
+import unmixcore as uc
 from unmixcore.dataset import Dataset
 from unmixcore.errors import InputError
 from unmixcore.export.saved_values import Decoder, Encoder
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
     from unmixcore.pigments import PigmentResult
 
 FORMAT = 2
+_FIRST_RELEASE = "0.1.0"  # the only one to write format 1, which does not name it
 _KIND = "Unmix project"
 _MANIFEST = "project.json"
 MOST_MEGABYTES = 1000
@@ -66,9 +68,8 @@ class Project:
 def project_bytes(project: Project, thin: bool = True, compress: bool = True) -> bytes:
     encoder, buffer = Encoder(), io.BytesIO()
     content = encoder.encode(thinned(project) if thin else project)
-    manifest = json.dumps(
-        {"kind": _KIND, "format": FORMAT, "arrays": len(encoder.arrays), "project": content}
-    )
+    about = {"kind": _KIND, "format": FORMAT, "release": uc.__version__}
+    manifest = json.dumps(about | {"arrays": len(encoder.arrays), "project": content})
     if len(manifest) + sum(array.nbytes + 128 for array in encoder.arrays) > MOST_MEGABYTES * 2**20:
         raise InputError(
             f"This project is over {MOST_MEGABYTES} MB, and could not be reopened. Save fewer runs."
@@ -153,7 +154,9 @@ def open_project(source: str | os.PathLike[str] | bytes | IO[bytes]) -> Project:
             # Read whole, so that each member's checksum is tested.
             members = (io.BytesIO(archive.read(f"arrays/{n}.npy")) for n in range(manifest["arrays"]))
             arrays = [np.lib.format.read_array(member, allow_pickle=False) for member in members]
-        return _checked(Decoder(arrays).decode(manifest["project"]))
+        release = _FIRST_RELEASE if manifest["format"] == 1 else str(manifest["release"])
+        decoder = Decoder(arrays, None if release == uc.__version__ else release)
+        return _checked(decoder.decode(manifest["project"]))
     except _Refusal as refusal:
         raise InputError(str(refusal)) from None
     except Exception as error:  # damage can surface as nearly any error

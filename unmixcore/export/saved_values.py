@@ -10,6 +10,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from unmixcore.result import Result
+
 # The name in the file, and the class. No name changes, no field goes, and a new field has a default.
 RECORDS = {
     "project": "export.project:Project",
@@ -143,10 +145,13 @@ class Encoder:
 
 
 class Decoder:
-    """The reverse of `Encoder`. Anything unexpected raises, and the caller words the error."""
+    """The reverse of `Encoder`. Anything unexpected raises, and the caller words the error.
 
-    def __init__(self, arrays: list[np.ndarray]) -> None:
-        self._arrays = arrays
+    `other_release` is the release that wrote the file, if that is not this one. Its fits are marked as its.
+    """
+
+    def __init__(self, arrays: list[np.ndarray], other_release: str | None = None) -> None:
+        self._arrays, self._other_release = arrays, other_release
         self._records: dict[int, Any] = {}
 
     def decode(self, node: Any) -> Any:
@@ -190,12 +195,18 @@ class Decoder:
             case "same":
                 return self._records[node["id"]]
             case "record":
-                module, _, name = RECORDS[node["type"]].partition(":")
-                kind = getattr(importlib.import_module(f"unmixcore.{module}"), name)
-                self._records[node["id"]] = kind(**{k: self.decode(v) for k, v in node["fields"].items()})
+                self._records[node["id"]] = self._record(node)
                 return self._records[node["id"]]
             case kind:
                 return _MOMENTS[kind].fromisoformat(node["text"])
+
+    def _record(self, node: dict[str, Any]) -> Any:
+        module, _, name = RECORDS[node["type"]].partition(":")
+        kind = getattr(importlib.import_module(f"unmixcore.{module}"), name)
+        parts = {key: self.decode(part) for key, part in node["fields"].items()}
+        if issubclass(kind, Result):
+            parts["made_by"] = parts.get("made_by") or self._other_release
+        return kind(**parts)
 
     def _column(self, node: dict[str, Any]) -> pd.Series:
         # Each version of pandas has its own type for text, so that is left for it to choose.

@@ -84,6 +84,8 @@ def _fit_lines(result: uc.Result, saved: str) -> list[str]:
     lines = [f"fit = {call('uc.unmix', 'data', str(count), **run)}"]
     if resampled := result.details.get("bootstrap_options"):
         lines.append(f"fit = {call('uc.bootstrap', 'fit', **literals(resampled))}")
+    if result.made_by is not None:
+        lines = [f"fit = {saved}.results[-1]  # from another release of Unmix, so it is not fitted again"]
     if result.names != default_names(result.count):
         lines.append(f"fit = fit.renamed({literal(result.names)})")
     if joins_all_doubts(result) and result.bands is not None:
