@@ -1,49 +1,24 @@
 """Work through a project file and back, and names through edits and readings."""
 
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
-import pytest
 import streamlit as st
-from streamlit.testing.v1 import AppTest
 
 import unmixcore as uc
 from dashboard.grain import fits, source
-from dashboard.pigments import fits as pigment_fits
 from dashboard.pigments import state as pigment_state
 from dashboard.saving import projects
 from dashboard.serving.job_queue import Job
 from dashboard.session import state, work
-from tests.app import open_app, sound
+from tests.recovery.sessions import in_a_session
 from unmixcore.export.project import project_bytes
 from unmixcore.export.tables import csv_bytes
 from unmixcore.export.uploaded import Upload
 from unmixcore.synthetic import random_mixture
 
-# Saved from the dashboard of release 0.1.0, with synthetic data. Never write it again.
-FROM_0_1_0 = Path(__file__).parents[1] / "export" / "format_1_dashboard.unmix"
 FILE = Upload("core.csv", csv_bytes(100 * random_mixture(3, 30, seed=8).data.values))
 NAMES = ["clay", "silt", "sand"]
-
-
-def in_a_session(steps):
-    """What `steps` return, when they are run as a new visitor's page."""
-
-    def script(steps):
-        from streamlit import session_state
-
-        try:
-            session_state["returned"] = steps()
-        except Exception as error:
-            session_state["returned"] = error
-
-    returned = (
-        AppTest.from_function(script, args=(steps,), default_timeout=180).run().session_state["returned"]
-    )
-    if isinstance(returned, Exception):
-        raise returned
-    return returned
 
 
 def upload_and_name():
@@ -162,30 +137,6 @@ def test_an_upload_survives_while_an_edited_demo_is_in_use():
     in_a_session(later)
 
 
-def test_a_project_from_the_first_releases_dashboard_opens_whole():
-    old = uc.open_project(FROM_0_1_0)
-
-    def steps():
-        projects.restore(old)
-        for _ in range(2):  # as it was, and once saved again
-            fit, taxa = fits.current(), pigment_fits.current_if_any()
-            assert (fit.names, fit.r2) == (NAMES, pytest.approx(0.9998181556115854, abs=1e-12))
-            assert source.recipe()["edits"] == [{"edit": "leave_out", "samples": ["S002"]}]
-            assert taxa.objective == old.pigments.objective
-            assert list(pigment_fits.finished_runs()) == ["starts"]
-            assert projects.name_of(work.parts()) == "old core and old cruise"
-            projects.restore(
-                uc.open_project(project_bytes(projects.gather(fit, taxa, pigment_fits.key(None))))
-            )
-        state.settings().update(count=2, method="hals")
-        assert fits.current().names == ["fine", "coarse"]
-        samples, ratios = pigment_fits.samples(), pigment_fits.ratios()
-        again = uc.unmix_pigments(samples, ratios, **pigment_fits.arguments())
-        assert again.objective == pytest.approx(93.10326219)
-
-    in_a_session(steps)
-
-
 def test_a_pigment_project_is_named_after_its_own_data():
     def steps():
         assert projects.name_of(work.parts()) is None
@@ -196,11 +147,3 @@ def test_a_pigment_project_is_named_after_its_own_data():
         return *alone, projects.file_name(), projects.file_name(for_pigments=True)
 
     assert in_a_session(steps) == ("cruise_7.unmix", "cruise_7.unmix", "core.unmix", "cruise_7.unmix")
-
-
-def test_the_first_screens_uploader_opens_a_project_and_a_damaged_one_changes_nothing():
-    content, app = FROM_0_1_0.read_bytes(), open_app("projects", demo="soils", method="hals")
-    for given, expected in ((content[:-40], "damaged"), (content, None)):
-        sound(app.sidebar.file_uploader[0].set_value([("old.unmix", given, "application/zip")]).run())
-        assert [expected in error.value for error in app.error] == [True] * (expected is not None)
-        assert ("upload" in app.session_state) == (expected is None)

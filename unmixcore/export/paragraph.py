@@ -63,10 +63,11 @@ def _method(result: uc.Result) -> list[str]:
     method = uc.METHODS[result.method]
     chosen = result.options | {"seed": result.seed}
     settings = [f"{name} = {spelled(value)}" for name, value in chosen.items()]
+    release = result.made_by or uc.__version__
     together = " together" * (len(core_names(result.data)) > 1)
     return [
         f"The samples were unmixed{together} into {counted(result.count, 'end member')} in Unmix "
-        f"{result.made_by or uc.__version__}, by its method “{method.label}” ({', '.join(settings)}), which builds on "
+        f"{release}, by its method “{method.label}” ({', '.join(settings)}), which builds on "
         f"published work ({'; '.join(map(cited, method.references))}).",
         *_model(result),
         *(re.sub("^Chose", "The method chose", note) for note in result.notes),

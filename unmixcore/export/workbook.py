@@ -70,7 +70,7 @@ def grain_tables(
     }
     notes = [(kind, text) for kind, texts in remarks.items() for text in texts]
     return tables | {
-        "settings": settings_table(run),
+        "settings": settings_table(run | {"Unmix version": result.made_by or uc.__version__}),
         "notes": pd.DataFrame(notes, columns=["kind", "text"]).set_index("kind"),
     }
 
