@@ -20,7 +20,7 @@ from unmixcore.samples.ages import add_ages
 from unmixcore.samples.flags import far_samples
 from unmixcore.samples.groups import grouping_columns, groups_in, is_measurement
 from unmixcore.samples.joining import join
-from unmixcore.samples.replicates import REPLICATE_RULES, names_in_file, replicate_keys
+from unmixcore.samples.replicates import REPLICATE_RULES, names_in_file, replicate_keys, telling_names
 from unmixcore.samples.series import name_with_core
 
 __all__ = [
@@ -133,7 +133,8 @@ def leave_out(data: Dataset, samples: Iterable[object]) -> Dataset:
     if unknown := sorted(set(unwanted) - set(names)):
         raise InputError(f"There is no sample named {listing(unknown)}.")
     unwanted = list(dict.fromkeys(unwanted))
-    number, listed = counted(len(unwanted), "sample"), listing(unwanted, 20)
+    told = dict(zip(names, telling_names(data), strict=True))
+    number, listed = counted(len(unwanted), "sample"), listing(map(told.get, unwanted), 20)
     record = (
         f"Of {len(names):,} samples, {len(unwanted):,} {'was' if len(unwanted) == 1 else 'were'} left out"
     )

@@ -1,5 +1,6 @@
 import io
 import json
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -8,7 +9,7 @@ import pytest
 from tests.samples.cores import samples
 from unmixcore import InputError
 from unmixcore.demos import FOLDER, load_demo
-from unmixcore.editing import add_ages, apply_edits, join
+from unmixcore.editing import add_ages, apply_edits, join, leave_out
 from unmixcore.samples.second_table import SecondTable
 
 NAN = np.nan
@@ -152,3 +153,20 @@ def test_the_demos_second_tables_replay_as_plain_edits():
     np.testing.assert_allclose(data.age, demo.age, atol=0.5)
     assert data.metadata["Susceptibility"].notna().all()
     assert len(data.edits) == 2
+
+
+def test_without_a_tolerance_no_measurement_counts_twice():
+    cores = {"Core": ["A"] * 5 + ["B"] * 3 + ["C"] * 3}
+    data = replace(samples([0, 1, 2, 2, 3, 0, 4, 8, 0, 4, 8], **cores), core_column="Core")
+    table = {"Core": list("AABBCC"), "Depth": [0.2, 2.2, 0, 4, 0, 4], "TOC": [1, 2, 3, 4, 5, 6]}
+    np.testing.assert_array_equal(join(data, table).metadata["TOC"][:5], [1, np.nan, 2, 2, np.nan])
+    np.testing.assert_array_equal(join(data, table, tolerance=2).metadata["TOC"][:5], [1, 1, 2, 2, 2])
+
+
+def test_messages_name_the_core_where_cores_share_sample_names():
+    data = replace(samples([0, 5, 0, 5, 0, 5], Core=list("AABBCC")), core_column="Core")
+    names = ["S1", "S2", "S1 (2)", "S2 (2)", "S1 (3)", "S2 (3)"]
+    data = replace(data, values=data.values.set_axis(names), metadata=data.metadata.set_axis(names))
+    dated = add_ages(data, {"Core": list("AABB"), "Depth": [0, 5, 0, 4], "Age": [0, 9, 0, 9]})
+    assert dated.notes[-2].endswith("stay drawn against depth: C.") and dated.notes[-1].endswith(": B S2.")
+    assert leave_out(data, "S1 (3)").edits[-1].endswith("(C S1).")

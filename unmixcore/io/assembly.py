@@ -107,7 +107,8 @@ def dataset_of(files: list[Content], options: ReadOptions, guesses: Guesses) -> 
         data, names = _named_with_cores(data, names, data.core.tolist())
     if repeats := len(names) - len(set(names)):
         numbered = vocabulary.counted(repeats, "repeated name")
-        notes.append(f"Numbered {numbered}, as in 'A (2)'. Replicates can be averaged.")
+        in_one_core = data.core is None or len(set(zip(data.core, names, strict=True))) < len(names)
+        notes.append(f"Numbered {numbered}, as in 'A (2)'." + " Replicates can be averaged." * in_one_core)
     guesses.doubts = [str(note) for note in notes if isinstance(note, Doubt)]
     guesses.questions = [note for note in notes if isinstance(note, Question)]
     guesses.corrections = [str(note) for note in notes if isinstance(note, Correction)]

@@ -10,6 +10,7 @@ from unmixcore.dataset import Dataset, split_unit
 from unmixcore.errors import InputError
 from unmixcore.io.cores import names_a_core
 from unmixcore.io.vocabulary import AGE, BOTTOM, MIDDLE, NOT_AGE, TOP, Words, counted, listing
+from unmixcore.samples.replicates import telling_names
 from unmixcore.samples.second_table import SecondTable
 from unmixcore.samples.series import core_rows
 
@@ -86,7 +87,11 @@ def add_ages(
     notes.insert(
         0, f"Took the ages of {counted(count, 'sample')} from {column!r} in {second.name}, by depth."
     )
-    if len(outside := data.values.index[np.isnan(ages)]):
+    undated = {name: own for name, own in core_rows(data).items() if np.isnan(ages[own]).all()}
+    if undated:
+        notes.append(f"These cores have no ages, and stay drawn against depth: {listing(undated, 10)}.")
+    in_dated_core = ~np.isin(np.arange(len(ages)), np.concatenate([[], *undated.values()]))
+    if len(outside := telling_names(data)[np.isnan(ages) & in_dated_core]):
         notes.append(
             f"{counted(len(outside), 'sample')} outside the dated depths got no age, and are missing from "
             f"plots against age: {listing(outside, 10)}."

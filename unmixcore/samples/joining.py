@@ -12,7 +12,7 @@ from unmixcore.dataset import Dataset
 from unmixcore.errors import InputError
 from unmixcore.io.layout.raw_table import unique
 from unmixcore.io.vocabulary import DEPTH, counted, listing
-from unmixcore.samples.replicates import names_in_file
+from unmixcore.samples.replicates import names_in_file, telling_names
 from unmixcore.samples.second_table import SecondTable, comparable
 from unmixcore.samples.series import core_rows
 
@@ -60,7 +60,8 @@ def join(
         and depth; else by a column that both have.
     tolerance : float, optional
         A sample takes the nearest row of its core that lies within this distance, in the unit of the
-        samples' depths. By default half the spacing of the samples or of the rows, whichever is closer.
+        samples' depths. By default half the spacing of the samples or of the rows, whichever is closer,
+        and then a row goes only to the depth that is nearest to it.
     columns : list of str, optional
         The columns to add. By default all.
     core : str, optional
@@ -226,14 +227,20 @@ def _by_depth(
         (own, np.flatnonzero((in_core == c) & np.isfinite(depths))) for c, own in core_rows(data).items()
     ]
     pairs = [(own, rows) for own, rows in pairs if len(rows)]
+    one_to_one = tolerance is None  # unasked, no measurement may count twice
     if tolerance is None:
         spacings = [min(_spacing(data.depth[own]), _spacing(depths[rows])) for own, rows in pairs]
         tolerance = float(f"{np.median([s for s in spacings if np.isfinite(s)] or [0]) / 2:.3g}")
     of_samples, of_rows, first = np.full(len(data.values), -1), np.full(len(depths), -1), 0
     for own, rows in pairs:
         levels, codes = np.unique(depths[rows], return_inverse=True)
-        nearest = np.searchsorted((levels[1:] + levels[:-1]) / 2, data.depth[own])
-        near = np.abs(levels[nearest] - data.depth[own]) <= tolerance + 1e-9
+        at = data.depth[own]
+        nearest = np.searchsorted((levels[1:] + levels[:-1]) / 2, at)
+        near = np.abs(levels[nearest] - at) <= tolerance + 1e-9
+        if one_to_one:
+            distances = pd.DataFrame({"off": np.abs(levels[nearest] - at).round(9), "at": at})
+            best = distances.sort_values(["off", "at"])["at"].groupby(pd.Series(nearest)).first()
+            near &= best[nearest].to_numpy() == at
         of_samples[own[near]], of_rows[rows], first = (
             first + nearest[near],
             first + codes,
@@ -259,7 +266,7 @@ def _left_over(data: Dataset, table: str, match: _Match) -> list[str]:
     taken = np.isin(match.of_rows, match.of_samples[match.of_samples >= 0])
     if repeats := int((np.bincount(match.of_rows[taken]) > 1).sum()):
         notes.append(f"Rows of {table} that stand for one sample were averaged ({counted(repeats, 'case')}).")
-    if len(alone := data.values.index[match.of_samples < 0]):
+    if len(alone := telling_names(data)[match.of_samples < 0]):
         notes.append(f"{counted(len(alone), 'sample')} had no partner in {table}: {listing(alone, 10)}.")
     if unused := [
         name or "a row with no name" for name, t in zip(match.row_names, taken, strict=True) if not t

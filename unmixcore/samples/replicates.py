@@ -10,6 +10,7 @@ from unmixcore.dataset import Dataset
 from unmixcore.errors import InputError
 from unmixcore.measures.replicates import look_like_replicates, repeated_rows, stand_apart
 from unmixcore.samples.groups import groups_in
+from unmixcore.samples.series import name_with_core
 
 REPLICATE_RULES = ("same name", "name without its last number", "same depth")
 _COPY = re.compile(r" \(\d+\)$")  # how the reader tells repeated names apart
@@ -21,6 +22,14 @@ _MOST_RUNS = 12
 def names_in_file(data: Dataset) -> list[str]:
     """The samples' names, without the numbers that tell repeated ones apart."""
     return [_COPY.sub("", str(name)) for name in data.values.index]
+
+
+def telling_names(data: Dataset) -> pd.Index:
+    """Names for a message. Where cores share their samples' names, "B S1" says more than "S1 (2)"."""
+    names = names_in_file(data)
+    if data.core is None or data.core.groupby(np.array(names)).nunique().max() == 1:
+        return data.values.index
+    return pd.Index(list(map(name_with_core, names, data.core)))
 
 
 def replicate_keys(data: Dataset, by: str) -> list[str]:
