@@ -112,7 +112,8 @@ def grain(result: uc.Result, view: View) -> None:
     _show(
         result.data.name,
         lambda: workbook.grain_tables(result, analyses, suggestion, view.clay_um, open_ends),
-        gallery.grain_figures(result, view, open_ends) | analysis_figures(analyses, view),
+        gallery.grain_figures(result, view, open_ends)
+        | analysis_figures(analyses, view, proxy_choice.beside(result.data)),
         paragraph.grain_paragraph(result, analyses, suggestion),
         grain_script(result, analyses),
         workbook.export_warnings(result, analyses),

@@ -13,9 +13,11 @@ from dashboard.grain.by_sample import groups, peaks
 from dashboard.session import state
 from unmixcore.analysis.proxies import Proxy
 from unmixcore.plots.axes import chosen_cores
-from unmixcore.plots.journal.contents import Content, Source, Track
+from unmixcore.plots.journal.contents import Content, Track
 from unmixcore.plots.journal.design import FONTS_PT, SIZES_MM, WIDTHS_MM
-from unmixcore.samples.groups import label_columns, measurement_columns
+from unmixcore.plots.journal.source import Source, inks
+from unmixcore.plots.journal.tracks import MOST_CORES_UNASKED
+from unmixcore.samples.groups import columns_of, coordinate_columns, label_columns, measurement_columns
 from unmixcore.samples.series import core_names, runs_down_cores
 
 PROXY = "Proxy"
@@ -50,6 +52,10 @@ def _offered(source: Source) -> Offered:
         by_name(name, _OWN_NAMES["fit"] if name == "fit" else name)
     for column in measurement_columns(data) if has_proxy else ():
         add(f"{PROXY} against {column}", proxy, against=str(column))
+    if fit is not None and coordinate_columns(data):
+        add("Maps of the abundances", lambda: "abundances", part="map")
+        if has_proxy:
+            add(f"{PROXY} on a map", proxy, part="map")
     for part, label in (("curves", "Groups: mean curves"), ("tree", "Groups: tree")):
         add(label, lambda: groups.current(data, fit), part=part)
     if data.sizes_um is not None:
@@ -117,10 +123,11 @@ def _samples(data: uc.Dataset) -> dict[str, Any]:
         )
     if runs_down_cores(data) and chosen.get("by") is None and len(cores := core_names(data)) > 1:
         first = chosen_cores(data, view)
+        unpicked = "All" if len(cores) <= MOST_CORES_UNASKED else "The longest; all in a scatter plot"
         picked = state.remembered(
-            st.multiselect, "Cores", "figure.cores", first, options=cores, placeholder="As elsewhere"
+            st.multiselect, "Cores", "figure.cores", first, options=cores, placeholder=unpicked
         )
-        chosen["cores"] = picked or first
+        chosen["cores"] = picked or None
     chosen["letters"] = state.remembered(st.checkbox, "Letter the panels (a), (b), …", "figure.letters", True)
     return chosen | {"down": view.down, "unit": view.unit}
 
@@ -148,12 +155,19 @@ def _adjusted(panels: dict[str, uc.Panel], source: Source) -> list[uc.Panel]:
     content = source.contents(panels[shown])[0]
     if isinstance(content, Track) and len(content.lines) == 1:
         state.remembered(st.checkbox, "Logarithmic", _key(shown, panels[shown], "log"), content.log)
+    if panels[shown].against is not None:
+        columns = list(dict.fromkeys([*label_columns(source.data), *map(str, columns_of(source.data))]))
+        usual = "Core" if len(core_names(source.data)) > 1 else "Nothing"
+        menu = {"options": [None, *columns], "format_func": lambda name: name or usual, "placeholder": usual}
+        state.remembered(st.selectbox, "Colour by", _key(shown, panels[shown], "colour_by"), None, **menu)
 
     def adjusted(name: str, panel: uc.Panel) -> uc.Panel:
         def typed(field: str) -> Any:
             return state.settings().get(_key(name, panel, field))
 
         changes: dict[str, Any] = {"log": typed("log") or None}
+        if typed("colour_by") in columns_of(source.data):
+            changes["colour_by"] = typed("colour_by")
         for side in "xy":
             ends = typed(f"{side}_from"), typed(f"{side}_to")
             changes[f"{side}_title"] = typed(f"{side}_title") or None
@@ -163,11 +177,11 @@ def _adjusted(panels: dict[str, uc.Panel], source: Source) -> list[uc.Panel]:
     return [adjusted(name, panel) for name, panel in panels.items()]
 
 
-def _colours(source: Source, contents: list[Content], cores: list[str] | None) -> dict[str, str]:
+def _colours(contents: list[Content]) -> dict[str, str]:
     """Those that the visitor has changed. Each is kept with the colour that it replaces."""
     changed = {}
     with st.container(horizontal=True):
-        for name, usual in list(source.inks(contents, cores).items())[:_MOST_COLOURS]:
+        for name, usual in list(inks(contents).items())[:_MOST_COLOURS]:
             picked = state.remembered(st.color_picker, literal(name), f"figure.colour.{usual}.{name}", usual)
             if picked.lower() != usual.lower():
                 changed[name] = picked
@@ -187,6 +201,6 @@ def draw(data: uc.Dataset, fit: uc.Result | None) -> dict[str, Any] | None:
     with st.expander("Axis titles and ranges"):
         chosen["panels"] = _adjusted(panels, source)
     with st.expander("Colours"):
-        contents = [content for panel in panels.values() for content in source.contents(panel)]
-        chosen["colours"] = _colours(source, contents, chosen.get("cores"))
+        source = replace(source, cores=chosen.get("cores"))
+        chosen["colours"] = _colours([each for panel in chosen["panels"] for each in source.contents(panel)])
     return chosen

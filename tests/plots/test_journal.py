@@ -11,6 +11,7 @@ from PIL import Image
 
 import unmixcore as uc
 from tests.known_groups import dataset, in_groups, lognormal
+from unmixcore.plots.style import colour
 from unmixcore.result import Bands
 
 DEPTH = np.r_[
@@ -95,6 +96,55 @@ def test_samples_without_depth_are_boxes_and_not_a_core():
     assert (axes.patches[0].get_x(), axes.patches[0].get_width()) == (2.25, 2.5)
 
 
+def test_a_column_measured_in_some_samples_is_joined_but_not_across_a_gap():
+    carbon = DATA.metadata["TOC (%)"].where(np.arange(33) % 3 == 0)
+    data = replace(DATA, metadata=DATA.metadata.assign(**{"TOC (%)": carbon}))
+    (axes,) = uc.journal_figure(data, ["TOC (%)"], cores=["A"]).figure.axes
+    np.testing.assert_array_equal(axes.lines[0].get_ydata(), [0, 3, 6, 9, np.nan, 62, 65, 68])
+    assert axes.lines[0].get_marker() == "o"
+
+
+def test_one_mode_has_its_own_axis_and_is_drawn_only_where_told():
+    modes = FIT.abundances * 0 + np.linspace(30, 33, 33)[:, None]
+    told = FIT.abundances > 0.3
+    fit = replace(FIT, details={"modes_um": modes, "modes_told": told}).renamed(["clay", "dust", "sand"])
+    (axes,) = uc.journal_figure(fit, ["dust mode"], cores=["$B^$"]).figure.axes
+    np.testing.assert_array_equal(axes.lines[0].get_xdata(), modes["EM2"].where(told["EM2"])[21:])
+    assert axes.get_xlabel() == "dust mode (µm)" and 29 < axes.get_xlim()[0] < axes.get_xlim()[1] < 34
+
+
+def test_a_scatter_plot_is_coloured_by_names_or_by_numbers():
+    data = replace(DATA, metadata=DATA.metadata.assign(Facies=["mud"] * 5 + ["sand"] * 28))
+    panels = [uc.Panel("EM1", against="TOC (%)", colour_by=by) for by in ("Facies", "Depth (cm)", None)]
+    figure = uc.journal_figure(replace(FIT, data=data), panels)
+    by_name, by_number, by_core = figure.figure.axes
+    assert [text.get_text() for text in by_name.get_legend().texts] == ["mud", "sand"]
+    np.testing.assert_allclose(by_name.lines[0].get_xdata(), DATA.metadata["TOC (%)"][:5])
+    np.testing.assert_array_equal(by_number.collections[0].get_array(), DEPTH)
+    assert not {line.get_color() for line in by_core.lines} & {colour(j) for j in range(FIT.count)}
+    assert b"/Subtype /Image" not in figure.to_bytes("pdf")
+
+
+def test_a_map_is_true_to_scale_with_the_mean_of_each_place():
+    places = {"Longitude": [5.0] * 21 + [7.0] * 12, "Latitude": [59.0] * 21 + [61.0] * 12}
+    fit = replace(FIT, data=replace(DATA, metadata=DATA.metadata.assign(**places)))
+    figure = uc.journal_figure(fit, [uc.Panel("abundances", "map")], cores=["A"])
+    second = figure.figure.axes[1]
+    shares = 100 * FIT.abundances["EM2"]
+    np.testing.assert_allclose(second.collections[0].get_array(), [shares[:21].mean(), shares[21:].mean()])
+    assert second.get_aspect() == pytest.approx(2, rel=0.01)
+    assert "mapped as their mean" in figure.caption
+
+
+def test_the_caption_explains_only_what_is_drawn():
+    curves, shares = FIT.end_members.to_numpy(), FIT.abundances.to_numpy()
+    fit = replace(FIT, bands=Bands("a test", curves, curves, 0.8 * shares, 1.1 * shares, 0.9))
+    boxes = uc.journal_figure(fit, ["EM1"], by="Core").caption
+    assert boxes == "The abundance of EM1. Points are samples. Boxes show the median and quartiles."
+    scatter = uc.journal_figure(fit, [uc.Panel("EM1", against="TOC (%)")], cores=["A"]).caption
+    assert scatter.endswith("against TOC (%), in core A. Bars show 90 % intervals.")
+
+
 def test_every_named_class_keeps_its_label_inside_the_page():
     names = [f"Oxide number {number}" for number in range(12)]
     table = pd.DataFrame(np.random.default_rng(0).dirichlet(np.ones(12), 9), columns=names)
@@ -136,6 +186,7 @@ def test_groups_zones_peaks_and_a_proxy_fit_on_one_page():
     [
         (lambda: uc.journal_figure(FIT, ["TOC"]), "cannot be drawn here.*TOC \\(%\\)"),
         (lambda: uc.journal_figure(FIT, ["Note"]), "holds no numbers"),
+        (lambda: uc.journal_figure(FIT, [uc.Panel("EM1", "map")]), "no coordinates"),
         (lambda: uc.journal_figure(FIT, []), "at least one panel"),
         (lambda: uc.journal_figure(FIT, width="triple"), "width in mm"),
         (lambda: uc.journal_figure(FIT, cores=["C"]), "no core named"),

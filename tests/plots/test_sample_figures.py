@@ -14,7 +14,7 @@ from unmixcore.analysis.proxies import proxy
 from unmixcore.demos import demo_truth, load_demo
 from unmixcore.plots import data as data_plots
 from unmixcore.plots import end_members, misfit, sediment, simplex
-from unmixcore.plots.axes import View, class_axis
+from unmixcore.plots.axes import View, chosen_group, class_axis
 from unmixcore.plots.samples import abundances, groups, proxies
 from unmixcore.result import Bands, Draws
 from unmixcore.sediment.density import has_uneven_classes
@@ -34,6 +34,20 @@ def true_fit(data=CORES, banded=False):
     )
     bands = Bands("bands", curves[0], curves[2], shares[0], shares[2], 0.9, Draws(curves, shares))
     return replace(fit, bands=bands if banded else None)
+
+
+@pytest.mark.parametrize("depth", [CORES.depth, None])
+def test_the_top_of_a_core_stays_on_top_in_calendar_years(depth):
+    for age, label, direction in ((2000 - CORES.depth, "Year (CE)", True), (CORES.depth, "Age", "reversed")):
+        fit = true_fit(replace(CORES, depth=depth, age=age, age_label=label))
+        assert abundances.abundance_panels(fit, View(down="age")).layout.yaxis.autorange == direction
+
+
+def test_many_cores_give_way_to_a_column_with_few_groups():
+    columns = {"Hole": [f"B{at // 2}" for at in range(60)], "Formation": ["Boxtel", "Echteld"] * 30}
+    data = replace(samples(np.arange(60) % 2, **columns), core_column="Hole")
+    assert chosen_group(data) == "Formation"
+    assert chosen_group(replace(CORES, metadata=CORES.metadata.assign(Unit=["a", "b"] * 100))) == "Core"
 
 
 def longest_step(trace):

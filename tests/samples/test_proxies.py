@@ -59,7 +59,7 @@ def test_correlations_core_by_core():
         TOC=[1, 2, 3, 4, 4, 3, 2, 1],
     )
     np.testing.assert_allclose(
-        proxy(fit, "sand").correlations("TOC"), [[4, 1, 1], [4, -1, -1], [8, 0, 0]], atol=1e-12
+        proxy(fit, "sand").correlations("TOC"), [[8, 0, 0], [4, 1, 1], [4, -1, -1]], atol=1e-12
     )
 
 

@@ -5,7 +5,7 @@ import pandas as pd
 
 from unmixcore.aliases import Floats
 from unmixcore.errors import InputError
-from unmixcore.io.vocabulary import listing
+from unmixcore.io.vocabulary import counted, listing
 from unmixcore.measures.goodness import row_r2
 from unmixcore.numerics.size_classes import class_edges
 from unmixcore.result import Draws, Result
@@ -76,7 +76,7 @@ def safe_conclusions(fit: Result) -> list[str]:
     )
     return [
         f"For {listing(widths.index[kind], 10)}, {changes} are {verdict} "
-        f"(about ±{np.ceil(widths[kind].max() / 2):.0f} percentage points)."
+        f"(about ±{counted(int(np.ceil(widths[kind].max() / 2)), 'percentage point')})."
         for kind, verdict in kinds
         if kind.any()
     ]

@@ -75,7 +75,7 @@ class Proxy:
         return table.set_axis(unique(list(map(str, table.columns))), axis=1)
 
     def correlations(self, column: str) -> pd.DataFrame:
-        """Pearson's and Spearman's correlation with a column, in each core and in all samples.
+        """Pearson's and Spearman's correlation with a column, in all samples and in each core.
 
         There is no p-value: neighbours in a core are not independent, so the usual one is far too small.
 
@@ -96,7 +96,7 @@ class Proxy:
         cores = core_rows(self.data)
         parts = [(core, pairs.iloc[rows]) for core, rows in cores.items() if len(cores) > 1]
         rows = {}
-        for name, part in [*parts, ("All samples", pairs)]:
+        for name, part in [("All samples", pairs), *parts]:
             both = part.dropna()
             enough = len(both) >= _FEWEST_PAIRS
             found = [both.corr(how).iat[0, 1] if enough else np.nan for how in ("pearson", "spearman")]

@@ -1,6 +1,6 @@
 """One HTML file with the figures, tables and methods. It needs no internet."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 from html import escape
 from importlib.resources import files
@@ -66,8 +66,10 @@ def report_html(
     ).encode()
 
 
-def analysis_figures(analyses: Iterable[Analysis], view: View = DEFAULT_VIEW) -> Gallery:
-    """The figures of proxies, groups and peaks, to add to those of the fit."""
+def analysis_figures(
+    analyses: Iterable[Analysis], view: View = DEFAULT_VIEW, beside: Sequence[str] = ()
+) -> Gallery:
+    """The figures of groups, peaks, and proxies `beside` these measurements, to add to those of the fit."""
     gallery: Gallery = {}
     for each in analyses:
         if isinstance(each, Decomposition):
@@ -80,5 +82,7 @@ def analysis_figures(analyses: Iterable[Analysis], view: View = DEFAULT_VIEW) ->
                 gallery[f"Tree of the {kind}"] = partial(clusters.sample_tree, each, tree, view)
                 gallery[f"Mean curves of the {kind}"] = partial(clusters.mean_curves, each, tree, view)
         else:
-            gallery[f"Proxy: {each.name}"] = partial(proxies.proxy_down, each, view=view)
+            gallery[f"Proxy: {each.name}"] = partial(proxies.proxy_down, each, beside, view)
+            for column in beside:
+                gallery[f"{each.name} against {column}"] = partial(proxies.proxy_against, each, column, view)
     return gallery

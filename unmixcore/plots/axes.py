@@ -14,10 +14,10 @@ from unmixcore.plots.style import FAINT, MOST_POINTS, NEUTRAL, evenly, label, pl
 from unmixcore.samples.groups import grouping_columns, groups_in, label_columns, main_group
 from unmixcore.samples.series import (
     CoreSeries,
+    breaks_among,
     core_names,
     core_rows,
     core_series,
-    long_gaps,
     runs_down_cores,
 )
 from unmixcore.sediment.density import has_uneven_classes, height_factors, height_title, outline
@@ -171,6 +171,7 @@ class Profile:
     breaks: Ints = field(default_factory=lambda: np.empty(0, np.intp))
     joined: bool = True
     ticks: dict[str, Any] = field(default_factory=dict)
+    upward: bool = False
 
     @property
     def listed(self) -> bool:
@@ -178,7 +179,7 @@ class Profile:
 
     @property
     def axis(self) -> dict[str, Any]:
-        return {"title": self.title, "autorange": "reversed"} | self.ticks
+        return {"title": self.title, "autorange": True if self.upward else "reversed"} | self.ticks
 
     def broken(self, values: Floats) -> Floats:
         """One value for each of `rows`, with a NaN in each gap."""
@@ -190,9 +191,7 @@ class Profile:
 
     def where(self, kept: Bools) -> "Profile":
         """Some of the samples. A long stretch without any is a gap too."""
-        at = np.flatnonzero(kept)
-        parted = np.diff(np.searchsorted(self.breaks, at, side="right")) > 0
-        breaks = np.flatnonzero(parted | long_gaps(self.positions[at])) + 1
+        at, breaks = np.flatnonzero(kept), breaks_among(self.positions, self.breaks, kept)
         names = [self.names[i] for i in at]
         return replace(self, rows=self.rows[at], positions=self.positions[at], names=names, breaks=breaks)
 
@@ -231,7 +230,14 @@ def _down_a_core(data: Dataset, series: CoreSeries, most: int, title: str = "") 
     title = plain(series.label) + title + _drawn_of(len(at), len(series.rows), "samples")
     rows = series.rows[at]
     return Profile(
-        rows, series.positions[at], title, _names(data, rows), series.core, breaks, series.joinable
+        rows,
+        series.positions[at],
+        title,
+        _names(data, rows),
+        series.core,
+        breaks,
+        series.joinable,
+        upward=series.upward,
     )
 
 
@@ -239,7 +245,7 @@ def _listed(data: Dataset, view: View, most: int) -> Profile:
     """All samples at even steps: core after core, or group after group."""
     count = len(data.values)
     if runs_down_cores(data):
-        order = np.concatenate([series.rows for series in core_series(data)])
+        order = np.concatenate([series.rows[:: -1 if series.upward else 1] for series in core_series(data)])
     elif (column := main_group(data)) is not None:
         column = chosen_group(data, view) or column
         order = np.argsort(pd.factorize(pd.Series(groups_in(data, column)))[0], kind="stable")

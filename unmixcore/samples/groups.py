@@ -14,7 +14,7 @@ from unmixcore.io.vocabulary import Words, describes_sample, listing, plain
 _KIND = Words(
     r"formations? facies litho\w* units? groups? zones? layers? horizons? environments? sites? stations?"
 )
-_FEW_COLUMNS = 8
+_FEW_COLUMNS, _FEW_GROUPS = 8, 20
 _WITH_UNIT = re.compile(r"^(-?\d+(?:[.,]\d+)?)\s*\((\D[^()]*)\)$")
 # Each page asks for these several times over.
 _COLUMNS: WeakKeyDictionary[Dataset, pd.DataFrame] = WeakKeyDictionary()
@@ -88,7 +88,10 @@ def is_measurement(data: Dataset, column: pd.Series) -> bool:
 
 
 def label_columns(data: Dataset) -> list[str]:
-    """The columns whose names or whole numbers gather the samples into groups. The core's comes first."""
+    """The columns whose names or whole numbers gather the samples into groups, the most telling first.
+
+    The core's leads, unless there are too many cores to take in at a glance.
+    """
     names = [
         name
         for name, column in _columns(data).items()
@@ -97,7 +100,14 @@ def label_columns(data: Dataset) -> list[str]:
         and (name == data.core_column or 2 * kinds <= len(column))
         and (column.dtype.kind != "f" or (column.dropna() % 1 == 0).all())
     ]
-    return sorted(names, key=lambda name: (name != data.core_column, not _is_telling(data, name)))
+    return sorted(
+        names,
+        key=lambda name: (
+            not _is_telling(data, name),
+            _columns(data)[name].nunique() > _FEW_GROUPS,
+            name != data.core_column,
+        ),
+    )
 
 
 def _is_telling(data: Dataset, name: str) -> bool:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -16,11 +16,14 @@ GAP_STEPS = 5.0
 _STEPS_EACH_SIDE = 5
 # Where more of the samples than this share a depth, a line through them would only zigzag.
 _MOST_TIED = 0.25
+# A line through so few is mostly guesswork, so the samples themselves are marked.
+FEW_SAMPLES = 30
+_CALENDAR = re.compile(r"(?<![a-z])(AD|CE)(?![a-z])", re.IGNORECASE)
 
 
 @dataclass(frozen=True, eq=False)
 class CoreSeries:
-    """One core's samples, from the top down.
+    """One core's samples, in order of depth or age.
 
     Attributes
     ----------
@@ -34,6 +37,8 @@ class CoreSeries:
         The title of that axis.
     breaks : array of int
         The places in `rows` that follow a long gap.
+    upward : bool
+        Whether the positions rise towards the top of the core, as calendar years do.
     """
 
     core: str | None
@@ -41,6 +46,7 @@ class CoreSeries:
     positions: Floats
     label: str
     breaks: Ints
+    upward: bool = False
 
     @property
     def stretches(self) -> list[Ints]:
@@ -55,6 +61,17 @@ class CoreSeries:
     def broken(self, values: Floats) -> Floats:
         """`values`, one for each of `rows`, with a NaN in each gap: a line through them stops there."""
         return np.insert(np.asarray(values, dtype=float), self.breaks, np.nan, axis=0)
+
+    def where(self, kept: Bools) -> "CoreSeries":
+        """Some of the samples. A long stretch without any is a gap too."""
+        breaks = breaks_among(self.positions, self.breaks, kept)
+        return replace(self, rows=self.rows[kept], positions=self.positions[kept], breaks=breaks)
+
+
+def breaks_among(positions: Floats, breaks: Ints, kept: Bools) -> Ints:
+    """The places among the `kept` that follow one of `breaks`, or a long gap of their own."""
+    parted = np.diff(np.searchsorted(breaks, np.flatnonzero(kept), side="right")) > 0
+    return np.flatnonzero(parted | long_gaps(positions[kept])) + 1
 
 
 def core_rows(data: Dataset) -> dict[str | None, Ints]:
@@ -113,9 +130,17 @@ def core_series(data: Dataset, down: str = "depth", cores: Sequence[str] | None 
                 if data.depth is not None and values is not data.depth:  # unsampled is so on any axis
                     gaps |= long_gaps(data.depth[rows])
                 title = label.capitalize() if re.match(r"(depth|age)\b", label) and label.islower() else label
-                found.append(CoreSeries(core, rows, values[rows], title, np.flatnonzero(gaps) + 1))
+                upward = rises_upwards(data, values, label, rows)
+                found.append(CoreSeries(core, rows, values[rows], title, np.flatnonzero(gaps) + 1, upward))
                 break
     return found
+
+
+def rises_upwards(data: Dataset, positions: Floats, label: str, rows: Ints) -> bool:
+    """Whether the positions of a core's `rows` rise towards its top, as calendar years do."""
+    if data.depth is None:
+        return bool(_CALENDAR.search(label))
+    return bool(data.depth[rows[positions[rows].argmin()]] > data.depth[rows[positions[rows].argmax()]])
 
 
 def long_gaps(positions: Floats) -> Bools:

@@ -48,7 +48,7 @@ def journal_figure(
     colours : dict, optional
         Colours by the name of an end member, peak, group, core or column.
     cores : list of str, optional
-        The cores to draw, in order. By default the first six.
+        The cores to draw, in order. By default all, or the longest six of more. Maps show all.
     down : {"depth", "age"}
         The axis of the cores.
     by : str, optional
@@ -78,14 +78,14 @@ def journal_figure(
     >>> figure.save("figure_2.pdf")
     """
     # These load Matplotlib and Plotly, which `import unmixcore` must not.
-    from unmixcore.plots.journal.contents import Source
     from unmixcore.plots.journal.layout import lay_out
+    from unmixcore.plots.journal.source import Source
 
     width_mm: Any = WIDTHS_MM.get(width, width) if isinstance(width, str) else width
     chosen = [cores] if isinstance(cores, str) else None if cores is None else [str(core) for core in cores]
     design = Design(width_mm, height, font_pt, dict(colours or {}), chosen, down, by, unit, letters)
     data, result = (fit.data, fit) if isinstance(fit, Result) else (as_dataset(fit), None)
-    source = Source(data, result, design.colours, clay_um, open_ends)
+    source = Source(data, result, design.colours, clay_um, open_ends, design.cores)
     if panels is None:
         panels = ["samples"] if result is None else ["end members", "abundances"]
     wanted = panels if isinstance(panels, list | tuple) else [panels]

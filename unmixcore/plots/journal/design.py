@@ -25,11 +25,12 @@ class Panel:
     ----------
     what : str, Proxy, Series, Clusters or Decomposition
         What to draw. By name: "end members", "samples", "abundances", "stacked abundances", "modes"
-        (of end members that drift), "fit", one end member, a column of the data, or a grain-size
-        statistic such as "D50 (µm)".
+        (of end members that drift), "fit", one end member, its mode ("EM2 mode"), a column of the data,
+        or a grain-size statistic such as "D50 (µm)".
     part : str, optional
         Of Clusters, "curves" (the default) or "tree". Of a Decomposition, "shares" (the default),
-        "modes", or "end members" for the peaks' modes laid over them.
+        "modes", or "end members" for the peaks' modes laid over them. Of the abundances or of one
+        quantity, "map" draws it at the samples' coordinates.
     against : str, Proxy or Series, optional
         Makes a scatter plot of `what` (up) against this (across).
     x_title, y_title : str, optional
@@ -39,7 +40,9 @@ class Panel:
     colour : str, optional
         For a panel of one curve: a name, or a code such as "#0072B2".
     log : bool, optional
-        Whether the values of `what` stand on a logarithmic axis. By default only modes do.
+        Whether the values of `what` stand on a logarithmic axis. By default only "modes" do.
+    colour_by : str, Proxy or Series, optional
+        For a scatter plot: a column of names, or any quantity. By default the cores.
 
     Examples
     --------
@@ -57,6 +60,7 @@ class Panel:
     y_range: Range | None = None
     colour: str | None = None
     log: bool | None = None
+    colour_by: Any = None
 
     def __post_init__(self) -> None:
         for ends in (self.x_range, self.y_range):

@@ -14,10 +14,12 @@ from matplotlib.patches import Patch
 from matplotlib.text import Text
 
 from unmixcore.errors import InputError
-from unmixcore.plots.journal.contents import Content, Source, Track
+from unmixcore.plots.journal.caption import caption
+from unmixcore.plots.journal.contents import Content, Track
 from unmixcore.plots.journal.design import Design
 from unmixcore.plots.journal.lettering import legend_columns, scale, shortened, wrapped
 from unmixcore.plots.journal.paper import JournalFigure, missing_characters, print_style
+from unmixcore.plots.journal.source import Source
 from unmixcore.plots.journal.tracks import DownCore, InRows, check_cores, strips, x_span
 from unmixcore.plots.journal.wide_panels import WidePanels
 
@@ -94,7 +96,8 @@ class _Sheet:
         ConstrainedLayoutEngine().execute(figure)
         figure.set_layout_engine("none")  # so that every format has the same layout, and is saved sooner
         warnings = list(dict.fromkeys(self.warnings + self._legibility(figure, height_mm)))
-        return JournalFigure(figure, design.width_mm, height_mm, design.font_pt, self._caption(), warnings)
+        said = caption(self.wide, self.tracks, self.along, self.letters, design.cores, self.source.data)
+        return JournalFigure(figure, design.width_mm, height_mm, design.font_pt, said, warnings)
 
     def _heading(self, axes: Axes, name: str, room_em: float) -> None:
         if self.design.letters and len(self.wide) + len(self.along) > 1:
@@ -161,21 +164,3 @@ class _Sheet:
         if self.design.font_pt < _SMALLEST_FONT_PT:
             found.append(f"Type under {_SMALLEST_FONT_PT:g} points is too small for most journals.")
         return found
-
-    def _caption(self) -> str:
-        sentences = [content.said for content in self.wide]
-        marks = [f"({letter}) " for letter in self.letters[: len(self.wide)]] or [""] * len(self.wide)
-        if self.tracks:
-            *others, last = dict.fromkeys(track.said for track in self.tracks)
-            where = ", ".join(strip.name for strip in self.along if strip.name)
-            cores = f", in core{'s' * (len(self.along) > 1)} {where}" if where else ""
-            sentences.append(" and ".join(filter(None, [", ".join(others), last])) + cores)
-            own = self.letters[len(self.wide) :]
-            marks.append(f"({'–'.join(dict.fromkeys([own[0], own[-1]]))}) " if own else "")
-        # Only our own words take a capital: ln and pH keep their case.
-        said = [
-            f"{mark}{'T' + text[1:] if text.startswith('the ') else text}."
-            for mark, text in zip(marks, sentences, strict=True)
-        ]
-        explained = [text for part in (*self.wide, *self.tracks, *self.along) for text in part.explained]
-        return " ".join([*said, *dict.fromkeys(explained)])

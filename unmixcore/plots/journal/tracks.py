@@ -19,7 +19,7 @@ from unmixcore.plots.journal.lettering import outside, scale, shortened, span, w
 from unmixcore.plots.journal.wide_panels import BAND_OPACITY
 from unmixcore.plots.tree import branches
 from unmixcore.samples.groups import groups_in, main_group
-from unmixcore.samples.series import CoreSeries, core_names, core_series, runs_down_cores
+from unmixcore.samples.series import FEW_SAMPLES, CoreSeries, core_names, core_series, runs_down_cores
 
 MOST_CORES_UNASKED = 6
 _FEWEST_FOR_A_BOX = 5
@@ -42,15 +42,16 @@ class DownCore:
         return self.series.rows
 
     @property
-    def explained(self) -> tuple[str, ...]:
+    def interval_marks(self) -> list[str]:
+        return ["shading" if self.series.joinable else "bars"]
+
+    def explained(self, track: Track) -> tuple[str, ...]:
         return ("Lines stop at long gaps between samples.",) * (len(self.series.breaks) > 0)
 
     def y_axis(self, axes: Axes, title: str | None, wanted: Range | None, room_em: float) -> list[str]:
-        positions, depth = self.series.positions, self.data.depth
+        positions = self.series.positions
         ends = span(positions, wanted)
-        # Calendar years rise towards the top of a core.
-        rises = depth is not None and depth[self.rows[0]] > depth[self.rows[-1]]
-        scale(axes, "y", ends if rises else ends[::-1], room_em)
+        scale(axes, "y", ends if self.series.upward else ends[::-1], room_em)
         axes.set_ylabel(wrapped(self.series.label if title is None else title, room_em))
         label = self.series.label
         no_unit = [f"The axis “{label}” has no unit. Set it on the Data page, or give the axis a title."]
@@ -66,18 +67,19 @@ class DownCore:
                 self._line(axes, line)
 
     def _line(self, axes: Axes, line: Line) -> None:
-        series = self.series
-        values = line.values[self.rows]
+        series = self.series.where(np.isfinite(line.values[self.rows])) if line.sparse else self.series
+        values = line.values[series.rows]
         alone = np.isfinite(values)
         if series.joinable:
             x, y = series.broken(values), series.broken(series.positions)
-            axes.plot(x, y, color=line.colour)
+            marked = len(values) <= FEW_SAMPLES or len(values) < len(self.rows)
+            axes.plot(x, y, color=line.colour, marker="o" * marked, ms=1.8)
             if line.low is not None and line.high is not None:
-                low, high = (series.broken(side[self.rows]) for side in (line.low, line.high))
+                low, high = (series.broken(side[series.rows]) for side in (line.low, line.high))
                 axes.fill_betweenx(y, low, high, color=line.colour, alpha=BAND_OPACITY, lw=0)
             known = np.pad(np.isfinite(x), 1)
             alone &= ~(known[:-2] | known[2:])[np.isfinite(y)]
-        _points(axes, line, self.rows, series.positions, alone)
+        _points(axes, line, series.rows, series.positions, alone)
 
     def _stack(self, axes: Axes, lines: Sequence[Line]) -> None:
         positions = self.series.positions
@@ -131,10 +133,15 @@ class InRows:
         return np.concatenate(list(self.members.values()))
 
     @property
-    def explained(self) -> tuple[str, ...]:
-        if len(self.rows) == len(self.members):
-            return ()
-        return ("Points are samples, boxes show the median and quartiles, and stacked bars the mean.",)
+    def interval_marks(self) -> list[str]:
+        return ["bars"] * (len(self.rows) == len(self.members))
+
+    def explained(self, track: Track) -> tuple[str, ...]:
+        largest = max(map(len, self.members.values()))
+        if track.stacked:
+            return ("Stacked bars show the mean of each group.",) * (largest > 1)
+        boxes = ("Boxes show the median and quartiles.",) * (largest >= _FEWEST_FOR_A_BOX)
+        return ("Points are samples.",) * (largest > 1) + boxes
 
     def y_axis(self, axes: Axes, title: str | None, wanted: Range | None, room_em: float) -> list[str]:
         names = list(self.members)
@@ -199,8 +206,9 @@ def strips(data: Dataset, design: Design) -> tuple[Sequence[DownCore | InRows], 
     """What the tracks stand along, and a warning if that leaves samples out."""
     if design.by is None and runs_down_cores(data):
         every = core_series(data, design.down, design.cores or None)
-        drawn = every if design.cores else every[:MOST_CORES_UNASKED]
-        warnings = [f"Only the first {len(drawn)} of {len(every)} cores are drawn. Choose the cores."]
+        longest = sorted(every, key=lambda series: -len(series.rows))[:MOST_CORES_UNASKED]
+        drawn = every if design.cores else [series for series in every if series in longest]
+        warnings = [f"Only the longest {len(drawn)} of {len(every)} cores are drawn. Choose the cores."]
         warnings *= len(drawn) < len(every)
         cores = {series.core for series in drawn}
         inside = len(data.values) if data.core is None else int(data.core.isin(cores).sum())

@@ -9,7 +9,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 
 from unmixcore.aliases import Floats
-from unmixcore.plots.journal.contents import GREY, Content, Curves, GroupTree, Scatter, Source
+from unmixcore.plots.journal.contents import GREY, Content, Curves, GroupTree, Scatter
 from unmixcore.plots.journal.design import Design
 from unmixcore.plots.journal.lettering import (
     CHARACTER_EM,
@@ -20,6 +20,8 @@ from unmixcore.plots.journal.lettering import (
     span,
     wrapped,
 )
+from unmixcore.plots.journal.scatter import draw_map, draw_scatter
+from unmixcore.plots.journal.source import Source
 from unmixcore.plots.tree import HEIGHT_TITLE, TRUNK, branches
 from unmixcore.samples.series import core_rows
 from unmixcore.sediment.density import height_factors, height_title, outline
@@ -27,7 +29,6 @@ from unmixcore.sediment.size_curves import to_phi
 from unmixcore.subsets import even_positions
 
 BAND_OPACITY = 0.22
-_MARKERS = "osD^vPX<"
 # The size axis is cut to the classes that show: those above this share of the highest curve.
 _VISIBLE = 0.002
 
@@ -116,40 +117,12 @@ class WidePanels:
         return "Grain size (φ)" if in_phi else "Grain size (µm)"
 
     def _scatter(self, axes: Axes, scatter: Scatter) -> list[str]:
-        (across,), (up,), panel = scatter.across.lines, scatter.up.lines, scatter.panel
-        parts = core_rows(self.source.data)
-        parts = {core: parts[core] for core in self.design.cores or parts}
-        if not (inks := self.source.core_inks(self.design.cores)):
-            parts = {None: np.concatenate(list(parts.values()))}
-        hollow = np.zeros(len(up.values), dtype=bool)
-        for line in (across, up):
-            hollow |= False if line.hollow is None else line.hollow
-        handles, drawn = [], np.concatenate(list(parts.values()))
-        bars: dict[str, Any] = {"color": "#C8C8C8", "lw": 0.4, "zorder": 1}
-        if up.low is not None and up.high is not None:
-            axes.vlines(across.values[drawn], up.low[drawn], up.high[drawn], **bars)
-        if across.low is not None and across.high is not None:
-            axes.hlines(up.values[drawn], across.low[drawn], across.high[drawn], **bars)
-        for index, (core, rows) in enumerate(parts.items()):
-            style: dict[str, Any] = {
-                "ls": "",
-                "marker": _MARKERS[index],
-                "color": inks.get(str(core), up.colour),
-            }
-            full, bounds = rows[~hollow[rows]], rows[hollow[rows]]
-            handles += axes.plot(across.values[full], up.values[full], **style)
-            axes.plot(across.values[bounds], up.values[bounds], mfc="white", **style)
-        if len(parts) > 1:
-            legend_above(axes, handles, [str(core) for core in parts], self.across_em)
-        reach = np.concatenate(
-            [values[drawn] for values in (up.values, up.low, up.high) if values is not None]
-        )
-        x_ends, y_ends = span(across.values[drawn], panel.x_range), span(reach, panel.y_range, scatter.up.log)
-        scale(axes, "x", x_ends, self.across_em)
-        scale(axes, "y", y_ends, self.up_em, scatter.up.log)
         self._titles(axes, scatter, scatter.across.title, scatter.up.title)
-        hidden = outside(across.values[drawn], x_ends, scatter.across.title)
-        return hidden + outside(up.values[drawn], y_ends, scatter.up.title)
+        if scatter.aspect is not None:
+            return draw_map(axes, scatter, self.across_em, self.up_em)
+        parts = core_rows(self.source.data)
+        rows = np.concatenate([parts[core] for core in self.design.cores or parts])
+        return draw_scatter(axes, scatter, rows, self.across_em, self.up_em)
 
     def _tree(self, axes: Axes, content: GroupTree) -> list[str]:
         (whole,), samples = content.groups.trees, self.source.data.values.index

@@ -9,6 +9,7 @@ from unmixcore.plots.end_members import curve, over_classes
 from unmixcore.plots.samples.panels import core_panels, dot_size, side_by_side
 from unmixcore.plots.style import Trace, colour, dots, plain
 from unmixcore.plots.tree import tree_figure
+from unmixcore.samples.series import rises_upwards
 
 
 def mean_curves(
@@ -31,7 +32,8 @@ def sample_tree(
     scales = [(data.depth, data.depth_label), (data.age, data.age_label)][:: -1 if view.down == "age" else 1]
     for values, title in scales:
         if groups.zones and down is None and values is not None and np.isfinite(values[tree.rows]).all():
-            down = values[tree.rows], {"title": plain(title), "autorange": "reversed"}
+            upward = rises_upwards(data, values, title, tree.rows)
+            down = values[tree.rows], {"title": plain(title), "autorange": True if upward else "reversed"}
     labels, samples = tree.tree.cut(tree.count), data.values.index[tree.rows]
     return tree_figure(tree.tree, labels, groups.names_in(tree), samples, down, height)
 

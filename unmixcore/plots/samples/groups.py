@@ -51,6 +51,7 @@ class Groups:
         places = np.arange(float(len(kept)))
         texts = [f"{plain(short(names[code] or NO_CORE))} ({sizes[code]:,})" for code in kept]
         ticks = {"tickvals": places, "ticktext": texts, "showgrid": False}
+        ticks |= {"autorange": False, "range": [len(kept) - 0.4, -0.6]}
         down = Profile(kept, places, title, texts, joined=False, ticks=ticks)
         return cls([np.flatnonzero(codes == code) for code in kept], down, data.values.index)
 
@@ -76,7 +77,9 @@ class Groups:
             y = np.concatenate([at + 0.4 * ((0.5 + 0.618 * np.arange(len(r))) % 1 - 0.5) for at, r in shown])
             more: Trace = {"text": [plain(name) for name in self.samples[rows]]}
             more["hovertemplate"] = "%{text}<br>%{x:.3~r}<extra></extra>"
-            traces.append(dots(values[rows], y, colour(j, 0.6), size=dot_size(len(rows)) - 1.5, **more))
+            traces.append(
+                dots(values[rows], y, colour(j, 0.6), size=max(dot_size(len(rows)) - 1.5, 3.5), **more)
+            )
         return traces
 
 
@@ -125,7 +128,7 @@ def maps(data: Dataset, values: pd.DataFrame, title: str, height: int, scale: Tr
     count = values.shape[1]
     across = int(np.ceil(np.sqrt(count)))
     rows = -(-count // across)
-    xs, ys = domains(across, 0.04), domains(rows, 0.09)[::-1]
+    xs, ys = domains(across, 0.04), domains(rows, 0.12)[::-1]
     traces, layout = [], {}
     notes = []
     for j, name in enumerate(values.columns):
@@ -142,7 +145,7 @@ def maps(data: Dataset, values: pd.DataFrame, title: str, height: int, scale: Tr
         layout[f"yaxis{n}"] |= {"title": plain(columns[1]) * (not column), "scaleanchor": f"x{n}"}
         layout[f"yaxis{n}"]["scaleratio"] = 1 / east_per_north(data, *columns)
         if count > 1:
-            over = {"yanchor": "bottom", "font": {"color": colour(j), "size": 14}}
+            over = {"yanchor": "bottom", "yshift": 4, "font": {"color": colour(j), "size": 14}}
             notes.append(
                 label(f"<b>{plain(short(name))}</b>", 0.5, 1, f"x{n} domain", f"y{n} domain", **over)
             )

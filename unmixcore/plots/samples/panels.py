@@ -24,13 +24,12 @@ from unmixcore.plots.style import (
     line,
     plain,
 )
+from unmixcore.samples.series import FEW_SAMPLES
 
 Limits = tuple[Floats, Floats]
 # Shares of the width. Tick labels stand between two cores.
 _WITHIN_A_CORE, _BETWEEN_CORES = 0.02, 0.12
 _MOST_BARS = 150
-# A line through so few is mostly guesswork, so the samples themselves are marked.
-_FEW_SAMPLES = 30
 _MOST_CELLS = 120_000
 
 
@@ -155,7 +154,7 @@ def series(
     elif filled and limits is None:
         more |= {"fill": "tozerox", "fillcolor": ink(0.35)}
     style: Trace = {"width": 1.5, "text": down.broken_names}
-    if len(values) <= _FEW_SAMPLES:
+    if len(values) <= FEW_SAMPLES:
         style |= {"mode": "lines+markers", "marker": {"size": 5}}
     style |= more
     traces.append(line(x, y, ink(1), name, **style))
