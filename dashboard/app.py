@@ -57,7 +57,7 @@ def _draw() -> None:
         with guarded():
             sidebar.draw()
     with sidebar.foot():
-        links.offer(page.url_path)
+        links.link_button(page.url_path)
         sidebar.picture_format()
     with guarded():
         page.run()

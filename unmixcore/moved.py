@@ -118,6 +118,7 @@ MOVED_NAMES = {
     "methods.bayes.thesis.moves.end_members": {
         "update_sources": "methods.bayes.thesis.moves.end_members:update_end_members"
     },
+    "io.layout.size_rows": {"runs_in": "io.layout.size_rows:size_sequences"},
     "methods.support.checks": {name: f"compositions:{name}" for name in ("compositions", "sizes_of")},
 }
 

@@ -68,7 +68,7 @@ def _show_link(path: str) -> None:
 
 
 @st.fragment
-def offer(path: str) -> None:
+def link_button(path: str) -> None:
     """The sidebar's button, for the page at `path`."""
     box = st.popover(
         "Link to this view", icon=":material/link:", type="tertiary", key="link", on_change="rerun"

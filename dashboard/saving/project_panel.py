@@ -110,17 +110,19 @@ def recent_projects() -> None:
         st.markdown("None yet. Upload a file, and it appears here.")
 
 
-def _offer() -> None:
+def _last_project_buttons() -> None:
     """The last project, one click away, until the visitor has begun other work."""
-    recent = st.session_state.get(recovery.OFFER)
+    recent = st.session_state.get(recovery.LAST_PROJECT)
     if recent is None or projects.name_of(work.parts()):
-        st.session_state.pop(recovery.OFFER, None)
+        st.session_state.pop(recovery.LAST_PROJECT, None)
         return
     with st.container(horizontal=True, vertical_alignment="center"):
         label = f"Carry on with {literal(recent.name)}"
         st.button(label, "offer", on_click=_open, args=(recent,), icon=":material/history:", type="primary")
         st.page_link("views/projects.py", label="All recent projects")
-        st.button("Not now", on_click=st.session_state.pop, args=(recovery.OFFER, None), type="tertiary")
+        st.button(
+            "Not now", on_click=st.session_state.pop, args=(recovery.LAST_PROJECT, None), type="tertiary"
+        )
 
 
 def notices(page: str) -> None:
@@ -138,7 +140,7 @@ def notices(page: str) -> None:
     if (why := recovery.why_unsaved()) is not None:
         advice = "Save the project before you stop Unmix."
         st.warning(literal(f"Your work is not being saved. {why} {advice}"), icon=":material/save:")
-    _offer()
+    _last_project_buttons()
 
 
 def _notice(notice: str | Exception) -> None:

@@ -13,7 +13,7 @@ from dashboard.serving.streamlit_internals import presence
 from dashboard.session import tab, work
 from dashboard.session.store import RESULTS, STORE, Work, copied
 
-OFFER = "project to offer"
+LAST_PROJECT = "project to offer"
 
 
 def _visitor() -> str:
@@ -80,7 +80,7 @@ def _resume(answer: tab.Answer) -> None:
         # A new tab, or a link: it opens what it says, and the earlier work is one click away.
         earlier = recents()
         its_own = [each for each in earlier if each.token == answer.token]
-        st.session_state[OFFER] = next(iter(its_own + earlier), None)
+        st.session_state[LAST_PROJECT] = next(iter(its_own + earlier), None)
         if answer.name and not its_own:
             st.session_state[NOTICE] = uc.InputError(f"Your earlier work on {answer.name} is gone.")
         return

@@ -158,8 +158,12 @@ def _guess(
     prefixes = pd.Series([_prefix(str(name)) for name in beside.index], beside.index, name=heading)
     if prefixes.all() and _explains(prefixes, positions, data.matrix):
         return prefixes, Doubt(_found(prefixes, "going by their names and depths") + check)
-    if (runs := _runs(positions)) is not None and _explains(pd.Series(runs), positions, data.matrix):
-        core = pd.Series(np.array(_run_names(beside.index, runs))[runs], beside.index, name=heading)
+    if (stretches := _stretches(positions)) is not None and _explains(
+        pd.Series(stretches), positions, data.matrix
+    ):
+        core = pd.Series(
+            np.array(_stretch_names(beside.index, stretches))[stretches], beside.index, name=heading
+        )
         return core, Doubt(_found(core, "since the depths start again") + check)
     return None, ""
 
@@ -238,13 +242,13 @@ def _prefix(name: str) -> str:
     return "" if match is None else match[1] or match[2]
 
 
-def _runs(positions: Floats) -> Ints | None:
-    """Each sample's run, where a new one begins as the depths jump back. None unless all runs are long."""
+def _stretches(positions: Floats) -> Ints | None:
+    """Each sample's stretch: a new one begins where the depths jump back. None unless all are long."""
     steps = np.diff(positions)
     back = steps * np.sign(np.sign(steps).sum()) < 0
-    runs = np.append(0, np.cumsum(back))
-    depths = pd.Series(positions).groupby(runs).nunique()
-    return runs if back.any() and depths.min() >= _FEWEST_DEPTHS else None
+    stretches = np.append(0, np.cumsum(back))
+    depths = pd.Series(positions).groupby(stretches).nunique()
+    return stretches if back.any() and depths.min() >= _FEWEST_DEPTHS else None
 
 
 def _common_start(names: list[str]) -> str:
@@ -252,10 +256,12 @@ def _common_start(names: list[str]) -> str:
     return first[: next((at for at, letter in enumerate(first) if letter != last[at]), len(first))]
 
 
-def _run_names(samples: pd.Index, runs: Ints) -> list[str]:
-    """What the names of each run begin with, if that tells the runs apart."""
-    starts = [_common_start(list(map(str, samples[runs == run]))) for run in range(runs[-1] + 1)]
+def _stretch_names(samples: pd.Index, stretches: Ints) -> list[str]:
+    """What the names of each stretch begin with, if that tells the stretches apart."""
+    starts = [
+        _common_start(list(map(str, samples[stretches == stretch]))) for stretch in range(stretches[-1] + 1)
+    ]
     names = [re.sub(r"[\s_./-]+\d*$", "", start) for start in starts]
     if all(re.search(r"[^\W\d]", plain(name)) for name in names) and len(set(names)) == len(names):
         return names
-    return [f"Core {run + 1}" for run in range(len(names))]
+    return [f"Core {stretch + 1}" for stretch in range(len(names))]

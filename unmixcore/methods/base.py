@@ -15,7 +15,12 @@ from unmixcore.compositions import sizes_of
 from unmixcore.dataset import Dataset
 from unmixcore.errors import InputError
 from unmixcore.methods.support.checks import check_count
-from unmixcore.methods.support.estimator_input import checked_samples, class_labels, columns_of, sample_labels
+from unmixcore.methods.support.estimator_input import (
+    checked_samples,
+    class_labels,
+    class_order,
+    sample_labels,
+)
 from unmixcore.numerics.least_squares import fcls
 from unmixcore.numerics.seeds import whole_seed
 from unmixcore.numerics.size_classes import class_edges
@@ -203,7 +208,7 @@ class Unmixer(TransformerMixin, BaseEstimator):
         array([[0.75, 0.25]])
         """
         check_is_fitted(self, "components_")
-        columns = columns_of(self.class_labels_, class_labels(X))
+        columns = class_order(self.class_labels_, class_labels(X))
         data = checked_samples(X)
         if data.shape[1] != self.n_features_in_:
             raise InputError(

@@ -8,7 +8,7 @@ import numpy as np
 from unmixcore.io.cells.grid import Grid
 from unmixcore.io.layout import checks
 from unmixcore.io.layout.labels import Label, labels_in
-from unmixcore.io.layout.size_rows import DEEPEST_HEADER, Header, runs_in
+from unmixcore.io.layout.size_rows import DEEPEST_HEADER, Header, size_sequences
 from unmixcore.io.pointing.marks import Marks
 from unmixcore.io.verdicts import Judged
 
@@ -57,7 +57,7 @@ def sized_headers(marks: Marks, row: int) -> Iterator[Header]:
     grid = marks.grid
     labels = {column: label for column, label in labels_in(grid, row).items() if column not in marks.beside}
     if marks.classes is None:
-        found = list(runs_in(grid, row, labels, marks.samples))
+        found = list(size_sequences(grid, row, labels, marks.samples))
     elif len(marks.classes) > 1 and all(column in labels for column in marks.classes.tolist()):
         found = [
             Header(grid, row, marks.classes, [labels[at] for at in marks.classes.tolist()], marks.samples)

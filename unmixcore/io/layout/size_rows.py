@@ -87,7 +87,9 @@ class Header:
         return replace(self, columns=self.columns[kept], labels=self.labels[kept])
 
 
-def runs_in(grid: Grid, row: int, labels: dict[int, Label], samples: Reach | None = None) -> Iterator[Header]:
+def size_sequences(
+    grid: Grid, row: int, labels: dict[int, Label], samples: Reach | None = None
+) -> Iterator[Header]:
     columns = np.array([column for column, label in labels.items() if label.kind != "pan"], dtype=np.intp)
     if len(columns) < 2:
         return

@@ -54,7 +54,7 @@ def class_labels(table: Any) -> pd.Index | None:
     return table.columns if isinstance(table, pd.DataFrame) else None
 
 
-def columns_of(fitted: pd.Index | None, given: pd.Index | None) -> Ints | None:
+def class_order(fitted: pd.Index | None, given: pd.Index | None) -> Ints | None:
     """Where each fitted class is among the given ones. None if they are to be taken as they stand."""
     if fitted is None or given is None or fitted.equals(given):
         return None

@@ -101,8 +101,8 @@ def core_panels(downs: list[Profile], draw: Callable[[Profile], list[Trace]], ax
     return panels
 
 
-def runs_of(known: Any) -> list[tuple[int, int]]:
-    """The start and stop of each run of True."""
+def stretches_of(known: Any) -> list[tuple[int, int]]:
+    """The start and stop of each stretch of True."""
     changes = np.flatnonzero(np.diff(np.concatenate([[0], known, [0]])))
     return list(pairwise(changes.tolist()))[::2]
 
@@ -111,7 +111,7 @@ def shading(down: Profile, low: Floats, high: Floats, ink: str, **more: Any) -> 
     """The area between two values of each sample, in a piece for each unbroken stretch."""
     low, high, along = down.broken(low), down.broken(high), down.broken(down.positions)
     x, y = [np.empty(0)], [np.empty(0)]
-    for start, stop in runs_of(np.isfinite(low + high)):
+    for start, stop in stretches_of(np.isfinite(low + high)):
         x += [low[start:stop], high[start:stop][::-1], np.array([np.nan])]
         y += [along[start:stop], along[start:stop][::-1], np.array([np.nan])]
     across, up = (np.concatenate(part)[:-1].astype(np.float32) for part in (x, y))
@@ -158,7 +158,7 @@ def series(
         style |= {"mode": "lines+markers", "marker": {"size": 5}}
     style |= more
     traces.append(line(x, y, ink(1), name, **style))
-    if alone := [start for start, stop in runs_of(np.isfinite(x)) if stop == start + 1]:
+    if alone := [start for start, stop in stretches_of(np.isfinite(x)) if stop == start + 1]:
         if limits is not None:
             low, high = (down.broken(end)[alone] for end in limits)
             traces.append(whiskers(y[alone], low, high, ink(0.6), **group))
