@@ -158,12 +158,10 @@ def _guess(
     prefixes = pd.Series([_prefix(str(name)) for name in beside.index], beside.index, name=heading)
     if prefixes.all() and _explains(prefixes, positions, data.matrix):
         return prefixes, Doubt(_found(prefixes, "going by their names and depths") + check)
-    if (stretches := _stretches(positions)) is not None and _explains(
-        pd.Series(stretches), positions, data.matrix
-    ):
-        core = pd.Series(
-            np.array(_stretch_names(beside.index, stretches))[stretches], beside.index, name=heading
-        )
+    stretches = _stretches(positions)
+    if stretches is not None and _explains(pd.Series(stretches), positions, data.matrix):
+        names = np.array(_stretch_names(beside.index, stretches))
+        core = pd.Series(names[stretches], beside.index, name=heading)
         return core, Doubt(_found(core, "since the depths start again") + check)
     return None, ""
 

@@ -14,9 +14,9 @@ from unmixcore.methods.bayes.natural.components import Components
 from unmixcore.methods.bayes.natural.precisions import PackedPrecisions
 from unmixcore.methods.bayes.natural.variation import Variation, instrument_term
 from unmixcore.numerics.closure import close
-from unmixcore.numerics.max_volume import max_volume_simplex
-from unmixcore.numerics.min_volume import min_volume_simplex
 from unmixcore.numerics.plane import fit_plane
+from unmixcore.numerics.simplex.max_volume import max_volume_simplex
+from unmixcore.numerics.simplex.min_volume import min_volume_simplex
 
 _ROUNDS, _NEW_SHAPES_AT = 12, (0, 4)
 _FINEST = 7e-4  # white error on a component, over a curve's length; no reading is taken to be better
