@@ -12,7 +12,7 @@ from unmixcore.aliases import Floats
 
 NO_CORE = "(not given)"
 # A unit stands in brackets, or is one of the usual ones at the end of a header: "depth_cm", "Age cal yr BP".
-_BRACKETED = re.compile(r"\s*[(\[]([^)\]]*\S[^)\]]*)[)\]]")
+_BRACKETED = re.compile(r"\s*[(\[（]([^)\]）]*\S[^)\]）]*)[)\]）]")
 _TRAILING = re.compile(
     r"(?:^|[\s_.,/]+)(?:in[\s_])?((?:[cm]?m|ft|feet|met(?:er|re)s?|c?mb[sl]f|mcd)|(?:(?:cal|14C)[\s_.]*)?"
     r"(?:(?:ka|kyrs?|Ma|Myrs?|yrs?|years|a)(?:[\s_.]*(?:cal)?[\s_.]*(?:BP|b2k|AD|CE))?|BP|b2k|AD|CE))$",

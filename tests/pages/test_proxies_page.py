@@ -30,7 +30,7 @@ def test_every_part_and_an_incomplete_choice():
 def test_units_a_second_table_and_the_core_are_edits_that_can_be_undone():
     app = open_app("data", demo="three_cores", method="hals", count=3, **{"edit tool": "Join a table"})
     table = SecondTable.read(FOLDER / "three_cores.magnetics.csv")
-    app.session_state["kept"] = {"table to join": {"table": table.as_lists(), "name": table.name}}
+    app.session_state["kept"] = {"table to join": {table.name: (table.as_lists(), table.notes)}}
     press(app.run(), "Join")
     assert edited(app).metadata["Susceptibility"].notna().all()
     assert any("matched no sample" in caption.value for caption in app.caption)

@@ -170,3 +170,34 @@ def test_messages_name_the_core_where_cores_share_sample_names():
     dated = add_ages(data, {"Core": list("AABB"), "Depth": [0, 5, 0, 4], "Age": [0, 9, 0, 9]})
     assert dated.notes[-2].endswith("stay drawn against depth: C.") and dated.notes[-1].endswith(": B S2.")
     assert leave_out(data, "S1 (3)").edits[-1].endswith("(C S1).")
+
+
+@pytest.mark.parametrize(
+    ("cells", "ages", "note"),
+    [
+        ("850 1,250 2,400 11,500", [850, 1250, 2400, 11500], "1,250 was read as 1250."),
+        ("850 1.250 2.400 11.500", [850, 1250, 2400, 11500], "1.250 was read as 1250."),
+        ("1,251 1,252 2,403 11,504", [1.251, 1.252, 2.403, 11.504], "If the comma marks thousands"),
+        ("1 1.125 2.375 11", [1, 1.125, 2.375, 11], None),
+        ("0,850 1,250 2,400 11", [0.85, 1.25, 2.4, 11], None),
+    ],
+)
+def test_a_mark_that_may_group_thousands_is_never_read_in_silence(cells, ages, note):
+    rows = "".join(
+        f"{depth};{age}\n" for depth, age in zip(ONE.depth.astype(int), cells.split(), strict=True)
+    )
+    dated = add_ages(ONE, io.StringIO("Depth;Age\n" + rows))
+    assert dated.age.tolist() == ages
+    assert [note in text for text in dated.notes if "was read as" in text] == [True] * (note is not None)
+
+
+def test_the_table_is_found_behind_a_sheet_of_notes_however_its_letters_are_stored():
+    data = replace(TWO, metadata=TWO.metadata.replace("South", "S\u00fcd"), depth_label="Depth (cm)")
+    book = io.BytesIO()
+    with pd.ExcelWriter(book) as sheets:
+        pd.DataFrame({"Measured in May": []}).to_excel(sheets, sheet_name="Notes", index=False)
+        table = {"Core": ["Su\u0308d"] * 2, "Depth\uff08m\uff09": [0.1, 0.2], "TOC": [1, 2]}
+        pd.DataFrame(table).to_excel(sheets, sheet_name="Carbon", index=False)
+    joined = join(data, book, name="lab.xlsx")
+    np.testing.assert_array_equal(joined.metadata["TOC"], [NAN, NAN, 1, 2])
+    assert "lab.xlsx (sheet Carbon)" in joined.edits[-1]

@@ -45,7 +45,7 @@ def add_ages(
     core : str, optional
         The table's column that names the cores, or the name of the one core that the table is for.
     sheet : str or int, optional
-        The sheet of a workbook. By default the first.
+        The sheet of a workbook. By default the first that holds a table.
     name : str, optional
         What the notes call the table. By default its file name.
 
@@ -62,7 +62,8 @@ def add_ages(
     >>> data.age[:4].tolist(), data.age_unit
     ([nan, 0.0, 0.04, 0.08], 'ka')
     """
-    second, notes = SecondTable.read(table, name, sheet), list[str]()
+    second = SecondTable.read(table, name, sheet)
+    notes = list(second.notes)
     depths, used = second.depths(data, depth, notes)
     cores, core_columns = second.cores(data, core)
     column = _age_column(second, used + core_columns) if age is None else second.column(age, "age")

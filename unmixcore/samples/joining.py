@@ -69,7 +69,7 @@ def join(
     depth : str, optional
         The table's column of depths. Depths in mm, cm, m or ft are converted where both units are known.
     sheet : str or int, optional
-        The sheet of a workbook. By default the first.
+        The sheet of a workbook. By default the first that holds a table.
     name : str, optional
         What the notes call the table. By default its file name.
 
@@ -89,7 +89,8 @@ def join(
     >>> data.notes[-1]
     '1 row of the table matched no sample: 900 cm.'
     """
-    second, notes = SecondTable.read(table, name, sheet), list[str]()
+    second = SecondTable.read(table, name, sheet)
+    notes = list(second.notes)
     match = _match(data, second, on, tolerance, core, depth, notes)
     found = match.of_samples >= 0
     if not found.any():

@@ -1,6 +1,7 @@
 """A table of other measurements or of ages, as text under headers, and the columns that place its rows."""
 
-from collections.abc import Mapping
+import unicodedata
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import permutations
 from typing import Any
@@ -12,30 +13,32 @@ from unmixcore.aliases import Floats
 from unmixcore.dataset import Dataset, split_unit
 from unmixcore.errors import InputError
 from unmixcore.io import sample_columns
-from unmixcore.io.cells.grid import Grid, open_book
+from unmixcore.io.cells.grid import open_book
 from unmixcore.io.cells.numbers import is_missing, to_numbers, to_text
 from unmixcore.io.cores import PAIR, names_a_core
 from unmixcore.io.layout.raw_table import unique
+from unmixcore.io.options import Doubt
+from unmixcore.io.plain_table import under_headers
 from unmixcore.io.vocabulary import counted, listing
 from unmixcore.samples.series import core_names
 
 _METRES = {"mm": 0.001, "cm": 0.01, "cmbsf": 0.01, "cmblf": 0.01, "ft": 0.3048, "feet": 0.3048}
 _METRES |= dict.fromkeys(("m", "mbsf", "mblf", "mcd", "metres", "meters"), 1.0)
 _NO_VALUE = (-999, -9999, -999.9, -999.99)
-_HEADER_WITHIN = 200
 
 
 def comparable(name: object) -> str:
-    """Case and spacing do not tell two names apart."""
-    return " ".join(to_text(name).casefold().split())
+    """Case, spacing and the way that accents are stored do not tell two names apart."""
+    return " ".join(unicodedata.normalize("NFKC", to_text(name)).casefold().split())
 
 
 @dataclass(frozen=True, eq=False)
 class SecondTable:
-    """`cells` holds text, with points as decimal marks."""
+    """`cells` holds text, with points as decimal marks. `notes` say what was guessed in reading it."""
 
     name: str
     cells: pd.DataFrame
+    notes: tuple[str, ...] = ()
 
     @classmethod
     def read(cls, table: Any, name: str | None = None, sheet: str | int | None = None) -> "SecondTable":
@@ -49,15 +52,35 @@ class SecondTable:
             counts_rows = table.index.name is None and table.index.dtype.kind in "iu"
             frame = table if counts_rows else table.reset_index(allow_duplicates=True)
             text = frame.astype(object).where(frame.notna(), None).map(to_text).astype(object)
-            cells, name = text.set_axis(unique([str(c) for c in frame.columns]), axis=1), name or "the table"
-        else:
-            book = open_book(table)
-            name = name or (book.name if book.named else "the table")
-            cells = _under_headers(next(book.grids(sheet)), name)
+            return cls._of(name or "the table", text.set_axis(unique(list(map(str, frame.columns))), axis=1))
+        return next(cls.each_in(table, name, sheet))
+
+    @classmethod
+    def each_in(
+        cls, file: Any, name: str | None = None, sheet: str | int | None = None
+    ) -> Iterator["SecondTable"]:
+        """The table on each sheet that has one. Of several sheets, each is named too."""
+        book, found, refusals = open_book(file), False, []
+        name = name or (book.name if book.named else "the table")
+        for grid in book.grids(sheet):
+            own = f"{name} (sheet {grid.sheet})" if len(book.sheet_names) > 1 else name
+            notes: list[str] = [note for note in grid.notes if isinstance(note, Doubt)]
+            try:
+                table = cls._of(own, under_headers(grid, own, notes), notes)
+            except InputError as refusal:
+                refusals.append(refusal)
+                continue
+            found = True
+            yield table
+        if not found:
+            raise refusals[0]
+
+    @classmethod
+    def _of(cls, name: str, cells: pd.DataFrame, notes: Sequence[str] = ()) -> "SecondTable":
         cells = cells[(cells != "").any(axis=1)].reset_index(drop=True)
         if cells.empty or cells.shape[1] < 2:
             raise InputError(f"There is too little in {name}: it needs two columns, with rows under headers.")
-        return cls(name, cells)
+        return cls(name, cells, tuple(map(str, notes)))
 
     def as_lists(self) -> dict[str, list[str]]:
         """Plain data, which an edit can carry into a project file or a script."""
@@ -180,36 +203,3 @@ class SecondTable:
         if wanted is not None and wanted not in own:
             raise InputError(f"There is no core or column {asked!r}, in the samples or in {self.name}.")
         return own[wanted] if wanted is not None else next(iter(own.values()), None)
-
-
-def _under_headers(grid: Grid, name: str) -> pd.DataFrame:
-    """The header is the first row of words that is about as wide as the table. A row of units may follow."""
-    filled, numeric = grid.filled.sum(1), np.isfinite(grid.numbers).sum(1)
-    usual = np.median(filled[filled > 0][-_HEADER_WITHIN:])
-    headers = np.flatnonzero((filled >= max(2, usual - 1, 0.6 * usual)) & (numeric == 0))
-    if not len(headers) or headers[0] > _HEADER_WITHIN:
-        raise InputError(f"No row of headers was found in {name}. Put a name above each of its columns.")
-    first_number = np.append(np.flatnonzero((numeric > 0) & (filled >= usual)), len(filled))[0]
-    above = headers[headers < first_number] if first_number < len(filled) else headers[:1]
-    top = int(max(above if len(above) else headers[:1], key=lambda row: filled[row]))
-    titles = [title.lstrip("# ") for title in grid.row(top)]
-    if top + 2 < len(filled) and filled[top + 1] and not numeric[top + 1] and numeric[top + 2]:
-        units = grid.row(top + 1)
-        if not any(unit and is_missing(unit) for unit in units) and not any(
-            unit and np.isnan(grid.numbers[top + 2, at]) for at, unit in enumerate(units)
-        ):
-            titles = [f"{t} ({u.strip('()[]')})" if u else t for t, u in zip(titles, units, strict=True)]
-            top += 1
-    columns = {}
-    for at, title in enumerate(
-        unique([t or grid.column_name(at).capitalize() for at, t in enumerate(titles)])
-    ):
-        cells, numbers = grid.column(at)[top + 1 :], grid.numbers[top + 1 :, at].tolist()
-        if grid.decimal != ".":
-            cells = [
-                cell if n != n or cell.isdigit() else to_text(n)
-                for cell, n in zip(cells, numbers, strict=True)
-            ]
-        if any(cells):
-            columns[title] = cells
-    return pd.DataFrame(columns, dtype=object)

@@ -23,17 +23,24 @@ def _table(label: str, key: str, hint: str) -> dict[str, Any] | None:
 
     def receive(files: list[Upload]) -> None:
         try:
-            table = SecondTable.read(io.BytesIO(files[0].content), files[0].name)
+            tables = list(SecondTable.each_in(io.BytesIO(files[0].content), files[0].name))
         except Exception as error:
             st.session_state["edit error"] = error
         else:
-            state.kept()[key] = {"table": table.as_lists(), "name": table.name}
+            state.kept()[key] = {table.name: (table.as_lists(), table.notes) for table in tables}
 
     uploader(label, key, receive, help=hint)
-    if (kept := state.kept().get(key)) is not None:
-        rows = counted(len(next(iter(kept["table"].values()))), "row")
-        st.caption(literal(f"{kept['name']}: {rows} under {listing(kept['table'], 12)}."))
-    return kept
+    if not (sheets := state.kept().get(key)):
+        return None
+    name = next(iter(sheets))
+    if len(sheets) > 1:
+        name = st.selectbox("Sheet", list(sheets), key=f"sheet of {key}", width=400)
+    table, notes = sheets[name]
+    rows = counted(len(next(iter(table.values()))), "row")
+    st.caption(literal(f"{name}: {rows} under {listing(table, 12)}."))
+    for note in notes:
+        st.warning(literal(note), icon=":material/warning:")
+    return {"table": table, "name": name}
 
 
 def _column(label: str, columns: list[str]) -> str | None:
