@@ -87,7 +87,7 @@ def explain(fit: uc.Result) -> None:
     """The caption under charts with bands."""
     if fit.bands is None:
         return
-    text = f"Lines are the best estimate. Shading: {fit.bands.label}."
+    text = f"Shading or whiskers around the best estimate: {fit.bands.label}."
     if fit.bands.level is not None:
         share = f"{100 * fit.bands.level:.0f} of 100"
         text += f" If the number of end members is right, about {share} true values lie inside."

@@ -12,6 +12,7 @@ from dashboard.serving.cache import SHARED
 from dashboard.serving.streamlit_internals import DeltaGenerator
 from dashboard.session import state
 from unmixcore.aliases import Progress
+from unmixcore.analysis.agreement import count_warning
 from unmixcore.analysis.count import CountSuggestion
 from unmixcore.methods.support.checks import largest_count
 
@@ -32,6 +33,14 @@ def suggestion(data: uc.Dataset) -> CountSuggestion:
     if isinstance(found, Failure):
         raise uc.InputError(found.reason)
     return found
+
+
+def caution(fit: uc.Result) -> list[str]:
+    """Whether the evidence is against this fit's count. There is none until the suggestion has arrived."""
+    found = arriving.if_ready(*_task(fit.data))
+    if isinstance(found, Failure) or uc.METHODS[fit.method].needs_library:  # a library sets the count
+        return []
+    return count_warning(fit.count, found)
 
 
 def span(counts: list[int]) -> str:
@@ -77,7 +86,7 @@ def _advice(found: CountSuggestion | Failure) -> str:
     if isinstance(found, Failure):
         return literal(f"No suggestion. {first_sentence(found.reason, 160)}")
     if len(found.plausible) == 1:
-        return f"Suggested: **{found.best}**. No other is plausible."
+        return f"Suggested: **{found.best}**. No other comes close."
     return f"Suggested: **{found.best}**. Plausible: {span(found.plausible)}."
 
 

@@ -16,9 +16,10 @@ from dashboard.components.widgets import (
     side_by_side,
     switch,
 )
-from dashboard.grain import fits, sample_choice
+from dashboard.grain import counts, fits, sample_choice
 from dashboard.session.state import remembered, settings
 from unmixcore.export.tables import file_stem, result_tables
+from unmixcore.fitting import misfit_warnings
 from unmixcore.io.vocabulary import counted
 from unmixcore.methods.bayes.trust import why_withheld
 from unmixcore.plots import end_members, misfit, simplex
@@ -42,6 +43,10 @@ _TABLE_TITLES = {
     "groups": "The EMMA runs behind each end member",
     "bootstrap": "How far each end member moved in the bootstrap",
 }
+_NOTHING_UNMIXED = (
+    "With one end member nothing is unmixed: every sample counts as the same sediment. Move the slider to 2 "
+    "to see the main way in which the samples differ."
+)
 _MOST_NAMES_LISTED = 1000
 
 
@@ -71,8 +76,14 @@ def headline(result: uc.Result) -> None:
         ),
     )
     with st.container(key="headline", horizontal=True, width="content"):
-        for label, value, meaning in figures:
+        for label, value, meaning in figures[: None if result.count > 1 else -1]:  # one has no likeness
             st.metric(label, value, help=meaning, width="content")
+
+
+def warnings_of(result: uc.Result) -> list[str]:
+    """Most serious first: a poor fit, then a doubtful count, which is often the cause of the rest."""
+    poor = [warning for warning in result.warnings if warning in misfit_warnings(result)]
+    return list(dict.fromkeys([*poor, *counts.caution(result), *result.warnings]))
 
 
 def cautions_of(result: uc.Result) -> None:
@@ -85,7 +96,8 @@ def cautions_of(result: uc.Result) -> None:
         f"No end member here is like “{name}”, so that name is not shown. Rename one if you see the likeness."
         for name in fits.unmatched_names(result)
     ]
-    cautions([*result.warnings, *lost], notes, "How these end members were found")
+    alone = [_NOTHING_UNMIXED] * (result.count == 1)
+    cautions([*alone, *warnings_of(result), *lost], notes, "How these end members were found")
 
 
 def rename(result: uc.Result) -> None:
@@ -117,6 +129,8 @@ def abundances(result: uc.Result, view: View) -> None:
 
 def _choose_sample(result: uc.Result, names: list[str]) -> str:
     """A long list would slow the page, so it holds the worst fits, and any other name can be typed."""
+    if len(names) == 1:
+        return names[0]
     if len(names) <= _MOST_NAMES_LISTED:
         return remembered(st.selectbox, "Sample", "sample", names[0], options=names, width=300)
     worst = list(map(str, result.sample_angle.nlargest(_MOST_NAMES_LISTED // 10).index))
@@ -135,8 +149,8 @@ def _one_sample(result: uc.Result, view: View) -> None:
     row = names.index(name)
     r2, angle = result.sample_r2.iloc[row], result.sample_angle.iloc[row]
     st.caption(
-        f"{literal(name)}: R² = {r2:.4f}, misfit angle {angle:.2f}°. The coloured parts add up to the model. "
-        "Where the circles leave it, the end members miss something in this sample."
+        f"Sample {literal(name)} has R² = {r2:.4f} and a misfit angle of {angle:.2f}°. The coloured parts "
+        "make up the model. Where the circles leave it, the end members miss something in this sample."
     )
     chart(end_members.sample_fit(result, row, view), "sample_fit")
 

@@ -7,7 +7,7 @@ import streamlit as st
 import unmixcore as uc
 from dashboard.components import jobs
 from dashboard.components.widgets import cautions, chart, csv_button, literal, side_by_side
-from dashboard.grain import bands, fit_details, fits, robust_emma, source
+from dashboard.grain import bands, counts, fit_details, fits, robust_emma, source
 from dashboard.session import state
 from unmixcore.analysis.conclusions import safe_conclusions, size_intervals
 from unmixcore.analysis.intervals import DOUBTS
@@ -45,7 +45,7 @@ def _doubt(result: uc.Result) -> None:
     chart(doubt_bars(result), "doubt")
     largest = result.details["doubt"].mean().idxmax()
     st.caption(
-        f"The largest doubt is the **{largest}**. {_REMEDIES[largest]} Each bar is the width, in percentage "
+        f"The largest doubt comes from **{largest}**. {_REMEDIES[largest]} Each bar is the width, in percentage "
         "points, that one doubt alone would give an abundance's interval."
     )
 
@@ -76,14 +76,17 @@ def _intervals() -> None:
     result = bands.of(fit_details.trusted(fits.current()))
     has_draws = result.bands is not None and result.bands.draws is not None and result.bands.level is not None
     if has_draws:
-        st.markdown("**Safe to conclude.** " + literal(" ".join(safe_conclusions(result))))
-    cautions(result.warnings)
+        lead = (
+            f"Only if {result.count} is the right number." if counts.caution(result) else "Safe to conclude."
+        )
+        st.markdown(f"**{lead}** {literal(' '.join(safe_conclusions(result)))}")
+    cautions(fit_details.warnings_of(result))
     _charts(result)
-    left, right = st.columns(2, gap="medium")
+    columns = iter(st.columns(2, gap="medium"))
     if "doubt" in result.details and result.count > 1:
-        with left:
+        with next(columns):
             _doubt(result)
-    with right:
+    with next(columns):
         if has_draws and result.data.sizes_um is not None:
             _sizes(result)
         if uc.METHODS[result.method].fast:

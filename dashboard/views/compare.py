@@ -8,7 +8,7 @@ import unmixcore as uc
 from dashboard.components.widgets import cautions, side_by_side
 from dashboard.grain import fits, source
 from dashboard.session import state
-from unmixcore.analysis.agreement import AGREEING_DEGREES, agreement
+from unmixcore.analysis.agreement import AGREEING_DEGREES, agreement, warnings_by_method
 from unmixcore.analysis.comparison import TRUTH
 from unmixcore.methods.bayes.trust import why_withheld
 from unmixcore.plots import comparison as plots
@@ -49,7 +49,7 @@ if not results:
     st.stop()
 comparison = uc.compare(results, truth)
 notes = [
-    "Colour tells the end members apart, and the kind of line tells the methods apart.",
+    "Colour tells the end members apart, and the kind of line or marker tells the methods apart.",
     "Each method uses the sidebar's number of end members, and the options that it last had there.",
 ]
 if TRUTH in comparison.end_members:
@@ -58,9 +58,8 @@ elif truth is not None:
     notes.append(
         f"These samples were mixed from {len(truth.end_members)} sources. Set that number to see the truth."
     )
-own = [f"{uc.METHODS[fit.method].label}: {warning}" for fit in results for warning in fit.warnings]
 st.markdown(agreement(comparison))
-cautions([*left_out, *own], notes, "How to read these charts")
+cautions([*left_out, *warnings_by_method(results)], notes, "How to read these charts")
 side_by_side(
     compared_end_members=plots.overlaid_spectra(comparison, view),
     compared_abundances=plots.overlaid_abundances(comparison, view),

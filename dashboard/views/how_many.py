@@ -7,8 +7,9 @@ from dashboard.components.layout import title_row
 from dashboard.components.widgets import chart, literal, side_by_side, switch
 from dashboard.grain import counts, mcmc_result, source
 from dashboard.session import state
+from unmixcore.analysis.agreement import count_disagreement
 from unmixcore.analysis.resampling import stability
-from unmixcore.methods.bayes.trust import disagreement
+from unmixcore.methods.bayes.trust import why_withheld
 from unmixcore.plots import count as plots
 
 data, choice = source.current(), state.choice()
@@ -26,8 +27,8 @@ top.button(
     on_click=lambda: state.settings().update(count=best),
 )
 st.markdown(literal(suggestion.reason))
-if run is not None and (text := disagreement(run, best, suggestion.plausible)):
-    st.info(literal(text), icon=":material/balance:")
+if text := count_disagreement(suggestion, None if run is None or why_withheld(run) else run.count):
+    st.markdown(f":material/balance: {literal(text)}")
 
 part = switch("Evidence", "evidence", counts.EVIDENCE)
 if part == "Signal":
@@ -35,21 +36,21 @@ if part == "Signal":
     st.caption(
         "The left chart decides. An end member is real while its signal stays above the dashed line: noise "
         "and small changes of the other sources could not have made it. The fit, on the right, goes on "
-        "improving after that. The plausible numbers are shaded."
+        "improving after that, while the end members grow more alike. The plausible numbers are shaded."
     )
 elif part == "Fit":
     side_by_side(r2_by_count=plots.r2_by_count(suggestion), angle_by_count=plots.angle_by_count(suggestion))
     st.caption(
         "More end members always fit better, so look for where the blue line levels off. Boxes and crosses "
         "show single samples. Where the dashed line climbs, two end members have become alike: that is too "
-        "many. These fits are by HALS-NMF."
+        "many. These quick fits are by HALS-NMF, so their R² may differ a little from the Unmix page's."
     )
 elif part == "Scree and prediction":
     side_by_side(scree=plots.scree(suggestion), held_out=plots.held_out(suggestion))
     st.caption(
         "Look for the last sharp drop. Left: the strongest pattern that is still unexplained. Right: how "
-        "badly the fit predicts measurements that were hidden from it. Both can count a source that "
-        "varies as two, so trust the signal where they ask for more."
+        "badly the fit predicts measurements that were hidden from it. Both can mistake one source that "
+        "varies for two, so trust the signal where they ask for more."
     )
 elif part == "Stability":
     st.caption(

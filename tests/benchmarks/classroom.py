@@ -74,7 +74,7 @@ class Visitor:
 
     @property
     def has_bands(self):
-        return any("Shading:" in element.markdown.body for element in self.elements)
+        return any("Shading" in element.markdown.body for element in self.elements)
 
     async def take_seed(self, seed):
         await self.rerun(WidgetState(id=self.widget("number_input", "Random seed"), double_value=seed))

@@ -27,9 +27,18 @@ def _style(position: int, label: str, width: float) -> Trace:
     return {"width": width, "dash": DASHES[position % len(DASHES)], "legendgroup": label}
 
 
-def _key(comparison: Comparison) -> list[Trace]:
-    labels = enumerate(comparison.end_members)
-    return [line([None], [None], NEUTRAL, label, **_style(i, label, 2)) for i, label in labels]
+def _marker(position: int) -> Trace:
+    return {"symbol": _SYMBOLS[position % len(_SYMBOLS)]}
+
+
+def _key(comparison: Comparison, view: View) -> list[Trace]:
+    """It serves both figures, so it has the markers too where samples are drawn as points."""
+    points = not all(down.joined for down in profiles(comparison.data, view))
+    return [
+        line([None], [None], NEUTRAL, label, **_style(i, label, 2))
+        | ({"mode": "lines+markers", "marker": _marker(i) | {"size": 9, "color": NEUTRAL}} if points else {})
+        for i, label in enumerate(comparison.end_members)
+    ]
 
 
 def overlaid_spectra(comparison: Comparison, view: View = DEFAULT_VIEW) -> go.Figure:
@@ -39,7 +48,7 @@ def overlaid_spectra(comparison: Comparison, view: View = DEFAULT_VIEW) -> go.Fi
         for i, (label, curves) in enumerate(comparison.end_members.items())
         for j, shares in enumerate(curves)
     ]
-    return over_classes([*traces, *_key(comparison)], comparison.data, view, 440)
+    return over_classes([*traces, *_key(comparison, view)], comparison.data, view, 440)
 
 
 def overlaid_abundances(comparison: Comparison, view: View = DEFAULT_VIEW) -> go.Figure:
@@ -50,7 +59,7 @@ def overlaid_abundances(comparison: Comparison, view: View = DEFAULT_VIEW) -> go
         for i, (label, shares) in enumerate(comparison.abundances.items()):
             style = _style(i, label, 1.3)
             if not down.joined:  # points have no dash to tell the methods apart
-                style["marker"] = {"symbol": _SYMBOLS[i % len(_SYMBOLS)]}
+                style["marker"] = _marker(i)
             drawn = series(down, 100 * shares[down.rows, j], partial(colour, j), **style)
             traces += [trace | {"name": plain(label)} for trace in drawn]
         return traces

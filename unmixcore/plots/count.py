@@ -75,7 +75,7 @@ def signal(suggestion: CountSuggestion) -> go.Figure:
 
 def scree(suggestion: CountSuggestion) -> go.Figure:
     left = suggestion.table["singular_value"]
-    axis = _log_axis("Largest singular value left", left)
+    axis = _log_axis("Strongest pattern left (singular value)", left)
     return _by_count([_joined(left, yhoverformat=".3g")], suggestion, **axis)
 
 
@@ -110,10 +110,10 @@ def r2_by_count(suggestion: CountSuggestion) -> go.Figure:
     table = suggestion.table
     traces = [
         *_boxes(suggestion, [fit.sample_r2 for fit in suggestion.fits], worse_is_low=True),
-        _joined(table["r2"], "Whole set"),
+        _joined(table["r2"], "Fit"),
         _joined(
             table["end_member_r2"][1:],
-            "Likeness",
+            "Likeness of end members",
             NEUTRAL,
             dash="dash",
             marker={"symbol": "triangle-up", "size": 9},
@@ -125,7 +125,7 @@ def r2_by_count(suggestion: CountSuggestion) -> go.Figure:
 def angle_by_count(suggestion: CountSuggestion) -> go.Figure:
     traces = [
         *_boxes(suggestion, [fit.sample_angle for fit in suggestion.fits], worse_is_low=False),
-        _joined(suggestion.table["angle"], "Whole set"),
+        _joined(suggestion.table["angle"], "Fit"),
     ]
     return _by_count(traces, suggestion, title="Misfit angle (°)", rangemode="tozero", hoverformat=".2f")
 
