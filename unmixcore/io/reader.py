@@ -162,7 +162,16 @@ def _content_of(source: Source, options: ReadOptions, guesses: Guesses, among_ot
         notes = list(grid.notes)
         if len(book.sheet_names) > 1:
             others = vocabulary.listing(name for name in book.sheet_names if name != grid.sheet)
-            notes += [f"Read the sheet {grid.sheet!r}, and not {others}.", *book.unread.values()]
+            note = f"Read the sheet {grid.sheet!r}, and not {others}."
+            if (
+                options.sheet is None
+                and sum(len(table.values) for table in tables) == 1
+                and len(book.sheet_names) > 3
+            ):
+                note = Doubt(
+                    f"{note} If each sheet holds one sample, save each as a file and choose them together."
+                )
+            notes += [note, *book.unread.values()]
         stem = Path(book.name).stem if book.named else "data"
         content, failed = content_of(tables, book.name, stem, notes, options, own), False
         return content
@@ -206,7 +215,7 @@ def content_of(
 
 
 def _first_with_data(book: Book, options: ReadOptions, guesses: Guesses) -> tuple[Grid, list[Table]]:
-    """A sheet of named columns that may be no composition, such as a sample list, yields to a later one."""
+    """A sheet that may be no composition, or that holds only sand, silt and clay, yields to a later one."""
     fallback: tuple[Grid, list[Table]] | None = None
     refusal: tuple[Grid, Exception] | None = None
     for grid in book.grids(options.sheet):
@@ -216,7 +225,10 @@ def _first_with_data(book: Book, options: ReadOptions, guesses: Guesses) -> tupl
             if refusal is None or np.isfinite(grid.numbers).sum() > np.isfinite(refusal[0].numbers).sum():
                 refusal = grid, error
             continue
-        sure = tables[0].labels is not None or not any(isinstance(note, Doubt) for note in tables[0].notes)
+        doubted = any(isinstance(note, Doubt) for note in tables[0].notes)
+        sure = tables[0].labels is not None or not (
+            doubted or all(map(vocabulary.TEXTURE.within, tables[0].headers))
+        )
         fallback = (grid, tables) if sure or fallback is None else fallback
         if sure:
             break

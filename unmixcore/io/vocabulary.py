@@ -15,6 +15,7 @@ def plain(text: str) -> str:
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text[:200]).replace("Âµ", "u").replace("Î¼", "u")
     text = unicodedata.normalize("NFKD", text).casefold().replace("μ", "u")
     text = re.sub("[φø]", " phi ", "".join(c for c in text if not unicodedata.combining(c)))
+    text = unicodedata.normalize("NFC", text)  # Korean syllables came apart with the accents
     text = re.sub(r"[\u3040-\u9fff]+", r" \g<0> ", text)  # Chinese and Japanese have no spaces
     return " ".join(re.sub(r"[^\w%<>+]|_", " ", text).split())
 
@@ -49,6 +50,9 @@ CUMULATIVE = Words(
     r"cum cumul\w+ kumul\w+ acumul\w+ passing finer coarser under\s?size over\s?size durchgang"
 )
 PAN = Words(r"pan receiver base rest fines fond fondo boden schale auffang\w+")
+UNDER_THE_SIEVES = Words(
+    r"bottom tray residu\w+ remainder catch\w* pan under\s?size mud fines? silt clay pelite? and \+ % g wt"
+)
 AMOUNT = Words(
     r"% percent\w* pct perc vol volumes? weights? wt mass fractions? proportions? values? q freq\w* counts?"
     r" amounts? abundances? retained passing diff g grams? anteil gewicht masse"
@@ -72,12 +76,14 @@ NO_AMOUNT = Words(
 )
 SHAPE = Words(
     r"spht\d? symm\d? b\sl\d? w\sl\d? pdn conv\d? sigma\s?v?\d? spheric\w+ symmetry convexity aspect"
-    r" circularity roundness elongation shape particles"
+    r" circularity roundness rdns\w* trans\d? elongation shape particles x(fe|ma|c)\s?\d?"
 )
 MEASURE = Words(
     r"[pq]\s?3(lg)? 1 % < > \+ diff cum cumul\w+ vol volume weight wt mass retained passing percent\w* finer"
     r" coarser under\s?size over\s?size freq\w* density dens distribution histogram g um mm in of"
 )
+BY_COUNT = Words(r"[pq]\s?[012](lg)? 1 % um mm")  # ISO 9276: by number, length and area; 3 is by volume
+TARE = Words(r"tare sieves? empty gross dish soil sample sediment and with of \+ mass weight wt g")
 DENSITY = Words(r"density dens dichte densite q3lg d?logd? dlnd?")
 WITHIN_SECTION = Words(r"sections? sect? offset interval drive segment tube liner slice")
 TEXTURE = Words(r"clay silt sand gravel mud ton schluff kies argile limon sable")
@@ -88,7 +94,7 @@ SUMMARY = Words(
 )
 DEPTH = Words(
     r"depths? \w*tiefe teufe prof profond\w+ profund\w+ diepte djup dybde глубина c?mbsf c?mblf mcd"
-    r" \w*深度 深さ"
+    r" głebokosc hloubka derinlik melyseg syvyys βαθοσ kedalaman \w*深度 深さ 깊이 심도"
 )
 NOT_CORE_DEPTH = Words(r"water wasser\w* bathy\w* eau agua secchi units? error err sd")
 AGE = Words(r"ages? alter edad ka kyrs? bp years? yrs? возраст 年[代龄齢]")
@@ -114,7 +120,7 @@ PART = Words(
 CIRCUMSTANCE = Words(
     r"lat(itude)? long?(itude)? easting northing elev(ation)? alt(itude)? height distance date time core"
     r" site station section layer hole plot district replicate rep run record group zone batch temp\w*"
-    r" ph density weight mass spike lycopodium concentration unnamed"
+    r" ph density weight mass spike lycopodium concentration thickness unnamed"
 )
 MISSING_CODES = (-9, -99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -99999, 9999, 99999)
 OXIDE = re.compile(r"([A-Z][a-z]?\d?O\d?[Tt]?|LOI)(\W.*|_.*)?")

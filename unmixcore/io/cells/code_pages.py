@@ -13,6 +13,8 @@ from typing import NamedTuple
 # A rival this close, in natural logarithms of likelihood, is still open.
 _OPEN_MARGIN = 4.0
 _ASCII, _UNUSUAL = log(1 / 30), log(1e-7)
+_WESTERN = "àáâãäåæçèéêëíîïñòóôõöøùúûüßœ’ºª"
+_NEIGHBOURS = ("cp1250", "cp1254", "mac-roman", "cp850")
 _SIGNS = "µ°±²³–—‰·\u00a0"
 
 
@@ -54,6 +56,8 @@ def _double_bytes(encoding: str, of_labs: str, *tiers: tuple[int, int, float]) -
     def chance(character: str, before: str) -> float:
         if character in of_labs + "μφΦ（）％":
             return log(1 / 200)
+        if "\u3001" <= character <= "\u303f" and before.isascii() and before.isalpha():
+            return 2 * _UNUSUAL  # punctuation inside a Latin word is one of its accents
         code = int.from_bytes(character.encode(encoding, "replace"))
         usual = (share for low, high, share in tiers if low <= code <= high)
         shifted = encoding in ("gb18030", "cp949") and code & 0xFF < 0xA1  # their rare extensions
@@ -63,10 +67,13 @@ def _double_bytes(encoding: str, of_labs: str, *tiers: tuple[int, int, float]) -
 
 
 CODE_PAGES = (
-    CodePage("cp1252", "Western", 0.6, _latin("àáâãäåæçèéêëíîïñòóôõöøùúûüßœ’ºª")),
+    CodePage("cp1252", "Western", 0.6, _latin(_WESTERN)),
     CodePage("cp1250", "Central European", 0.04, _latin("áâäăąćčçďđéęěíîłľńňóôöőřśşšţťúůüűýźżž")),
+    CodePage("mac-roman", "Old Mac", 0.02, _latin(_WESTERN)),
+    CodePage("cp850", "DOS", 0.005, _latin(_WESTERN)),
     CodePage("cp1254", "Turkish", 0.01, _latin("âçğıi̇öşü")),
     CodePage("cp1251", "Cyrillic", 0.06, _alphabet("а", "ї", "оеаинтсрвлкп")),
+    CodePage("koi8-r", "Cyrillic (KOI8)", 0.003, _alphabet("а", "ї", "оеаинтсрвлкп")),
     CodePage("cp1253", "Greek", 0.01, _alphabet("ά", "ώ", "αοιετσςνηυρπκμ")),
     CodePage("cp1255", "Hebrew", 0.002, _alphabet("א", "ת", "יוהמלארתבשנד")),
     CodePage("cp1256", "Arabic", 0.002, _alphabet("ء", "ي", "اليمونرتبةعد")),
@@ -81,6 +88,9 @@ CODE_PAGES = (
     CodePage("cp932", "Japanese", 0.08, _double_bytes(
         "cp932", "試料深度粒径番号名地点層砂湖川海山", (0x8140, 0x8396, 1 / 600), (0x889F, 0x9872, 1 / 4000),
         (0xA6, 0xDF, 1 / 600),
+    )),
+    CodePage("euc-jp", "Japanese (EUC)", 0.005, _double_bytes(
+        "euc-jp", "試料深度粒径番号名", (0xA1A1, 0xA5F6, 1 / 600), (0xB0A1, 0xCFD3, 1 / 4000),
     )),
     CodePage("cp949", "Korean", 0.03, _double_bytes(
         "cp949", "시료깊이심도입명번호정점코어", (0xB0A1, 0xC8FE, 1 / 2400),
@@ -106,4 +116,4 @@ def code_pages_of(content: bytes) -> list[CodePage]:
     best = ranked[0][1]
     rivals = [page for likelihood, page in ranked[1:] if likelihood > ranked[0][0] - _OPEN_MARGIN]
     # Most Western accents are some letter of its neighbours too; that alone is no reason to ask.
-    return [best, *(page for page in rivals if best is not CODE_PAGES[0] or page not in CODE_PAGES[1:3])]
+    return [best, *(page for page in rivals if best is not CODE_PAGES[0] or page.encoding not in _NEIGHBOURS)]

@@ -11,6 +11,7 @@ Title rows, comments and empty rows are kept, so that places match what the user
 
 import io
 import os
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -184,6 +185,11 @@ class Book:
 
     def _text_grid(self) -> Grid:
         content, encoding, questions = text.decode(self._content, self.name, self._encoding)
+        if re.match(r"\s*<(\?xml|!doctype|html|table)", content[:200], re.IGNORECASE):
+            raise InputError(
+                f"{self.name} is a web page or an XML file, as some instruments write under the name .xls. "
+                "Open it in a spreadsheet program and save it as xlsx or CSV."
+            )
         lines = text.lines_of(content)
         separator = self._separator or text.separator_of(lines)
         if '"' in content:

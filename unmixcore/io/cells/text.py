@@ -24,6 +24,7 @@ _BRACKETED = re.compile(
     r"([(\[][\w. ]{1,9}),([\w. ]{1,9}[)\]])"
 )  # D(v,0.5), which instruments leave unquoted
 _UNIT = re.compile(r" (?<=\d )(?:[µμumcn]m|phi)\b")
+_PADDING = re.compile(r"\s{2,}")
 _WORD = re.compile(rf'"([^"]*)"|(\S+(?:{_UNIT.pattern})?)')
 
 
@@ -35,7 +36,7 @@ def decode(content: bytes, name: str, encoding: str | None = None) -> tuple[str,
         best, *rivals = code_pages_of(content)
         encoding = best.encoding
         if rivals:
-            questions.append(_which_script(content, [best, *rivals[:3]]))
+            questions.append(_which_script(content, [best, *rivals[:4]]))
     try:
         text = content.decode(
             encoding, "replace" if guessed and encoding[4:6] not in ("16", "32") else "strict"
@@ -164,6 +165,14 @@ def records(lines: list[str], separator: str) -> list[str]:
 
 def usual_width(lines: list[str], separator: str) -> int:
     """The number of cells in the rows that hold most of the cells."""
+    if separator == " ":  # columns that are padded to line up, with single spaces inside names
+        padded = {len(_PADDING.split(line.strip())) for line in lines[:50] if line.strip()}
+        if (
+            len(padded) == 1
+            and min(padded) > 3
+            and any(re.match(r"\s*[^\W\d]\S* \S", one) for one in lines[:50])
+        ):
+            return min(padded)
     cells: Counter[int] = Counter()
     for row in split(lines[:: max(1, len(lines) // 50)], separator):
         cells[len(row)] += len(row)
@@ -175,7 +184,7 @@ def _rejoin_words(line: str, row: list[str], width: int) -> list[str]:
     surplus = len(row) - width
     if surplus <= 0 or not isnan(to_number(row[0], ".,")):
         return row
-    if len(padded := re.split(r"\s{2,}", line.strip())) == width:
+    if len(padded := _PADDING.split(line.strip())) == width:
         return padded
     if len(paired := re.findall(r"\S+(?:(?<=[^\W\d]) \d+\b(?!\.))?", line)) >= width:  # Spec 1 Spec 2
         row, surplus = paired, len(paired) - width

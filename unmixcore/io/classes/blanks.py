@@ -7,6 +7,7 @@ import pandas as pd
 
 from unmixcore.aliases import Bools
 from unmixcore.io import vocabulary
+from unmixcore.io.cells.numbers import is_missing, to_text
 from unmixcore.io.classes.cumulative import whole_for
 from unmixcore.io.classes.faults import named_place
 from unmixcore.io.layout import evidence
@@ -22,13 +23,15 @@ def with_blanks_as_none(table: Table, cumulative: str, notes: list[str]) -> Tabl
     if not unknown.any():
         return table
     blank = unknown & ~(table.grid.filled[table.rows, table.columns] & (table.rows >= 0))
-    blank[unknown.all(axis=1)] = False
+    unknown[unknown.all(axis=1)] = False
+    blank &= unknown
     coarse_end = np.logical_and.accumulate(blank[:, ::-1], axis=1)[:, ::-1] & (table.labels is not None)
     if cumulative == "no":
         totals = np.nansum(table.values, axis=1)
         whole = evidence.whole_of(float(totals.max()))
         complete = np.abs(totals / (whole or np.nan) - 1) < _COMPLETE
-        none, values = coarse_end | (blank & complete[:, None]), np.nan_to_num(table.values)
+        none = coarse_end | ((blank | _marked_as_none(table, unknown)) & complete[:, None])
+        values = np.nan_to_num(table.values)
     else:
         values = pd.DataFrame(table.values).ffill(axis=1).bfill(axis=1).to_numpy()
         ended = np.minimum(values, np.abs(values - (whole_for(values) or np.nan))) < _COMPLETE * np.nanmax(
@@ -40,6 +43,17 @@ def with_blanks_as_none(table: Table, cumulative: str, notes: list[str]) -> Tabl
         return table
     notes.append(_note(table, none, none.any(axis=1) & ~complete))
     return replace(table, values=np.where(none, values, table.values))
+
+
+def _marked_as_none(table: Table, unknown: Bools) -> Bools:
+    """Tails that hold "NA" or a dash, as R and people write an empty cell."""
+    tails = (
+        np.logical_and.accumulate(unknown, axis=1)
+        | np.logical_and.accumulate(unknown[:, ::-1], axis=1)[:, ::-1]
+    )
+    rows, columns = (np.broadcast_to(at, tails.shape)[tails] for at in (table.rows, table.columns))
+    texts = {to_text(cell) for cell in set(table.grid.cells[rows, columns][rows >= 0].tolist())}
+    return tails & (table.labels is not None and all(map(is_missing, texts)))
 
 
 def _note(table: Table, none: Bools, unproved: Bools) -> str:

@@ -11,6 +11,7 @@ from unmixcore.errors import InputError
 from unmixcore.io import limits, vocabulary
 from unmixcore.io.classes import cumulative, faults, medians, sizes, units
 from unmixcore.io.classes.blanks import with_blanks_as_none
+from unmixcore.io.classes.lost_marks import with_marks_restored
 from unmixcore.io.classes.meanings import Listed, Meaning, chosen_meaning
 from unmixcore.io.classes.summary_rows import only_samples
 from unmixcore.io.layout.labels import Label, positions
@@ -78,6 +79,7 @@ def _curves_of(table: Table, options: ReadOptions, guesses: Guesses) -> Curves:
     block = table.block()
     table = _in_order(table, options, guesses, notes)
     limits.check_table(len(table.values), len(table.headers))
+    table = with_marks_restored(table, notes)
     amounts, labels, caption = table.values, table.labels, table.caption
     guesses.cumulative = guesses.density = "no"
     if labels is not None or options.cumulative not in (None, "no"):
@@ -127,6 +129,8 @@ def _in_order(table: Table, options: ReadOptions, guesses: Guesses, notes: list[
         return replace(table, labels=None)
     table = _without_empty_ends(table, table.labels, notes)
     labels = sizes.in_micrometres(table.labels or [], guesses.unit, options.unit not in (None, unit))
+    if sum(label.kind != "pan" for label in labels) < 2:
+        raise InputError("Fewer than two classes have a size. Point at the sizes (header=1), or type them.")
     places = np.nan_to_num(positions(labels), nan=0)
     order = np.argsort(places, kind="stable")
     if (twins := np.flatnonzero(np.diff(places[order]) == 0)).size:

@@ -89,7 +89,7 @@ def totals_note(table: Table, amounts: Floats, kept: Bools) -> list[str]:
             f"{named_place(table, at)} with {totals[at]:.4g}" for at in odd[:7].tolist()
         )
         finding = f"Most samples add up to {whole:g}, but not {places}."
-        notes.append(_keep_or_ignore(table, odd, f"{finding} {_advice(table, amounts, odd, usual)}"))
+        notes.append(keep_or_ignore(table, odd, f"{finding} {_advice(table, amounts, odd, usual)}"))
     return notes
 
 
@@ -110,7 +110,7 @@ def _far_totals(table: Table, amounts: Floats, kept: Bools) -> list[str]:
         4,
     )
     finding = f"The sample in {places} the usual total."
-    return [_keep_or_ignore(table, odd, f"{finding} {_advice(table, amounts, odd, np.exp(usual))}")]
+    return [keep_or_ignore(table, odd, f"{finding} {_advice(table, amounts, odd, np.exp(usual))}")]
 
 
 def _advice(table: Table, amounts: Floats, odd: Ints, usual: float) -> str:
@@ -123,7 +123,7 @@ def _advice(table: Table, amounts: Floats, odd: Ints, usual: float) -> str:
     return f"A decimal mark seems to be lost in {cells}. Mend the file."
 
 
-def _keep_or_ignore(table: Table, odd: Ints, text: str) -> Doubt:
+def keep_or_ignore(table: Table, odd: Ints, text: str) -> Doubt:
     if table.orientation == "long" or len(odd) > _MOST_LISTED:
         return Doubt(text)
     lines = span_of(table.grid.transposed(), table.rows[odd, 0].tolist())

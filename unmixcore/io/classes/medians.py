@@ -20,7 +20,7 @@ _MOST_SAMPLES = 60
 _AGREEMENT = 0.125
 _AGREEING_SAMPLES = 0.8
 _PERCENTILE = re.compile(
-    r"(?:^| )(?:d ?[xv]?|x) ?(?:0 (\d\d?)|(\d\d?))(?: ?%)?(?: ?(?:um|mm|phi))?(?: 3| [^\d]|$)"
+    r"(?:^| )(?:d ?[xv]?|x|diameter at) ?(?:0 (\d\d?)|(\d\d?))(?: ?%)?(?: ?(?:um|mm|phi))?(?: 3| [^\d]|$)"
 )
 
 

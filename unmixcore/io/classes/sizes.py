@@ -10,7 +10,7 @@ from unmixcore.io import vocabulary
 from unmixcore.io.layout.labels import MICROMETRES, PAN, Label, same_size
 
 UNIT_NAMES = {"um": "µm", "mm": "mm", "nm": "nm", "m": "m", "phi": "phi"}
-_ENDLESS_UM = 1e7  # a Camsizer closes its last class at a million mm
+_ENDLESS_UM = 1e6  # a Camsizer closes its last class at a million, in whichever unit
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +48,7 @@ def in_micrometres(labels: list[Label], unit: str, overruled: bool) -> list[Labe
             low, high = label.low * MICROMETRES[own], label.high * MICROMETRES[own]
             if kind == "range" and low == 0:
                 low, kind = high, "below"
-            elif kind == "range" and high > _ENDLESS_UM:
+            elif kind == "range" and high >= max(_ENDLESS_UM, 10 * low):
                 high, kind = low, "above"
         if not 1e-6 < low <= high < 1e9:
             raise InputError(

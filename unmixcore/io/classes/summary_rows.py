@@ -1,6 +1,5 @@
 """Rows that stand among the samples but are none: totals, means, errors and cumulative copies."""
 
-import re
 from dataclasses import replace
 
 import numpy as np
@@ -9,6 +8,7 @@ import pandas as pd
 from unmixcore.aliases import Bools, Floats
 from unmixcore.io import vocabulary
 from unmixcore.io.layout import evidence
+from unmixcore.io.layout.caption import title_of
 from unmixcore.io.layout.raw_table import Table, rows_named
 from unmixcore.io.options import Doubt
 
@@ -83,6 +83,8 @@ def _cumulative_copies(table: Table) -> Bools:
     known = table.values[:, np.isfinite(table.values).any(axis=0)]
     climbing = evidence.rising_rows(known) | evidence.rising_rows(known[:, ::-1])
     plain = np.flatnonzero(~climbing)
+    if table.grid.turned and len(values) <= _WIDEST_REPORT:  # of a curve and its density, the curve is exact
+        plain = plain[[not vocabulary.DENSITY.within(title) for title in np.array(_titles(table))[plain]]]
     if not len(plain):
         return found
     for rank, row in enumerate(np.flatnonzero(climbing).tolist()):
@@ -136,14 +138,16 @@ def _other_measures(table: Table) -> Bools:
 
 
 def _titles(table: Table) -> list[str]:
-    """For samples in columns, the text nearest above each."""
-    first = int(table.columns.min())
-    above = ([table.grid.text(row, at) for at in range(max(0, first - 3), first)] for row in table.rows[:, 0])
-    return [next((text for text in reversed(texts) if re.search(r"[^\W\d]|%", text)), "") for texts in above]
+    return [title_of(table.grid, row, int(table.columns.min())) for row in table.rows[:, 0].tolist()]
 
 
 def _is_measure(title: str) -> bool:
-    return vocabulary.MEASURE.make_up(title) or vocabulary.SHAPE.within(title)
+    return vocabulary.MEASURE.make_up(title) or _is_by_the_way(title) or vocabulary.SHAPE.within(title)
+
+
+def _is_by_the_way(title: str) -> bool:
+    """The curve by number, or the weight of the sieves themselves."""
+    return vocabulary.BY_COUNT.make_up(title) or vocabulary.TARE.make_up(title)
 
 
 def _no_amounts(table: Table) -> Bools:
@@ -160,10 +164,12 @@ def _no_amounts(table: Table) -> Bools:
     climbing = evidence.rising_rows(values) | evidence.rising_rows(values[:, ::-1])
     climbing &= (np.abs(np.fmax.reduce(values, axis=1) - 100) < 1) & ~wholes
     shapes = np.array([vocabulary.SHAPE.within(title) for title in titles.tolist()]) & ~wholes
+    shapes |= np.array([_is_by_the_way(title) for title in titles.tolist()]) & ~measures & measures.any()
     trusted = np.flatnonzero(measures & (climbing if (measures & climbing).any() else wholes))
     if not len(trusted):
         return shapes
     others = titles != titles[trusted[0]]
     unknown = others & ~measures & ~shapes & ~wholes & ~climbing
-    # Many columns with unknown heads are more likely samples than measures.
-    return (others & measures) | shapes | (unknown if unknown.sum() <= (measures | shapes).sum() else found)
+    if unknown.sum() > (measures | shapes).sum():  # so many may be samples, if they are shaped like one
+        unknown &= [not evidence.tails_off(row[None, np.isfinite(row)]) for row in values]
+    return (others & measures) | shapes | unknown

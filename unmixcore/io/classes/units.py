@@ -15,6 +15,7 @@ from unmixcore.io.verdicts import Verdict, if_so, judge, unless
 # In µm: the reach of lasers and of sieves, and the range in which the coarsest class of a sediment lies.
 _FINEST_MEASURED, _FINEST_SIEVE, _LEAST_TOP, _GREATEST_TOP = 0.008, 5, 10, 300_000
 _MOST_SIEVES = 30
+_MOST_PIPETTED, _FINEST_PIPETTED = 15, 0.2  # so few classes come from sieves and settling, not from a laser
 
 
 class InUnit(NamedTuple):
@@ -27,7 +28,8 @@ class InUnit(NamedTuple):
 
 def finest_can_be_measured(reading: InUnit) -> Verdict:
     finest = _FINEST_SIEVE if vocabulary.SIEVE.within(reading.caption) else _FINEST_MEASURED
-    return unless(reading.sizes[0] < finest)
+    few = len(reading.sizes) <= _MOST_PIPETTED and reading.sizes[0] < _FINEST_PIPETTED
+    return unless(few or reading.sizes[0] < finest)
 
 
 def coarsest_is_that_of_a_sediment(reading: InUnit) -> Verdict:
@@ -76,7 +78,9 @@ def unit_of(labels: list[Label], caption: str) -> tuple[str, str]:
     um, mm = (judge(InUnit(unit, listed * MICROMETRES[unit], caption), CHECKS) for unit in ("um", "mm"))
     unit, other = ("mm", "um") if mm.support > um.support else ("um", "mm")
     note = f"{span}; they were taken for {UNIT_NAMES[unit]}."
-    settled = mm.support - um.support > 1 if unit == "mm" else sizes[-1] > 130 and not mm.passed
+    # A pebble count runs through 64 to a few hundred mm; in µm, the limit there is 63.
+    pebbles = 64 in sizes and sizes[0] >= 0.5 and sizes[-1] <= 1024 and len(sizes) <= _MOST_SIEVES
+    settled = mm.support - um.support > 1 if unit == "mm" else sizes[-1] > 130 and not (mm.passed or pebbles)
     return unit, note if settled else _which(note, unit, other)
 
 

@@ -28,6 +28,12 @@ def caption_of(grid: Grid, row: int, columns: Ints, samples: Ints) -> str:
     )
 
 
+def title_of(grid: Grid, row: int, first: int) -> str:
+    """For a sample in a column, the text nearest above its `first` class."""
+    texts = (grid.text(row, at) for at in range(first - 1, max(-1, first - 4), -1))
+    return next((text for text in texts if re.search(r"[^\W\d]|%", text)), "")
+
+
 def _beside(grid: Grid, row: int, first: int, samples: Ints) -> Iterator[str]:
     """A header over numbers of its own, such as "Core diameter (mm)", is not about the classes."""
     for column in range(first - 1, max(-1, first - 7), -1):

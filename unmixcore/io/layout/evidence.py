@@ -130,7 +130,7 @@ def restates(row: Floats, sizes: Floats) -> bool:
     if known.sum() < max(3, len(sizes) - 2) or not is_monotonic(row[known]):
         return False
     row, sizes = row[known], sizes[known]
-    if len(row) > 4 and is_numbering(row):
+    if len(row) > 4 and (is_numbering(row) or (len(row) > 8 and (np.diff(row) == 1).all())):
         return True
     if len(row) > 3 and any(
         np.allclose(a[1:], b[:-1], rtol=1e-3, atol=0) for a, b in ((row, sizes), (sizes, row))
@@ -157,5 +157,7 @@ def restates(row: Floats, sizes: Floats) -> bool:
 
 def tails_off(values: Floats) -> bool:
     """Whether rows are low at both ends, as a distribution is and a series down a core is not."""
+    if values.shape[1] < 5:
+        return False
     ends = np.fmax(values[:, 0], values[:, -1]) / np.fmax.reduce(values, axis=1)
-    return values.shape[1] >= 5 and bool(np.mean(ends < 0.2) > 0.7)
+    return bool(np.mean(ends < 0.2) > 0.7)

@@ -7,8 +7,9 @@ import numpy as np
 
 from unmixcore.io.cells.grid import Grid
 from unmixcore.io.layout import checks
-from unmixcore.io.layout.labels import Label, labels_in
+from unmixcore.io.layout.labels import Label, labels_in, parse_label
 from unmixcore.io.layout.size_rows import DEEPEST_HEADER, Header, size_sequences
+from unmixcore.io.layout.slips import with_slips_mended
 from unmixcore.io.pointing.marks import Marks
 from unmixcore.io.verdicts import Judged
 
@@ -46,7 +47,7 @@ def best_header(marks: Marks) -> Judged[Header] | None:
 
 def best_in_row(marks: Marks, row: int, amid: bool = False) -> Judged[Header] | None:
     """`amid` lets the header stand right under a row of numbers, as that of a later block may."""
-    if not amid and _is_under_a_sample(marks.grid, row):
+    if not amid and (_is_under_a_sample(marks.grid, row) or _is_under_ranges(marks.grid, row)):
         return None
     candidates = (replace(header, amid=True) if amid else header for header in sized_headers(marks, row))
     return max(filter(None, map(checks.judged_if_tenable, candidates)), key=rank, default=None)
@@ -56,6 +57,7 @@ def sized_headers(marks: Marks, row: int) -> Iterator[Header]:
     """The runs of sizes in this row that have samples; with marked classes, the run that spans them."""
     grid = marks.grid
     labels = {column: label for column, label in labels_in(grid, row).items() if column not in marks.beside}
+    labels, notes = with_slips_mended(labels)
     if marks.classes is None:
         found = list(size_sequences(grid, row, labels, marks.samples))
     elif len(marks.classes) > 1 and all(column in labels for column in marks.classes.tolist()):
@@ -65,6 +67,8 @@ def sized_headers(marks: Marks, row: int) -> Iterator[Header]:
         found = [_with_last_limit(found[0], labels)]
     else:
         found = []
+    if notes:
+        found = [replace(header, notes=notes) for header in found]
     return (header for header in found if len(header.known_sizes) > 1 and len(header.beneath))
 
 
@@ -84,6 +88,14 @@ def _is_under_a_sample(grid: Grid, row: int) -> bool:
     above = grid.numbers[row - 1, grid.filled[row]] if row else np.empty(0)
     steps = np.diff(above[np.isfinite(above)])
     return len(steps) > max(8, 0.8 * len(above)) and bool(max(np.mean(steps > 0), np.mean(steps < 0)) < 0.7)
+
+
+def _is_under_ranges(grid: Grid, row: int) -> bool:
+    """Under 2-6 µm, 6-20 µm and so on stands a sample, even if its numbers happen to rise."""
+    columns = np.flatnonzero(np.isfinite(grid.numbers[row]))[:12].tolist() if row else []
+    above = [parse_label(grid.text(row - 1, column), grid.decimal) for column in columns]
+    ranges = {label for label in above if label and label.kind == "range" and label.unit}
+    return len(ranges) > max(2, len(columns) / 2)
 
 
 def _rows_to_try(grid: Grid) -> list[int]:

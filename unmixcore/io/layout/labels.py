@@ -3,7 +3,7 @@
 import math
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
@@ -12,8 +12,9 @@ import numpy as np
 from unmixcore.aliases import Floats
 from unmixcore.io import vocabulary
 from unmixcore.io.cells.grid import Grid
-from unmixcore.io.cells.numbers import to_number, to_text
+from unmixcore.io.cells.numbers import to_number
 from unmixcore.io.layout import evidence
+from unmixcore.io.layout.spellings import respelled
 
 MICROMETRES = {"um": 1.0, "mm": 1e3, "nm": 1e-3, "m": 1e6}
 # Openings in mm of the numbered sieves of ASTM E11.
@@ -32,11 +33,23 @@ _INTERVAL = re.compile(rf"[(\[]({_NUMBER.replace(',', '')}),\s*({_NUMBER.replace
 _TAIL = re.compile(
     r"(?:[\s._%)\]]|[(\[][^()\[\]]*[)\]]|wt|vol|pct|percent|g\b|sieve|retained|passing)*(,.*)?"
 )
+_INCHES = re.compile(r"""(?:(\d(?:\.\d+)?)[\s-]*)??(?:(\d\d?)/([1-9]\d?))?[\s-]*(?:"|''|″|in\.?|inch)""")
+_OTHER_WAYS = [
+    (re.compile(pattern), usual)
+    for pattern, usual in (
+        (r"(?<![a-z])(?:lt|less.than|finer.than)[\s._]?(?=\d)", "<"),
+        (r"(?<![a-z])(?:gt|greater.than|coarser.than)[\s._]?(?=\d)", ">"),
+        (r"^(\d[^<>]*?)\s*([<>])=?\s*(?:[dx]|phi)\s*\2=?\s*", r"\1-"),  # 63<d<125
+        (r"^d\s*(?=[<>])", ""),
+        (r"^-(\d[\d.]*\s?(?:[um]m)?)[\s/]*\+(?=\d)", r"\1-"),  # -125+63: through one sieve, on the next
+    )
+]
+_MESH_HEADS = vocabulary.Words(r"mesh astm sieves?")
 _DIGITS = re.compile(r"(?:(?<![^\s(\[])-)?\d+(?:[.,]\d+)?")
-_FEWEST_ALIKE = 4
+_FEWEST_ALIKE, _FEWEST_UNCALLED = 4, 10
 _SPELLING = str.maketrans(
     {"µ": "u", "μ": "u", "\ufffd": "u", "φ": "phi", "ϕ": "phi", "ø": "phi", "–": "-", "—": "-", "−": "-"}
-    | {"≤": "<", "≥": ">", "â": ""}
+    | {"≤": "<", "≥": ">", "＜": "<", "＞": ">", "~": "-", "～": "-", "〜": "-", "â": ""}
 )
 
 
@@ -59,6 +72,11 @@ def parse_label(header: str, decimal: str = ".") -> Label | None:
     text = header.replace("Î¼", "u").lower().translate(_SPELLING).strip()
     if len(text) > 80:
         return None
+    for pattern, usual in _OTHER_WAYS:
+        text = pattern.sub(usual, text)
+    if inches := _INCHES.fullmatch(text):
+        size = 25.4 * (float(inches[1] or 0) + int(inches[2] or 0) / int(inches[3] or 1))
+        return Label(size, size, "size", "mm", "sieve") if size else None
     text = re.sub(r"(?<=\d)p(?=\d)", ".", text)  # 0p5, where a name may hold no point
     if interval := _INTERVAL.fullmatch(text):
         low, high = sorted((float(interval[1]), float(interval[2])))
@@ -83,7 +101,7 @@ def parse_label(header: str, decimal: str = ".") -> Label | None:
         low *= MICROMETRES[units[0]] / MICROMETRES[units[1]]
     if math.isnan(low + high) or vocabulary.STATISTIC.within(prefix) or vocabulary.DEPTH.within(prefix):
         return None
-    if re.fullmatch(r"d[vx]?\W*", prefix) and low in (5, 10, 16, 25, 50, 75, 84, 90, 95):
+    if re.fullmatch(r"d[vx]?\W*|diameter at\W*", prefix) and low in (5, 10, 16, 25, 50, 75, 84, 90, 95):
         return None  # D50 (µm)
     prefix = "#" if prefix.strip() in ("#", "no.", "no") else vocabulary.plain(prefix).strip("% ")
     if second is not None and low != high:
@@ -101,9 +119,12 @@ def labels_in(grid: Grid, row: int) -> dict[int, Label]:
     found = {column: Label(size, size) for column, size in enumerate(numbers.tolist()) if size == size}
     if len(texts) > 7000:  # far more than a table can have classes: these are names of samples
         return found
+    headers = respelled({column: grid.text(row, column) for column in texts.tolist()})
+    if _are_mesh_numbers([label.low for label in found.values()], headers.values()):
+        found = {column: _sieve(label.low) for column, label in found.items()}
     prefixed: dict[str, dict[int, Label]] = defaultdict(dict)
-    for column, cell in zip(texts.tolist(), grid.cells[row, texts].tolist(), strict=True):
-        if label := parse_label(to_text(cell), grid.decimal):
+    for column, header in headers.items():
+        if label := parse_label(header, grid.decimal):
             known = (
                 label.unit or label.prefix in ("", "x", "fraction") or vocabulary.SIZE.within(label.prefix)
             )
@@ -111,19 +132,31 @@ def labels_in(grid: Grid, row: int) -> dict[int, Label]:
     for prefix, group in prefixed.items():
         sizes = [label.low for label in group.values() if label.kind == "size"]
         if prefix == "#" and all(size in _MESH for size in sizes) and max(sizes, default=0) >= 60:
-            mesh = {column: _MESH[int(label.low)] for column, label in group.items() if label.kind == "size"}
-            found |= {column: Label(size, size, "size", "mm", "sieve") for column, size in mesh.items()}
+            found |= {column: _sieve(label.low) for column, label in group.items() if label.kind == "size"}
         # "GS_0.46" is a size; "Spec 12" and "D50" are not.
         elif len(sizes) >= 5 and sum(size % 1 != 0 for size in sizes) >= 0.3 * len(sizes):
             found |= group
-    rest = {column: grid.text(row, column) for column in texts.tolist()}
-    return dict(sorted((found | _within_words(rest, found)).items()))
+    return dict(sorted((found | _within_words(headers, found)).items()))
+
+
+def _sieve(number: float) -> Label:
+    return Label(_MESH[int(number)], _MESH[int(number)], "size", "mm", "sieve")
+
+
+def _are_mesh_numbers(numbers: list[float], headers: Iterable[str]) -> bool:
+    """Bare numbers of standard sieves, coarsest first, beside a word such as "Mesh"."""
+    standard = len(numbers) >= 5 and all(number in _MESH for number in numbers) and numbers[-1] >= 100
+    return (
+        standard
+        and numbers == sorted(set(numbers))
+        and any(_MESH_HEADS.within(text) and not vocabulary.unit_in(text) for text in headers)
+    )
 
 
 def _within_words(headers: dict[int, str], found: dict[int, Label]) -> dict[int, Label]:
     """Headers that are alike but for a number, such as bin_1.3_microm_share or "Ch 12 (0.45 µm)".
 
-    The number is a size if the words name a unit or a size, and it is no mere count.
+    The number is a size if it is no mere count, and the words say so or it makes a long geometric series.
     """
     alike: dict[str, dict[int, list[str]]] = defaultdict(dict)
     for column, header in headers.items():
@@ -134,7 +167,8 @@ def _within_words(headers: dict[int, str], found: dict[int, Label]) -> dict[int,
     for words, group in alike.items():
         words = words.replace("\0", " ")
         unit = vocabulary.unit_in(words)
-        if len(group) < _FEWEST_ALIKE or not (unit or vocabulary.SIZE.within(words)):
+        called_so = unit or vocabulary.SIZE.within(words)
+        if len(group) < (_FEWEST_ALIKE if called_so else _FEWEST_UNCALLED):
             continue
         if any(
             kind.within(words) for kind in (vocabulary.STATISTIC, vocabulary.DEPTH, vocabulary.PERCENTILE)
@@ -144,6 +178,8 @@ def _within_words(headers: dict[int, str], found: dict[int, Label]) -> dict[int,
         series = [
             one for one in numbers if evidence.is_monotonic(one) and not (np.abs(np.diff(one)) == 1).all()
         ]
+        if not (called_so or (series and evidence.is_geometric(series[0]))):
+            continue
         if len(series) == 1:
             labels |= {
                 at: Label(size, size, unit=unit) for at, size in zip(group, series[0].tolist(), strict=True)
@@ -155,10 +191,11 @@ def _within_words(headers: dict[int, str], found: dict[int, Label]) -> dict[int,
 
 
 def same_size(one: Label, other: Label) -> bool:
-    """But for rounding, as 0.063 and 0.0625 mm are."""
+    """But for rounding, as 0.063 and 0.0625 mm are. Without their units, so are 63 and 0.063."""
     scales = MICROMETRES if one.unit and other.unit else {}
-    sizes = (label.low * scales.get(label.unit or "", 1.0) for label in (one, other))
-    return math.isclose(*sizes, rel_tol=0.02)
+    first, second = (label.low * scales.get(label.unit or "", 1.0) for label in (one, other))
+    factors = (1,) if scales else (1, 1000, 0.001)
+    return any(math.isclose(first, factor * second, rel_tol=0.02) for factor in factors)
 
 
 def positions(labels: Sequence[Label]) -> Floats:

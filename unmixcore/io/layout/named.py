@@ -1,5 +1,7 @@
 """Compositions whose classes are names (oxides, minerals, pollen), and tables with no header at all."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from unmixcore.aliases import Ints
@@ -8,6 +10,7 @@ from unmixcore.io import vocabulary
 from unmixcore.io.cells.grid import Grid
 from unmixcore.io.cells.numbers import to_number
 from unmixcore.io.layout import evidence
+from unmixcore.io.layout.labels import Label, parse_label, positions
 from unmixcore.io.layout.parts import Parts, parts_among
 from unmixcore.io.layout.raw_table import Table, span_of, table_under, unique
 from unmixcore.io.layout.sample_rows import sample_rows
@@ -17,7 +20,7 @@ from unmixcore.io.pointing.marks import NO_HEADER, Marks
 
 # Gravel, sand, silt and clay beside D50 and sorting sum up a distribution. More classes than that are one.
 _SUMMARY_TEXTURES = 4
-_ROWS_JUDGED = 200
+_ROWS_JUDGED, _DEEPEST_LEGEND = 200, 10
 
 
 def named_header(marks: Marks) -> Header | None:
@@ -78,14 +81,14 @@ def _notes_on(parts: Parts, names: dict[int, str], grid: Grid) -> tuple[str, ...
     return tuple(notes)
 
 
-def _header_row(grid: Grid, only: Ints | None) -> int | None:
-    """The row whose names stand over most columns that hold numbers from there on."""
+def _header_row(grid: Grid, only: Ints | None, reach: int = 4) -> int | None:
+    """The row whose names stand over most columns that hold numbers within `reach` rows."""
     numbers, filled = (
         cells[:600] if only is None else cells[:600, only] for cells in (grid.numbers, grid.filled)
     )
     numeric = np.isfinite(numbers)
     ahead = np.zeros_like(numeric)
-    for step in range(1, 5):
+    for step in range(1, reach + 1):
         ahead[:-step] |= numeric[step:]
     heads = (filled & ~numeric & ahead).sum(axis=1)
     for row in range(min(len(numbers), 3)):
@@ -95,6 +98,10 @@ def _header_row(grid: Grid, only: Ints | None) -> int | None:
     rows = np.flatnonzero(heads >= max(2, 0.7 * heads.max(), 0.4 * numeric.sum(axis=1).max()))[:20].tolist()
     columns = np.arange(grid.shape[1]) if only is None else only
     variety = [len({grid.text(row, column) for column in columns[ahead[row]][:300].tolist()}) for row in rows]
+    if (
+        rows and reach < _DEEPEST_LEGEND and 2 * max(variety) < heads.max()
+    ):  # groups and units, under the names
+        return _header_row(grid, only, _DEEPEST_LEGEND)
     return next((row for row, kinds in zip(rows, variety, strict=True) if kinds >= 0.7 * max(variety)), None)
 
 
@@ -136,6 +143,9 @@ def named_table(header: Header, marks: Marks) -> Table:
         raise summary_refusal(list(header.statistics))
     notes = list(header.notes)
     rows, zone = sample_rows(header, grid.shape[0], notes)
+    others = np.setdiff1d(np.arange(grid.shape[1]), columns)
+    if labels := _limits_in(header):
+        return table_under(replace(header, labels=labels), rows, zone, others, header.names, "", notes)
     if header.row == NO_HEADER:
         names = [str(number) for number in range(1, len(columns) + 1)]
         notes.append(Doubt("The table has no header, so its classes are numbered. Type their sizes, if any."))
@@ -146,13 +156,21 @@ def named_table(header: Header, marks: Marks) -> Table:
         )
         sure = header.closed or marks.classes is not None or all(map(vocabulary.element_in, names))
         notes.insert(0, note if sure else Doubt(f"{note} Check that all are parts of one whole."))
-    others = np.setdiff1d(np.arange(grid.shape[1]), columns)
     table = table_under(header, rows, zone, others, names, "", notes)
     metadata = table.metadata
     aside = [name for name in metadata if not np.isnan(to_number(metadata[name].iloc[0], grid.decimal))]
     if header.row != NO_HEADER and (aside := [name for name in aside if not vocabulary.DEPTH.within(name)]):
         notes.append(f"Kept beside the classes, as no part of the whole: {vocabulary.listing(aside, 12)}.")
     return table
+
+
+def _limits_in(header: Header) -> list[Label]:
+    """Names that turn out to be ranges of size, once their subtotals are set aside."""
+    parsed = [parse_label(name, header.grid.decimal) for name in header.names if header.row != NO_HEADER]
+    labels = [label for label in parsed if label and label.kind != "size" and label.unit]
+    ranges = sum(label.kind == "range" for label in labels)
+    whole = len(labels) == len(header.columns) and ranges >= max(2, len(labels) - 2)
+    return labels if whole and evidence.is_monotonic(positions(labels)) else []
 
 
 def summary_refusal(statistics: list[str]) -> InputError:

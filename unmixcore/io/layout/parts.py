@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.optimize import lsq_linear
 
 from unmixcore.aliases import Floats
 from unmixcore.io import vocabulary
@@ -15,7 +16,7 @@ _UNIT = re.compile(
 _LINE = re.compile(r"\b[KL][ab]\d?\b")  # of an X-ray spectrum
 # How far the total of the parts may lie from the whole, and a sum of columns from its own column.
 _CLOSED, _SUMMED = 0.02, 0.01
-_MOST_SUMS_TRIED, _WIDEST_SEARCHED = 25, 500
+_MOST_SUMS_TRIED, _WIDEST_SEARCHED, _FEWEST_TO_PROVE = 25, 500, 6
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,7 @@ class Parts:
 def parts_among(names: dict[int, str], units: dict[int, str], block: Floats) -> Parts:
     """`names` and `units` head the columns of `block` that hold numbers."""
     totals = block[:, [column for column, name in names.items() if vocabulary.TOTAL.within(name)]]
-    columns = [column for column, name in names.items() if _may_be_part(name)]
+    columns = [column for column, name in names.items() if may_be_part(name)]
     if len(placing := [c for c in columns if names[c].lower() in ("x", "y")]) == 2 < len(columns) - 2:
         columns = [column for column in columns if column not in placing]
     whole = _closed(block, columns, totals)
@@ -67,7 +68,7 @@ def parts_among(names: dict[int, str], units: dict[int, str], block: Floats) -> 
     return Parts([column for column in columns if not _is_setting(block[:, column])], False, tuple(sums))
 
 
-def _may_be_part(name: str) -> bool:
+def may_be_part(name: str) -> bool:
     if vocabulary.OXIDE.fullmatch(name) or vocabulary.element_in(name):
         return True
     return not (
@@ -110,7 +111,7 @@ def _closed(block: Floats, columns: list[int], totals: Floats, tolerance: float 
 
 
 def _sums(block: Floats, columns: list[int]) -> tuple[list[int], list[int]]:
-    """The columns that equal the sum of a run of others in every sample, and the columns of those runs."""
+    """The columns that equal the sum of others in every sample, and those others."""
     values = np.nan_to_num(block[:60])
     sums, summed = list[int](), list[int]()
     if len(values) < 3 or len(columns) > _WIDEST_SEARCHED:
@@ -126,7 +127,25 @@ def _sums(block: Floats, columns: list[int]) -> tuple[list[int], list[int]]:
         if misses.min(initial=np.inf) < 2 * slack:
             sums.append(column)
             summed += others[starts[misses.argmin()] : stops[misses.argmin()]]
+        elif members := _scattered_members(values, column, others, 2 * slack):
+            sums.append(column)
+            summed += members
     return sorted(sums), [column for column in summed if column not in sums]
+
+
+def _scattered_members(values: Floats, column: int, others: list[int], slack: float) -> list[int]:
+    """The columns that add up to this one wherever they stand, as trees do in an alphabetical list."""
+    own = values[:, column]
+    smaller = [
+        other for other in others if (values[:, other] <= own + slack).all() and values[:, other].any()
+    ]
+    if len(smaller) < 2 or len(values) < _FEWEST_TO_PROVE:
+        return []
+    weights = lsq_linear(values[:, smaller], own, (0, 1), method="bvls").x
+    members = [other for other, weight in zip(smaller, weights.tolist(), strict=True) if weight > 0.5]
+    # Of so many choices one may come near by chance, so it must hold to within rounding.
+    exact = np.abs(values[:, members].sum(axis=1) - own).max() < slack / 4
+    return members if exact and (values[:, members].mean(axis=0) > slack).sum() > 1 else []
 
 
 def _elements(names: dict[int, str], columns: list[int]) -> list[int]:

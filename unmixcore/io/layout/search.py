@@ -8,10 +8,19 @@ import numpy as np
 from unmixcore.errors import InputError
 from unmixcore.io.cells.grid import Grid
 from unmixcore.io.layout import checks, evidence, stray_numbers
-from unmixcore.io.layout.headers import BEYOND_NAMES, CERTAIN, CONVINCING, best_header, rank, sized_headers
-from unmixcore.io.layout.interleaved import record_tables
+from unmixcore.io.layout.forms.folded import folded_tables
+from unmixcore.io.layout.forms.interleaved import record_tables
+from unmixcore.io.layout.forms.long import long_tables
+from unmixcore.io.layout.headers import (
+    BEYOND_NAMES,
+    CERTAIN,
+    CONVINCING,
+    best_header,
+    best_in_row,
+    rank,
+    sized_headers,
+)
 from unmixcore.io.layout.labels import PAN, Label
-from unmixcore.io.layout.long import long_tables
 from unmixcore.io.layout.named import headless, named_header, named_table, summary_refusal
 from unmixcore.io.layout.raw_table import Table
 from unmixcore.io.layout.size_rows import Header
@@ -53,6 +62,8 @@ def _of_any_form(grid: Grid, options: ReadOptions) -> list[Table]:
     ways = ways_marked(grid, options)
     if not ways[0].made:
         if options.orientation is None and (tables := long_tables(grid, options)):
+            return tables
+        if options.orientation in (None, "columns") and (tables := folded_tables(grid)):
             return tables
         if options.orientation != "columns" and (tables := record_tables(grid)):
             return tables
@@ -98,6 +109,17 @@ def _readings(ways: list[Marks], options: ReadOptions) -> list[Judged[Header]]:
     )
 
 
+def _sizes_at_the_end(marks: Marks) -> Judged[Header] | None:
+    """The sizes in the last row, or in the last column beside samples in columns, if they are called so."""
+    grid = marks.grid
+    numeric = np.isfinite(grid.numbers).sum(axis=1)
+    rows = np.flatnonzero(numeric >= 0.5 * numeric.max())
+    if len(rows) < 2:
+        return None
+    found = best_in_row(replace(marks, samples=(int(rows[0]), int(rows[-1]) - 1)), int(rows[-1]), amid=True)
+    return found if found and checks.the_file_calls_them_sizes in found.passed and not found.failed else None
+
+
 def _are_sample_names(header: Header) -> bool:
     """S1, S2, S3 down the side of a table that has no header."""
     beside = header.grid.turned and header.row >= 0 and header.columns[0] == 0
@@ -106,7 +128,7 @@ def _are_sample_names(header: Header) -> bool:
 
 def _sized(marks: Marks) -> Judged[Header] | None:
     if marks.header is None:
-        return best_header(marks)
+        return best_header(marks) or (None if marks.made else _sizes_at_the_end(marks))
     candidates = list(sized_headers(marks, marks.header)) or _sizes_amid_words(marks, marks.header)
     return max(map(checks.judged, candidates), key=rank, default=None)
 

@@ -118,9 +118,13 @@ def size_sequences(
 
 def _trimmed(run: Header) -> Header:
     """A number in the corner, or a sum such as ">63 µm", can fall in line by chance."""
-    values = run.values
-    if len(run.labels) < 4 or not len(values):
+    if len(run.labels) < 4 or not len(run.values):
         return run
+    # So can those of a footer, past an empty line and with nothing beside them.
+    last = int(np.flatnonzero(np.isfinite(run.values).any(axis=0))[-1])
+    if (gaps := np.flatnonzero(np.diff(run.columns[last:]) > 1)).size and last + gaps[0] >= 3:
+        run = run.part(slice(last + int(gaps[0]) + 1))
+    values = run.values
     for kept in () if evidence.are_wholes(values) else (slice(1, None), slice(None, -1)):
         if evidence.are_wholes(values[:, kept]):
             return run.part(kept)

@@ -1,7 +1,7 @@
 """Numbers among or next to the table that may belong to it. None is set aside in silence."""
 
 from dataclasses import replace
-from itertools import product
+from itertools import combinations, product, takewhile
 
 import numpy as np
 
@@ -11,11 +11,14 @@ from unmixcore.io import vocabulary
 from unmixcore.io.cells.numbers import is_missing
 from unmixcore.io.layout import evidence
 from unmixcore.io.layout.labels import PAN, labels_in
-from unmixcore.io.layout.raw_table import rows_named
+from unmixcore.io.layout.parts import may_be_part
+from unmixcore.io.layout.raw_table import rows_named, span_of
 from unmixcore.io.layout.size_rows import Header
-from unmixcore.io.options import Correction, Doubt
+from unmixcore.io.options import Correction, Doubt, Question
 
 _MOST_ADDED = 4  # at either end: coarse, medium and fine silt, and clay
+_FINEST_SIEVES = ((0.03, 0.081), (3.5, 5), (30, 81))  # in mm, phi and µm: near the limit of sand
+_COMPLETE = 0.003  # of the whole: what rounding may take from samples that lack nothing
 _MOST_BY_NAME = 30  # a longer series of sizes is worth more than a class without one
 
 
@@ -45,20 +48,80 @@ def stray_notes(header: Header, taken: Ints, rows: Ints) -> list[str]:
 
 
 def with_unlabelled_pan(header: Header, notes: list[str]) -> Header:
-    """GRADISTAT sheets leave the aperture of the pan empty."""
-    grid, column, sizes = header.grid, int(header.columns[-1]) + 1, header.sizes
-    beneath = header.beneath
-    if column == grid.shape[1] or grid.filled[header.row, column] or np.isnan(sizes).any():
+    """What lies under the finest of a stack of sieves is the pan, be it called "Bottom", "Mud" or nothing.
+
+    Weights add up to no whole that could show it, so other likely neighbours are asked about.
+    """
+    grid, columns, sizes = header.grid, header.columns, header.sizes
+    if any(label.kind != "size" for label in header.labels) or _lacks_nothing(header):
         return header
-    pan, totals = (
-        grid.numbers[beneath, column],
-        np.nansum(grid.numbers[np.ix_(beneath, header.columns)], axis=1),
-    )
-    sieved = vocabulary.SIEVE.within(header.caption) and evidence.leans_geometric(sizes)
-    if not sieved or sizes[0] < sizes[-1] or np.isnan(pan).any() or np.allclose(pan, totals, rtol=0.03):
+    called_so = vocabulary.SIEVE.within(header.caption) and evidence.leans_geometric(sizes)
+    fine_first = _finest_comes_first(header)
+    finest = sizes[0 if fine_first else -1]
+    if not called_so and not (
+        len(sizes) <= _MOST_BY_NAME and any(a <= finest <= b for a, b in _FINEST_SIEVES)
+    ):
         return header
-    notes.append(Doubt(f"The values in {grid.column_name(column)} have no size and were taken for the pan."))
-    return replace(header, columns=np.append(header.columns, column), labels=[*header.labels, PAN])
+    before, after = (_textures_from(header, int(columns[end]), step) for end, step in ((0, -1), (-1, 1)))
+    column = int(columns[0]) - 1 if fine_first else int(columns[-1]) + 1
+    if len(before + after) > (column in before + after):
+        named = vocabulary.listing(grid.text(header.row, at) for at in sorted(before + after))
+        answer = {
+            "classes": span_of(grid, [*before, *columns.tolist(), *after]),
+            "header": grid.row_name(header.row),
+        }
+        notes.append(
+            Question(
+                f"{named} have no size, and were left out. Are they classes too?",
+                {"Yes, take all by name": answer | {"unit": "none"}},
+            )
+        )
+        return header
+    if not 0 <= column < grid.shape[1]:
+        return header
+    name, pan = grid.text(header.row, column), grid.numbers[header.beneath, column]
+    totals = np.nansum(header.values, axis=1)
+    if np.isnan(pan).any() or np.allclose(pan, totals, rtol=0.03):
+        return header
+    # Before the sizes, "Bottom" is that of a slice.
+    if (vocabulary.FINES.within(name) or not fine_first) and vocabulary.UNDER_THE_SIEVES.make_up(name):
+        notes.append(f"{name!r} stands next to the finest sieve, and was taken for the pan.")
+    elif fine_first or not called_so:
+        return header
+    elif not name:
+        notes.append(
+            Doubt(f"The values in {grid.column_name(column)} have no size and were taken for the pan.")
+        )
+    else:
+        if may_be_part(name) and (pan < totals).all():
+            notes.append(
+                Doubt(f"{name!r} follows the finest sieve, and was left out. If it is the pan, name it Pan.")
+            )
+        return header
+    labels = [PAN, *header.labels] if fine_first else [*header.labels, PAN]
+    return replace(header, columns=np.sort(np.append(columns, column)), labels=labels)
+
+
+def _lacks_nothing(header: Header) -> bool:
+    if evidence.common_total(header.values) is None:
+        return evidence.are_wholes(header.values)  # cumulative curves
+    total = float(np.median(np.nansum(header.values, axis=1)))
+    return abs(total / (evidence.whole_of(total) or np.inf) - 1) < _COMPLETE
+
+
+def _finest_comes_first(header: Header) -> bool:
+    sizes = header.known_sizes
+    in_phi = not evidence.leans_geometric(sizes) and evidence.could_be_phi(sizes)
+    return bool((sizes[0] < sizes[-1]) != in_phi)
+
+
+def _textures_from(header: Header, end: int, step: int) -> list[int]:
+    """The columns such as Gravel, or Silt and Clay, that follow on from one end of the sizes."""
+    grid = header.grid
+    onwards = range(end + step, grid.shape[1] if step > 0 else -1, step)
+    found = list(takewhile(lambda at: vocabulary.TEXTURE.within(grid.text(header.row, at)), onwards))
+    # With the sand among them, they sum the sample up.
+    return [] if any("sand" in grid.text(header.row, at).lower() for at in found) else found
 
 
 def completed(header: Header, notes: list[str]) -> Header:
@@ -71,16 +134,14 @@ def completed(header: Header, notes: list[str]) -> Header:
         return header
     texts = [grid.text(header.row, column) for column in added]
     for column, text in zip(added, texts, strict=True):
-        if len(added) == 1 and not text and with_unlabelled_pan(header, []) is not header:
+        if len(added) == 1 and with_unlabelled_pan(header, []) is not header:
             return header
         if is_missing(text) or (any(map(str.isdigit, text)) and not vocabulary.TEXTURE.within(text)):
             raise _no_size(header, column)
     columns = np.sort(np.append(header.columns, added))
     found = f"The samples add up only with {vocabulary.listing(texts)}"
-    sizes = header.known_sizes
-    in_phi = not evidence.leans_geometric(sizes) and evidence.could_be_phi(sizes)
     comes_first = added[0] < header.columns[0]
-    at_fine_end = comes_first == ((sizes[0] < sizes[-1]) != in_phi)
+    at_fine_end = comes_first == _finest_comes_first(header)
     open_already = header.labels[0 if comes_first else -1].kind in ("pan", "below")
     if len(added) == 1 and at_fine_end and not open_already and vocabulary.FINES.within(texts[0]):
         notes.append(Correction(f"{found}, so that was taken as the finest class."))
@@ -98,6 +159,7 @@ def completed(header: Header, notes: list[str]) -> Header:
 
 
 def _completing(header: Header) -> list[int]:
+    """The columns without a size that the samples need in order to add up."""
     grid, rows = header.grid, header.beneath
     if len(rows) < 3:
         return []
@@ -105,8 +167,11 @@ def _completing(header: Header) -> list[int]:
     reaches = product(
         range(min(first, _MOST_ADDED) + 1), range(min(grid.shape[1] - 1 - last, _MOST_ADDED) + 1)
     )
-    for before, after in sorted(reaches, key=sum)[1:]:
-        added = [*range(first - before, first), *range(last + 1, last + 1 + after)]
+    beside = [
+        [*range(first - before, first), *range(last + 1, last + 1 + after)]
+        for before, after in sorted(reaches, key=sum)[1:]
+    ]
+    for added in (*beside, *_textures(header)):
         completed = totals + grid.numbers[np.ix_(rows, added)].sum(axis=1)
         whole = evidence.whole_of(float(np.median(completed)))
         if whole is None:
@@ -117,6 +182,14 @@ def _completing(header: Header) -> list[int]:
         if closes and (short > 1e-4 * whole or len(added) == 1):
             return added
     return []
+
+
+def _textures(header: Header) -> list[list[int]]:
+    """Each choice among the columns such as Clay, Silt, Sand and Gravel, wherever they stand."""
+    grid = header.grid
+    others = np.setdiff1d(np.flatnonzero(grid.filled[header.row]), header.columns)[:200].tolist()
+    named = [at for at in others if vocabulary.TEXTURE.within(grid.text(header.row, at))][: 2 * _MOST_ADDED]
+    return [list(some) for count in range(1, _MOST_ADDED + 2) for some in combinations(named, count)]
 
 
 def unread_above(header: Header) -> list[str]:

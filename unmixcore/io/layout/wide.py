@@ -8,10 +8,10 @@ import numpy as np
 from unmixcore.aliases import Floats, Ints
 from unmixcore.io import vocabulary
 from unmixcore.io.layout import checks, evidence, stray_numbers
-from unmixcore.io.layout.caption import caption_of
+from unmixcore.io.layout.caption import caption_of, title_of
 from unmixcore.io.layout.headers import best_in_row
 from unmixcore.io.layout.labels import Label
-from unmixcore.io.layout.raw_table import Table, span_of, table_under
+from unmixcore.io.layout.raw_table import Table, span_of, table_under, texts
 from unmixcore.io.layout.sample_rows import same_cells, sample_rows
 from unmixcore.io.layout.size_rows import Header
 from unmixcore.io.options import Doubt
@@ -34,7 +34,8 @@ def wide_tables(header: Header, marks: Marks) -> list[Table]:
             if row > header.row and not same_cells(grid, row, header.row, header.columns):
                 amid = _runs_one_way(grid.numbers[row, header.columns])
                 found = best_in_row(later, row, amid)
-                if found and _is_beyond_doubt(found) and row > header.beneath.min(initial=row):
+                sure = found and _is_beyond_doubt(found) and row > header.beneath.min(initial=row)
+                if found and sure and not _goes_on_reporting(header, found.candidate):
                     following = found.candidate
                     break
         tables += _block(header, following.row if following else grid.shape[0], chosen)
@@ -48,13 +49,24 @@ def _is_beyond_doubt(later: Judged[Header]) -> bool:
     return not later.failed & set(checks.OF_SIZES) and len(later.passed & set(checks.OF_SIZES)) >= 3
 
 
+def _goes_on_reporting(header: Header, later: Header) -> bool:
+    """In a report on one sample, a second column of sizes heads further measures of that same sample."""
+    if not header.grid.turned:
+        return False
+    first = int(header.columns[0])
+    titles = [title_of(header.grid, row, first) for row in header.beneath.tolist() if row < later.row]
+    again = title_of(header.grid, int(later.beneath[0]), int(later.columns[0])) in titles
+    beside = len(np.intersect1d(header.columns, later.columns)) >= len(header.columns) - 2
+    return beside and not again and any(map(vocabulary.MEASURE.make_up, titles))
+
+
 def _possible_headers(header: Header) -> list[int]:
     """Later rows that are text, or evenly spaced numbers, where the classes are."""
     grid, start = header.grid, header.row + 1
     columns = header.columns[:12]
     block = grid.numbers[start:, columns]
-    texts = (grid.filled[start:, columns] & np.isnan(block)).sum(axis=1)
-    textual = (texts >= 3) & (np.isfinite(grid.numbers[start:, header.columns]).sum(axis=1) == 0)
+    words = (grid.filled[start:, columns] & np.isnan(block)).sum(axis=1)
+    textual = (words >= 3) & (np.isfinite(grid.numbers[start:, header.columns]).sum(axis=1) == 0)
     steady = np.zeros(len(block), dtype=bool)
     for series in (np.log(np.where(block > 0, block, np.nan)), block):
         steps = np.diff(series[:, 1:], axis=1)
@@ -84,7 +96,7 @@ def _runs_one_way(row: Floats) -> bool:
 
 
 def _block(header: Header, stop: int, chosen: bool) -> Iterator[Table]:
-    grid, notes = header.grid, list[str]()
+    grid, notes = header.grid, list(header.notes)
     if not chosen:
         stray_numbers.check_unbroken(header)
         header = stray_numbers.with_unlabelled_pan(header, notes)
@@ -120,7 +132,25 @@ def _block(header: Header, stop: int, chosen: bool) -> Iterator[Table]:
     if again:
         where = span_of(grid, np.concatenate(again).tolist())
         notes.append(Doubt(f"The same sizes stand again in {where}. Those values were not read."))
-    yield table(header.columns, others, notes)
+    yield _named_over_their_sizes(table(header.columns, others, notes), header)
+
+
+def _named_over_their_sizes(table: Table, header: Header) -> Table:
+    """Where each sample has its own column of sizes, its name may stand over that."""
+    grid, rows = header.grid, table.rows[:, 0]
+    if (
+        not grid.turned
+        or len(rows) < 2
+        or not all(same_cells(grid, r - 1, header.row, header.columns) for r in rows.tolist())
+    ):
+        return table
+    lines = [
+        at
+        for at in range(header.columns[0])
+        if grid.filled[rows - 1, at].all() and not grid.filled[rows, at].any()
+    ]
+    names = {f"Row {at + 1}": texts(grid, rows - 1, at) for at in lines}
+    return replace(table, metadata=table.metadata.assign(**names))
 
 
 def _are_other_samples(tables: list[Table]) -> bool:

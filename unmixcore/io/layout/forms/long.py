@@ -13,8 +13,8 @@ from unmixcore.errors import InputError
 from unmixcore.io import limits, vocabulary
 from unmixcore.io.cells.grid import Grid
 from unmixcore.io.cells.places import column_letters
-from unmixcore.io.layout.labels import Label, parse_label
-from unmixcore.io.layout.long_roles import Column, heading, roles_of
+from unmixcore.io.layout.forms.long_roles import Column, heading, roles_of
+from unmixcore.io.layout.labels import PAN, Label, parse_label
 from unmixcore.io.layout.raw_table import Table, columns_named, metadata_of, rows_named
 from unmixcore.io.options import ReadOptions
 from unmixcore.io.pointing.marks import NO_HEADER, amounts_span
@@ -158,9 +158,11 @@ def _sample_numbers(samples: Column, classes: Column, others: Iterable[Column]) 
 def _labels_of(grid: Grid, lines: Ints, classes: Column) -> list[Label] | None:
     """None where the classes are names."""
     labels = classes.labels(grid.decimal)
-    sizes = [label for label in labels if label]
-    if len(sizes) <= len(labels) / 2:
+    if sum(map(bool, labels)) <= len(labels) / 2:
         return None
+    if labels.count(None) == 1 and vocabulary.UNDER_THE_SIEVES.make_up(classes.cells[labels.index(None)]):
+        labels[labels.index(None)] = None if PAN in labels else PAN
+    sizes = [label for label in labels if label]
     if None in labels:
         row = int(lines[classes.codes == labels.index(None)][0])
         raise InputError(
