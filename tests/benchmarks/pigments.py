@@ -1,91 +1,131 @@
-"""The pigment fit on the reference set of 1114 samples: speed, and how near the truth it comes."""
+"""The default pigment fit: on synthetic surveys whose ratios scatter, on real samples, and its speed."""
 
+import importlib.util
 import time
 
 import numpy as np
 import pandas as pd
 
+import unmixcore as uc
+from tests.pigments import surveys
 from tests.shared_files import SHARED
-from unmixcore import pigments
-from unmixcore.numerics.threads import one_blas_thread
-from unmixcore.pigments.whiten import multiplicative
 
-FOLDER = SHARED / "reference" / "pigments_known_truth"
-MINIMUM = 4047.154
-MOST_UPDATES = 300_000
+REFERENCE = SHARED / "reference"
 
 
-def timed(work):
-    """The value, and the seconds that it took as "wall (CPU)"."""
-    wall, cpu = time.perf_counter(), time.process_time()
-    value = work()
-    return value, f"{time.perf_counter() - wall:.1f} s ({time.process_time() - cpu:.1f} s CPU)"
+def seawater():
+    spec = importlib.util.spec_from_file_location("seawater", SHARED / "natural" / "seawater.py")
+    module = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return module
+
+
+def held(result, truth):
+    bands = result.bands.shares
+    return ((bands["low"] <= truth) & (truth <= bands["high"])).to_numpy()
+
+
+def scores(cases, own_ratios=True, **options):
+    """In points: the error, the larger absent taxon, true shares inside, those of present taxa, the width."""
+    rows = []
+    for case in cases:
+        result = uc.unmix_pigments(case.samples, case.rough_ratios if own_ratios else None, **options)
+        shares, inside, bands = result.shares.to_numpy(), held(result, case.shares), result.bands.shares
+        rows.append(
+            [
+                np.abs(shares - case.shares).mean(),
+                shares[:, case.absent].mean(axis=0).max(),
+                inside.mean(),
+                np.delete(inside, case.absent, axis=1).mean(),
+                (bands["high"] - bands["low"]).to_numpy().mean(),
+            ]
+        )
+    return 100 * np.mean(rows, axis=0)
+
+
+def print_surveys(standard):
+    def made(seeds, scatter=0.25, samples=60):
+        return [standard(seed, scatter, samples) for seed in seeds]
+
+    sets = {
+        "standard, scatter 0.25": (made(range(10)), {}),
+        "standard, no scatter": (made(range(10), 0), {}),
+        "seeds 100-119, scatter 0.25": (made(range(100, 120)), {}),
+        "seeds 100-119, no scatter": (made(range(100, 120), 0), {}),
+        **{
+            f"{size:,} samples, scatter 0.25": (made(range(size, size + count), samples=size), {})
+            for size, count in ((8, 20), (15, 20), (200, 10), (1114, 5))
+        },
+        "scatter 0.4": (made(range(300, 310), 0.4), {}),
+        **{
+            f"other ratios, taxa in {law}": ([surveys.survey(seed, 0.25, law=law) for seed in range(10)], {})
+            for law in surveys.LAWS
+        },
+        "standard, built-in table": (made(range(10)), {"own_ratios": False}),
+        "standard, by cluster": (made(range(10)), {"clusters": True}),
+    }
+    print("Targets: error 3 (1.5 with no scatter), absent taxon 2, and 85 to 95 inside the 90 % intervals.\n")
+    print(
+        "| surveys | error (points) | absent taxon (%) | inside (%) | of present taxa (%) | width (points) |"
+    )
+    print("| --- | --- | --- | --- | --- | --- |")
+    for name, (cases, options) in sets.items():
+        error, absent, inside, present, width = scores(cases, **options)
+        print(
+            f"| {name} | {error:.2f} | {absent:.1f} | {inside:.1f} | {present:.1f} | {width:.1f} |",
+            flush=True,
+        )
+    error, absent, *_ = scores(made(range(10)), method="whiten")
+    print(f"| standard, scatter 0.25, `whiten` | {error:.2f} | {absent:.1f} | | | |")
+
+
+def print_phytoclass():
+    samples, presence, bounds = (
+        SHARED / "real_files" / f"pigments_{name}.csv" for name in ("sm_samples", "presence_012", "bounds")
+    )
+    ours = 100 * uc.unmix_pigments(samples, presence, bounds=bounds).shares
+    theirs = pd.read_csv(REFERENCE / "pigments_sm_phytoclass.csv", index_col=0)
+    theirs = 100 * theirs.div(theirs.sum(axis=1), axis=0)
+    print("\nphytoclass's example, from presence and bounds. Target: dinoflagellates under 2 %.\n")
+    print("| taxon | Unmix (%) | phytoclass (%) | mean distance (points) |\n| --- | --- | --- | --- |")
+    distance = (ours - theirs).abs().mean()
+    for taxon in ours:
+        print(f"| {taxon} | {ours[taxon].mean():.1f} | {theirs[taxon].mean():.1f} | {distance[taxon]:.1f} |")
+    print(f"| all | | | {distance.mean():.1f} |")
 
 
 def cpu_seconds(work):
-    started = time.process_time()
-    work()
-    return time.process_time() - started
+    """The median of five runs."""
+    times = []
+    for _ in range(5):
+        started = time.process_time()
+        work()
+        times.append(time.process_time() - started)
+    return np.median(times)
 
 
-def plain_updates(problem):
-    """CPU seconds, updates and objective of equations 10 and 11 alone, from the paper's random start."""
-    point = (
-        np.random.default_rng(0).uniform(0.1, 1.1, (len(problem.measured), len(problem.prior))),
-        problem.prior,
-    )
-    started, updates = time.process_time(), 0
-    with one_blas_thread():
-        while updates < MOST_UPDATES and problem.objective(*point) > MINIMUM + 0.01:
-            point, updates = multiplicative.update(problem, *point, 1000), updates + 1000
-    return time.process_time() - started, updates, problem.objective(*point)
+def print_speed(standard):
+    folder, survey = REFERENCE / "pigments_known_truth", standard(0, 0.25, 1114)
+    print("\n1,114 samples. Target: 0.5 s.\n")
+    print("| samples | method taken | fit (s CPU) | with intervals (s CPU) |\n| --- | --- | --- | --- |")
+    for name, tables in {
+        "scatter 0.25": (survey.samples, survey.rough_ratios),
+        "reference set, from its files": (folder / "samples.csv", folder / "prior_ratios.csv"),
+    }.items():
+        result = uc.unmix_pigments(*tables)
+        alone = cpu_seconds(lambda tables=tables: uc.unmix_pigments(*tables))
+        both = cpu_seconds(lambda tables=tables: uc.unmix_pigments(*tables).bands)
+        print(f"| {name} | {result.method} | {alone:.2f} | {both:.2f} |")
+    truth = pd.read_csv(folder / "true_biomass.csv", index_col=0)
+    inside = held(result, truth.div(truth.sum(axis=1), axis=0)).mean()
+    print(f"\nReference set: objective {result.objective:.3f}; the 90 % intervals hold {100 * inside:.0f} %.")
 
 
 def run() -> None:
-    if not FOLDER.is_dir():
+    if not REFERENCE.is_dir():
         print("Skipped: ../shared is absent.")
         return
-
-    def fit():
-        return pigments.unmix_pigments(FOLDER / "samples.csv", FOLDER / "prior_ratios.csv", ratio_sd=0.2)
-
-    result = fit()
-    pigments.sample_posterior(
-        pigments.unmix_pigments(result.inputs.measured[:5]), draws=10, chains=1
-    )  # compiles
-    warm = np.median([cpu_seconds(fit) for _ in range(9)])
-    ends = pigments.random_starts(result, 100).objectives
-    slow, updates, reached = plain_updates(result.inputs.problem("All samples"))
-    beyond = "" if reached <= MINIMUM + 0.01 else "over "
-    rows = [
-        ("Objective", f"{MINIMUM} ± 0.01", f"{result.objective:.4f}"),
-        ("100 random starts", "the same", f"{ends.min():.4f} to {ends.max():.4f}"),
-        ("Warm fit, reading the files included", "0.15 s", f"{warm:.3f} s CPU"),
-        (
-            "Against plain multiplicative updates",
-            "100 times",
-            f"{beyond}{slow / warm:.0f} times ({updates:,} updates reach {reached:.3f} in {slow:.0f} s CPU)",
-        ),
-    ]
-    spreads = {}
-    for kind in ("parametric", "nonparametric"):
-        spreads[f"{kind} bootstrap"], took = timed(lambda kind=kind: pigments.bootstrap(result, kind, 200))
-        rows.append((f"200 {kind} bootstrap refits", "20 s", took))
-    for prior in ("learnt", "flat"):
-        posterior, took = timed(lambda prior=prior: pigments.sample_posterior(result, share_prior=prior))
-        spreads[f"Bayesian, {prior} prior"] = posterior
-        measured = f"R-hat {posterior.max_rhat:.3f}, smallest ESS {posterior.verdict.min_ess:.0f}, {took}"
-        rows.append((f"Bayesian run, {prior} prior", "R-hat 1.05 in 60 s", measured))
-    print("| figure | target | measured |\n| --- | --- | --- |")
-    for row in rows:
-        print(f"| {' | '.join(row)} |")
-
-    truth = pd.read_csv(FOLDER / "true_biomass.csv", index_col=0)
-    truth = truth.div(truth.sum(axis=1), axis=0)
-    print("\n| method | mean error of a share (points) | true shares in the 95 % interval | worst taxon |")
-    print("| --- | --- | --- | --- |")
-    print(f"| least squares | {100 * (result.shares - truth).abs().mean().mean():.2f} | | |")
-    for name, spread in spreads.items():
-        error = 100 * (spread.shares["mean"] - truth).abs().mean().mean()
-        inside = ((spread.shares["low"] <= truth) & (truth <= spread.shares["high"])).mean()
-        print(f"| {name} | {error:.2f} | {inside.mean():.0%} | {inside.min():.0%} |")
+    standard = seawater().survey
+    print_surveys(standard)
+    print_phytoclass()
+    print_speed(standard)
