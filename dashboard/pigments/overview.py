@@ -55,7 +55,8 @@ def headline(result: PigmentResult) -> None:
     taxa, pigments = result.inputs.prior.shape
     how = result.reason or "The ratios are the same in every sample, as in Whiten's method."
     if result.scatter is not None:
-        how = f"The fit allows for ratios that vary, here by {100 * result.scatter:.0f} % between samples."
+        how = "Fixed ratios do not suit them, so the" if result.reason else "The"
+        how += f" fit lets the ratios vary, here by {100 * result.scatter:.0f} % between samples."
     left_out = len(fits.ratios().values) - taxa
     st.caption(
         f"{len(result.biomass):,} samples, {taxa} taxa{f' ({left_out} left out)' * (left_out > 0)}, "

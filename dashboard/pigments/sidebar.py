@@ -40,14 +40,15 @@ def _method(ratios: RatioTable | None) -> None:
         st.selectbox, "Method", "method", "auto", options=list(METHODS), format_func=METHODS.get, help=help
     )
     from_ranges = ratios is not None and ratios.kind != "ratios"
+    if from_ranges and state.setting("ratio_sd") and not state.inputs().choices.get("edits"):
+        return  # the ranges say how well each ratio is known, so the slider would change nothing
     _slider(
         "Uncertainty of the starting ratios",
         "ratio_sd",
         _RATIO_SDS,
         _percent,
         help="How far the true ratios may lie from the table's. At 0 they are held."
-        + " This table gives ranges, which set that themselves: only 0, and ratios that you type, differ."
-        * from_ranges,
+        + " Above 0 it applies only to ratios that you typed in: the others have their ranges." * from_ranges,
         disabled="ratio_sd" in state.inputs().files,
     )
 

@@ -20,8 +20,8 @@ Trace = dict[str, Any]
 # of taxa. All read on white and on dark.
 PALETTE = (
     "#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00",
-    "#999933", "#8866CC", "#44AA99", "#AA4499", "#DDCC77", "#CC6677",
-    "#A0522D", "#117733", "#E8413C", "#5B5BD6", "#A6D854", "#FF9DA7", "#00C5D4", "#B3B3E6",
+    "#999933", "#8866CC", "#A0522D", "#AA4499", "#DDCC77", "#CC6677",
+    "#44AA99", "#117733", "#E8413C", "#5B5BD6", "#A6D854", "#FF9DA7", "#00C5D4", "#B3B3E6",
 )  # fmt: skip
 NEUTRAL = "#7D8590"
 FAINT = "rgba(125,133,144,0.14)"

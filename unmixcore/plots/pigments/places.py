@@ -27,6 +27,7 @@ from unmixcore.plots.tree import tree_figure
 _TITLES = PLACE_TITLES | {"distance": "Distance along the track (km)", "time": "Date"}
 _HEIGHT = 430
 _MOST_DOTS = 900
+_BARE_AXIS = {"showticklabels": False, "showline": False, "ticks": ""}
 
 
 def section_axes(result: PigmentResult) -> list[str]:
@@ -68,7 +69,7 @@ def section(
     layout: dict[str, Any] = {"annotations": []}
     for panel, name in enumerate(values):
         row, column, n = panel // across, panel % across, axis_suffix(panel)
-        wide, high = domains(across, 0.02)[column], domains(down, 0.16 / down)[down - 1 - row]
+        wide, high = domains(across, 0.02)[column], domains(down, 0.2 / down)[down - 1 - row]
         grid, on = track.gridded(numbers, depth, values[name]), {"xaxis": f"x{n}", "yaxis": f"y{n}"}
         bar = {"showscale": panel == 0, "colorbar": _colour_bar(result, shares)}
         cells = {
@@ -86,18 +87,19 @@ def section(
             ring = {"line": {"color": "#222222", "width": 1}}
             traces.append(dots(x, y, "#FFFFFF", size=5, text=texts, hoverinfo="text", marker=ring, **on))
         lowest = panel + across >= values.shape[1]
-        layout[f"xaxis{n}"] = {"domain": wide, "anchor": f"y{n}", "showgrid": False, "showticklabels": lowest}
+        layout[f"xaxis{n}"] = {"domain": wide, "anchor": f"y{n}", "showgrid": False}
         layout[f"xaxis{n}"] |= {
             "type": "date" if is_time else "linear",
             "nticks": 12 // across + 1,
             "tickangle": 0,
         }
+        layout[f"xaxis{n}"] |= {} if lowest else _BARE_AXIS
         layout[f"yaxis{n}"] = {"domain": high, "anchor": f"x{n}", "autorange": "reversed", "showgrid": False}
-        layout[f"yaxis{n}"] |= {"title": PLACE_TITLES["depth"]} if column == 0 else {"showticklabels": False}
+        layout[f"yaxis{n}"] |= {"title": PLACE_TITLES["depth"]} if column == 0 else _BARE_AXIS
         heading = plain(legend_name(name, result))
         layout["annotations"].append(label(heading, wide[0], high[1], xanchor="left", yanchor="bottom"))
-    layout["annotations"].append(label(_TITLES[along], 0.5, 0, yanchor="top", yshift=-26))
-    margin = {"l": 10, "r": 16, "t": 26, "b": 54}
+    layout["annotations"].append(label(_TITLES[along], 0.5, 0, yanchor="top", yshift=-32))
+    margin = {"l": 10, "r": 16, "t": 26, "b": 58}
     return figure(traces, max(_HEIGHT, 130 * down), margin=margin, showlegend=False, **layout)
 
 
