@@ -9,6 +9,7 @@ import pytest
 
 import unmixcore as uc
 from tests.pigments.mixtures import mixture, said, table
+from unmixcore.io.pigments import names
 from unmixcore.pigments import read_ratios, read_samples
 
 TWO = table(["Fuco", "Peri", "Chl a"], Diatoms=[0.8, 0, 1], Dinos=[0, 0.7, 1])
@@ -185,3 +186,39 @@ def test_a_taxon_goes_with_a_pigment_that_it_requires():
     for mark, taxa in (("1", ["Prasinophytes", "Diatoms"]), ("2", ["Diatoms"])):
         presence = text(",Pras,Chl b,Fuco,Chl a", f"Prasinophytes,{mark},1,0,1", "Diatoms,0,0,2,1")
         assert uc.unmix_pigments(samples, presence).taxa == taxa
+
+
+@pytest.mark.parametrize(
+    ("heading", "pigment", "unit"),
+    [
+        ("Chl a [µg/l] (High Performance Liquid Chrom...)", "Chl a", "µg/L"),
+        ("Chlorophyll a (total) [mg/m**3]", "Total chl a", "mg/m³"),
+        ("mass_concentration_of_chlorophyll_a_in_sea_water", "Chl a", None),
+        ("Fuco_HPLC_TP_CONC_BOTTLE [ng/liter]", "Fucoxanthin", "ng/L"),
+        ("Fucoxantina (micrograms per litre)", "Fucoxanthin", "µg/L"),
+        ("19-prime-Butanoyloxyfucoxanthin (ng/ml)", "19'-But", "ng/mL"),
+        ("hexanoyloxyfucoxanthin_19", "19'-Hex", None),
+        ("ButFuc mg m-2", "19'-But", "mg/m²"),
+        ("zeaxan", "Zeaxanthin", None),
+        ("Lutein and zeaxanthin", "Zeaxanthin + lutein", None),
+        ("Turner Chl a", None, None),
+        ("Fuco (pmol/l)", None, None),
+    ],
+)
+def test_the_headings_of_data_centres(heading, pigment, unit):
+    assert (names.pigment_of(heading), (names.unit_of(heading) or [None])[0]) == (pigment, unit)
+
+
+def test_zeaxanthin_with_lutein_stands_in_for_zeaxanthin_and_moles_are_questioned():
+    samples = pd.DataFrame({"Zea+Lut": [0.6], "Fuco (nmol/L)": [0.4], "Chl a": [1.0]})
+    result = uc.unmix_pigments(samples, matching={"Fuco": "Fuco (nmol/L)"})
+    assert result.taxa == ["Diatoms", "Synechococcus"]
+    assert said(result, "zeaxanthin alone") and said(result, "in moles")
+    own = table(["Zea", "Zea + lutein", "Chl a"], Cyanobacteria=[0.5, 0.6, 1])
+    assert uc.unmix_pigments(samples, own).inputs.matching["Zea + lutein"] == "Zea+Lut"
+
+
+def test_degrees_south_and_west_become_negative():
+    samples = read_samples(text("Lat S,lonW,Fuco,Chl a", "31,64,1,2"))
+    assert [samples.place(kind).item() for kind in ("latitude", "longitude")] == [-31, -64]
+    assert read_samples(text("Lat,Lon W,Fuco,Chl a", "31,-64,1,2")).place("longitude").item() == -64

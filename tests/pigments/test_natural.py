@@ -105,6 +105,7 @@ def test_gaps_blanks_a_typing_error_and_the_unit_spoil_no_other_sample():
     result = uc.unmix_pigments(samples, truth.rough_ratios)
     assert (result.shares - usual.shares).iloc[4:].abs().mean().max() < 0.015
     assert result.biomass.loc["S1"].sum() == pytest.approx(1000 * truth.samples.loc["S1", "Chl a"], rel=0.3)
+    assert result.scatter == pytest.approx(usual.scatter, abs=0.03)
     assert said(result, "No mixture", "S3")
     assert (result.bands.biomass["high"].loc["S0"] == 0).all()
 
@@ -128,7 +129,7 @@ def test_zeros_of_a_pigment_that_was_not_measured():
 @pytest.mark.parametrize("name", ["table1", "open", "warm"])
 def test_the_built_in_table_follows_the_pigments(name):
     samples, truth = mixture(builtin_ratios(name), noise=0)
-    result = uc.unmix_pigments(samples.rename(columns={"Chl a": "Tchla"}))
+    result = uc.unmix_pigments(samples.rename(columns={"Chl a": "Tchla", "Chl b": "MV chl b"}))
     pd.testing.assert_frame_equal(result.biomass, truth, check_names=False, atol=1e-5)
 
 
@@ -164,4 +165,24 @@ def test_the_paper_s_checks_take_a_natural_fit_and_invent_no_taxon_either():
     again = uc.unmix_pigments(result.samples, result.ratio_table, **result.settings.arguments())
     pd.testing.assert_frame_equal(
         again.tables()["share_intervals"], result.tables()["share_intervals"], check_exact=True
+    )
+
+
+def test_nor_is_it_where_the_laboratory_reports_both_forms_as_one():
+    samples, truth = mixture(builtin_ratios("warm"), alpha=[0.5, 0.02, 0.1, 0.5, 0.3, 4, 2, 2, 8])
+    samples["Chl b"] += np.linspace(0.2, 1.2, len(samples)) * truth["Prochlorococcus"]  # more with depth
+    samples = samples.drop(columns=["Lutein", "Neo", "Violax"]).rename(columns={"Chl a": "Tchla"})
+    result = uc.unmix_pigments(samples)
+    assert result.shares["Chlorophytes"].mean() < 0.04
+    assert not said(result, "seems to lack")
+    without = uc.unmix_pigments(samples, builtin_ratios("warm"))
+    assert without.shares["Chlorophytes"].mean() > 0.1
+    assert said(without, "Green algae may come out too high")
+    assert said(uc.unmix_pigments(samples.drop(columns="DV chl a")), "may include Prochlorococcus")
+
+
+def test_the_intervals_of_grain_size_take_a_pigment_fit_too():
+    result = uc.unmix_pigments(*survey(0, 0.25, 10)[:2])
+    pd.testing.assert_frame_equal(
+        uc.intervals(result, level=0.5).bands.shares["high"], pigments.intervals(result, 0.5).shares["high"]
     )

@@ -7,4 +7,5 @@ REMOVED = {
     "io.neighbours": "completing_notes",
     "io.runs": "rows_beneath",
     "methods.bayes.remarks": "limit_warnings",
+    "pigments.builtin": "builtin_ratio builtin_taxon",
 }

@@ -34,7 +34,7 @@ def intervals(fit: Result, level: float = 0.9, progress: Progress | None = None)
     Parameters
     ----------
     fit : Result
-        From `unmix`. Its seed makes the intervals repeat.
+        From `unmix`. Its seed makes the intervals repeat. A fit from `unmix_pigments` gets its own `bands`.
     level : float, default 0.9
         The share of true values that the intervals should hold.
     progress : callable, optional
@@ -56,6 +56,8 @@ def intervals(fit: Result, level: float = 0.9, progress: Progress | None = None)
     >>> bool(((bands.abundances_low <= truth) & (truth <= bands.abundances_high)).mean() > 0.8)
     True
     """
+    if at_level := getattr(fit, "at_level", None):  # a pigment fit, from a layer that this one cannot import
+        return at_level(level)
     if not isinstance(fit, Result):
         raise InputError("Intervals are for a fit of end members: pass what `unmix` returned.")
     if isinstance(level, bool) or not isinstance(level, numbers.Real) or not 0 < float(level) < 1:

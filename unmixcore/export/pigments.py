@@ -10,6 +10,7 @@ from unmixcore.export.citations import Paragraph, cited
 from unmixcore.export.python_text import call, header, literals
 from unmixcore.export.settings import settings_table
 from unmixcore.export.tables import Tables
+from unmixcore.io.pigments.builtin import DIVINYL_B_NOTE
 from unmixcore.methods.support import references
 from unmixcore.pigments import PigmentResult
 from unmixcore.pigments.settings import Settings
@@ -51,6 +52,7 @@ def pigment_paragraph(result: PigmentResult, runs: Iterable[Any] = ()) -> Paragr
         f"by {how} in Unmix {uc.__version__}.",
         f"The starting ratios came from “{table.name}”{', with edits' * bool(chosen.edits)}.",
         *sources[-1:],
+        *(note for note in table.notes if note == DIVINYL_B_NOTE),
         *([f"Bounds on them came from “{chosen.bounds.name}”."] if chosen.bounds else []),
         f"The standard deviations were {measured if chosen.sample_sd is None else 'given in a table'} for "
         f"the measurements, and {ratios} for the starting ratios.",

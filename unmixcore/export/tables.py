@@ -5,6 +5,7 @@ import re
 import pandas as pd
 
 from unmixcore.dataset import Dataset
+from unmixcore.io.sample_tables import beside_metadata
 from unmixcore.result import Result
 from unmixcore.samples.groups import columns_of
 
@@ -38,11 +39,9 @@ def file_stem(name: str) -> str:
 
 def beside_samples(data: Dataset, *tables: pd.DataFrame) -> pd.DataFrame:
     """Tables by sample, after the samples' depth, age and metadata."""
-    own, taken = columns_of(data), {name for table in tables for name in table.columns}
+    own = columns_of(data)
     first = [name for name in dict.fromkeys((data.depth_label, data.age_label)) if name in own]
-    own = own[first + [name for name in own if name not in first]]
-    own = own.rename(columns=lambda name: f"{name} (in the file)" if name in taken else name)
-    return pd.concat([own, *tables], axis=1).rename_axis(index=data.values.index.name or "sample")
+    return beside_metadata(own[first + [name for name in own if name not in first]], *tables)
 
 
 def abundance_table(result: Result) -> pd.DataFrame:

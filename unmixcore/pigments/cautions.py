@@ -3,10 +3,13 @@
 import numpy as np
 import pandas as pd
 
+from unmixcore.io.pigments import names
+from unmixcore.io.pigments.builtin import published_taxon
 from unmixcore.io.pigments.names import listed
 from unmixcore.pigments.inputs import samples_named
 from unmixcore.pigments.natural.fit import lacking_pigments
 from unmixcore.pigments.natural.ratios import MOST_FACTOR
+from unmixcore.pigments.prior import divinyl_column
 from unmixcore.pigments.result import PigmentResult
 from unmixcore.pigments.whiten.evidence import objection
 
@@ -17,7 +20,8 @@ _ZERO_GAP = 100
 _WIDE_SCATTER = 0.5  # ratios that differ more than threefold between samples hardly describe one taxon
 _LOOSE_SHARE = 0.08  # a standard deviation at which a 90 % interval is over 25 points wide
 _STRAY_SAMPLE = 3.0  # root mean square of its weighted residuals
-_ABSENT, _ROOM = 0.01, 0.1  # mean shares: as good as none, and what another pigment would leave room for
+_ABSENT, _ROOM = 0.01, 0.05  # mean shares: as good as none, and what its other pigments leave room for
+_PLENTIFUL = 0.15  # a mean share at which a mistaken group would change what is said of a survey
 _FAR_FACTOR = 0.6 * MOST_FACTOR
 
 
@@ -26,10 +30,16 @@ def cautions(result: PigmentResult) -> list[str]:
         return [
             *_about_separation(result),
             *_about_absence(result),
+            *_about_prochlorococcus(result),
             *_about_scatter(result),
             *_about_mean_ratios(result),
         ]
-    return [*_about_separation(result), *_about_zeros(result), *_about_the_fit(result)]
+    return [
+        *_about_separation(result),
+        *_about_zeros(result),
+        *_about_the_fit(result),
+        *_about_prochlorococcus(result),
+    ]
 
 
 def scatter_notes(result: PigmentResult) -> list[str]:
@@ -79,14 +89,33 @@ def _about_absence(result: PigmentResult) -> list[str]:
     markers, prior = result.inputs.measured.iloc[:, :-1], result.inputs.prior.iloc[:, :-1]
     zero, found = markers.max() == 0, []
     for taxon, ratios in prior[result.shares.mean() < _ABSENT].iterrows():
-        main = ratios.idxmax()
-        room = markers[main].sum() / ratios[main] / result.inputs.measured.iloc[:, -1].sum()
-        if (zero & (ratios > 0)).any() and room > _ROOM:
+        lacked, others = ratios.index[zero & (ratios > 0)], ratios.index[~zero & (ratios > 0)]
+        room = (markers[others].sum() / ratios[others]).min() / result.inputs.measured.iloc[:, -1].sum()
+        if len(lacked) and room > _ROOM:
             found.append(
-                f"{taxon} come out as absent only because {listed(ratios.index[zero & (ratios > 0)])} is "
-                "zero in every sample. If it was not measured, switch that pigment off."
+                f"{taxon} come out as absent only because {listed(lacked)} is zero in every sample. If it "
+                "was not measured, switch that pigment off."
             )
     return found
+
+
+def _about_prochlorococcus(result: PigmentResult) -> list[str]:
+    """It has zeaxanthin and chlorophyll b, so without its divinyl pigments it passes for other taxa."""
+    prior, shares = result.inputs.prior, result.shares.mean()
+    pigments = {names.pigment_of(column) for column in result.samples.values.dropna(axis=1, how="all")}
+    if (divinyl := divinyl_column(prior)) is None:
+        cyanobacteria = shares[[published_taxon(taxon) == "Synechococcus" for taxon in shares.index]]
+        return [
+            f"The share of {listed(cyanobacteria.index)} may include Prochlorococcus, as may that of green "
+            "algae. In warm open seas, only divinyl chlorophyll a tells it apart."
+        ] * bool(cyanobacteria.sum() > _PLENTIFUL and names.DIVINYL_CHL_A not in pigments)
+    carriers, forms = prior[divinyl] > 0, [name for name in prior if names.family(name) == names.CHL_B]
+    given_none = bool(forms) and not prior.loc[carriers, forms].any().any()
+    lumped = not pigments & {names.MONOVINYL_CHL_B, names.DIVINYL_CHL_B}
+    return [
+        f"Green algae may come out too high: the table gives {listed(prior.index[carriers])} no chlorophyll "
+        f"b. If {listed(forms)} includes the divinyl form, type in a ratio, or use the Warm ocean table."
+    ] * bool(given_none and lumped and shares[carriers].sum() > _PLENTIFUL)
 
 
 def _about_scatter(result: PigmentResult) -> list[str]:
@@ -105,9 +134,10 @@ def _about_scatter(result: PigmentResult) -> list[str]:
         )
     misfit = np.sqrt((result.weighted_residuals**2).mean(axis=1))
     if (stray := misfit[misfit > _STRAY_SAMPLE].sort_values(ascending=False)).any():
+        worst = (result.weighted_residuals.loc[stray.index] ** 2).mean().idxmax()
         found.append(
-            f"No mixture of these taxa matches {samples_named(stray.index)}. Check for a typing error, or "
-            "for a group that the table lacks."
+            f"No mixture of these taxa matches {samples_named(stray.index)}. The largest miss is in {worst}. "
+            "Check for a typing error, or for a group that the table lacks."
         )
     return found
 

@@ -95,6 +95,7 @@ def unmix_pigments(
     Returns
     -------
     PigmentResult
+        `biomass` and `shares` are samples by taxa, and `bands` has their intervals. Read its `warnings`.
 
     Examples
     --------
@@ -103,10 +104,9 @@ def unmix_pigments(
     >>> samples = pd.DataFrame({"Fuco": [0.8, 0.4], "Peri": [0.5, 1.5], "Chl a": [2.0, 3.5]}, ["a", "b"])
     >>> ratios = pd.DataFrame({"Fuco": [0.8, 0], "Peri": [0, 0.5]}, ["Diatoms", "Dinoflagellates"])
     >>> uc.unmix_pigments(samples, ratios).biomass.round(2)
-            Diatoms  Dinoflagellates
-    sample
-    a           1.0              1.0
-    b           0.5              3.0
+       Diatoms  Dinoflagellates
+    a      1.0              1.0
+    b      0.5              3.0
     """
     started = time.perf_counter()
     data = read_samples(samples)

@@ -82,6 +82,7 @@ def prepare(
         table, _with_required(table, taxa, markers, notes), markers, settings.ratio_sd, notes
     )
     columns = {pigment: matching[pigment] for pigment in prior.ratios.columns}
+    warnings += _doubtful_columns(columns)
     if lacks_divinyl_b(table) and divinyl_column(prior.ratios):
         samples = _without_divinyl_b(samples, columns, notes)
     measured, measured_sd, unit = concentrations(samples, columns, divinyl, settings, notes)
@@ -121,6 +122,21 @@ def _with_required(table: RatioTable, taxa: list[str], markers: list[str], notes
     return [taxon for taxon in taxa if not set(lacks[taxon]) - {table.chlorophyll}]
 
 
+def _doubtful_columns(columns: dict[str, str | None]) -> list[str]:
+    found = [
+        f"{column} is taken for zeaxanthin alone. If green algae are plentiful, their lutein makes the "
+        "cyanobacteria come out too high."
+        for pigment, column in columns.items()
+        if names.pigment_of(column or "") == names.ZEA_WITH_LUTEIN != names.pigment_of(pigment)
+    ]
+    if molar := [column for column in columns.values() if names.is_molar(column or "")]:
+        found.append(
+            f"These amounts are in moles, and the usual ratios are by mass: {listed(molar, 3)}. Convert them "
+            "to mass, unless your ratios are molar too."
+        )
+    return found
+
+
 def _without_divinyl_b(
     samples: PigmentSamples, columns: dict[str, str | None], notes: list[str]
 ) -> PigmentSamples:
@@ -129,12 +145,10 @@ def _without_divinyl_b(
     divinyl = next((own for own in samples.values if names.pigment_of(own) == names.DIVINYL_CHL_B), None)
     if column is None or names.pigment_of(column) == names.MONOVINYL_CHL_B:
         return samples
-    if divinyl is None:
-        notes.append(
-            f"If {column} includes the divinyl form of Prochlorococcus, the green algae come out too high."
-        )
-    elif names.pigment_of(column) == names.TOTAL_CHL_B and samples.units.get(column) == samples.units.get(
-        divinyl
+    if (
+        divinyl is not None
+        and names.pigment_of(column) == names.TOTAL_CHL_B
+        and samples.units.get(column) == samples.units.get(divinyl)
     ):
         notes.append(f"{divinyl}, which belongs to Prochlorococcus, was subtracted from {column}.")
         rest = (samples.values[column] - samples.values[divinyl].fillna(0)).clip(lower=0)

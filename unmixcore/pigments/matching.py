@@ -33,7 +33,7 @@ def match_pigments(
     empty = samples.values.isna().all()
     divinyl_b_apart = _has_divinyl_b(columns) and (_has_divinyl_b(pigments) or lacks_divinyl_b(ratios))
     matching = dict(chosen)
-    for pigment in sorted(set(pigments) - set(chosen), key=lambda name: (name != ratios.chlorophyll, name)):
+    for pigment in sorted(set(pigments) - set(chosen), key=lambda name: _turn(name, ratios)):
         wanted = _acceptable(pigment, pigment == ratios.chlorophyll, divinyl_b_apart)
         candidates = [
             (empty[column], wanted.index(names.identity(column)), _doubt(column, pigment), position)
@@ -42,6 +42,11 @@ def match_pigments(
         ]
         matching[pigment] = columns[min(candidates)[-1]] if candidates else None
     return {pigment: matching[pigment] for pigment in pigments}
+
+
+def _turn(pigment: str, ratios: RatioTable) -> tuple[bool, bool, str]:
+    """Chlorophyll a picks its column first, and zeaxanthin after a sum that it could stand in for."""
+    return pigment != ratios.chlorophyll, names.identity(pigment) == "Zeaxanthin", pigment
 
 
 def _column(samples: PigmentSamples, name: str) -> str:
@@ -81,4 +86,4 @@ def _acceptable(pigment: str, is_reference: bool, divinyl_b_apart: bool) -> tupl
         if kind == names.MONOVINYL_CHL_B or (kind == names.CHL_B and divinyl_b_apart):
             return names.CHL_B_KINDS[::-1]
         return (kind, *names.CHL_B_KINDS)
-    return (kind,)
+    return (kind, names.ZEA_WITH_LUTEIN) if kind == "Zeaxanthin" else (kind,)

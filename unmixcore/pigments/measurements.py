@@ -123,9 +123,9 @@ def _common_unit(
     factors = {name: own / size for name, (_, own) in units.items() if not np.isclose(own / size, 1)}
     if factors:
         notes.append(f"Converted to {unit}, the unit of chlorophyll a: {listed(factors)}.")
-    if not np.isclose(size, 1, rtol=0.05):
+    if not np.isclose(size, 1, rtol=0.05) and not unit.endswith(("/g", "/m²")):
         notes.append(
-            f"The concentrations are in {unit}, and so is the detection limit. The paper's 0.0003 mg/m³ "
+            f"The concentrations are in {unit}, and so is the detection limit. The usual 0.0003 mg/m³ "
             f"would be {0.0003 / size:g} {unit}."
         )
     return unit, factors

@@ -96,10 +96,12 @@ class PigmentResult:
 
     @property
     def taxa(self) -> list[str]:
+        """The names of the taxa that were fitted."""
         return list(self.biomass.columns)
 
     @property
     def grouped(self) -> bool:
+        """Whether groups, depth bands or clusters were fitted apart."""
         return self.settings.group_by is not None or bool(self.settings.depth_bands or self.settings.clusters)
 
     @property
@@ -117,7 +119,18 @@ class PigmentResult:
         return intervals(self, self.level)
 
     def at_level(self, level: float) -> "PigmentResult":
-        """The same fit, with `bands` at another level."""
+        """The same fit, with `bands` at another level.
+
+        Parameters
+        ----------
+        level : float
+            The share of true values that the intervals should hold.
+
+        Returns
+        -------
+        PigmentResult
+            A copy that differs only in `level`.
+        """
         check_number("level", level, 0.01, 0.999)
         return replace(self, level=level)
 
@@ -186,6 +199,16 @@ class PigmentResult:
 
         Each set of confounded taxa becomes one column, their sum. Where missing cells leave taxa open in a
         sample, their sum goes to the column "Not determined".
+
+        Parameters
+        ----------
+        values : DataFrame
+            Samples by taxa.
+
+        Returns
+        -------
+        DataFrame
+            Samples by taxa or their sums. Each row keeps its total.
         """
         merged = {taxon: " + ".join(members) for members in self.confounded for taxon in members}
         labels = [merged.get(taxon, taxon) for taxon in self.taxa]
@@ -196,6 +219,7 @@ class PigmentResult:
         return table
 
     def fits(self) -> Iterator[GroupFit]:
+        """Each group's fit as arrays, for the checks."""
         for group, rows in self.inputs.rows.items():
             summary = self.group_summary.loc[group]
             biomass, ratios = self.biomass.to_numpy()[rows], np.array(self.group_ratios[group], order="C")

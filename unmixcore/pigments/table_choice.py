@@ -13,15 +13,29 @@ from unmixcore.pigments.settings import Settings
 def starting_table(samples: PigmentSamples, own: RatioTable | None, settings: Settings) -> RatioTable:
     """The user's table, the built-in one that was named, the user's bounds, or the one that suits."""
     if settings.builtin is not None:
-        named = builtin.builtin_table(settings.builtin)
+        named = _builtin_for(settings.builtin, samples, settings)
         if own is not None and own.name != named.name:
             raise InputError(f"Give either your own ratios ({own.name}) or a built-in table, not both.")
         return named
     if (table := own or settings.bounds) is not None:
         return table
     name, reason = suited_builtin(samples, settings)
-    table = builtin.builtin_table(name)
+    table = _builtin_for(name, samples, settings)
     return replace(table, notes=[f"The built-in table “{table.name}” was chosen, as {reason}.", *table.notes])
+
+
+def _builtin_for(name: str, samples: PigmentSamples, settings: Settings) -> RatioTable:
+    table = builtin.builtin_table(name)
+    filled = {own for column, own in _pigments(samples, settings).items() if samples.values[column].count()}
+    forms_of_b = filled & {*names.CHL_B_KINDS, names.DIVINYL_CHL_B}
+    lumped = forms_of_b and forms_of_b <= {names.CHL_B, names.TOTAL_CHL_B}
+    return builtin.with_divinyl_b(table) if name == "warm" and lumped else table
+
+
+def _pigments(samples: PigmentSamples, settings: Settings) -> dict[str, str | None]:
+    """The pigment that each column holds, by its name or as matched by hand."""
+    by_hand = {column: pigment for pigment, column in settings.matching.items() if column in samples.values}
+    return {column: names.pigment_of(by_hand.get(column, column)) for column in samples.values}
 
 
 def table_in_use(table: RatioTable, settings: Settings) -> RatioTable:
@@ -42,8 +56,7 @@ def suited_builtin(samples: PigmentSamples, settings: Settings) -> tuple[str, st
         named |= set(settings.ratio_sd.values.index)
     if {name.casefold() for name in own_names} & {str(name).casefold() for name in named}:
         return builtin.TABLE_1, "its taxa were named"
-    by_hand = {column: pigment for pigment, column in settings.matching.items() if column in samples.values}
-    pigments = {column: names.pigment_of(by_hand.get(column, column)) for column in samples.values}
+    pigments = _pigments(samples, settings)
     measured = {pigment for pigment in pigments.values() if pigment}
     if not measured - set(names.CHL_A_KINDS):
         return "warm", "no marker pigment is known yet, and it has the most"

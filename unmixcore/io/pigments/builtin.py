@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection
+from dataclasses import replace
 from functools import cache
 
 import pandas as pd
@@ -22,6 +23,12 @@ _ORDER = [
     "Chl c3", "Chl c1", "Peri", "19'-But", "Fuco", "Neo", "Pras", "Violax", "19'-Hex", "Allox", "Zea",
     "Lutein", published.MGDG_18, published.MGDG_14, "Chl b",
 ]  # fmt: skip
+# Wide on purpose: Prochlorococcus has little chlorophyll b near the surface, and in dim light more than a.
+_DIVINYL_B = (0.0, 1.5)
+DIVINYL_B_NOTE = (
+    "As divinyl chlorophyll b was not measured apart, Prochlorococcus takes part of the chlorophyll b. That "
+    f"ratio has no published range here: the samples set it, up to {_DIVINYL_B[1]:g}."
+)
 
 
 def builtin_ratios(name: str = TABLE_1) -> pd.DataFrame:
@@ -76,6 +83,14 @@ def _table(name: str) -> RatioTable:
     return RatioTable(values, notes, TITLES[name], low, high, "bounds", published.REQUIRED)
 
 
+def with_divinyl_b(warm: RatioTable) -> RatioTable:
+    """For samples whose chlorophyll b includes that of Prochlorococcus, lest green algae be given it."""
+    values, (low, high) = warm.values.copy(), warm.bounds()
+    cell = "Prochlorococcus", "Chl b"
+    values.loc[cell], low.loc[cell], high.loc[cell] = sum(_DIVINYL_B) / 2, *_DIVINYL_B
+    return replace(warm, values=values, low=low, high=high, notes=[*warm.notes, DIVINYL_B_NOTE])
+
+
 def _frame(rows: dict[str, dict[str, float]]) -> pd.DataFrame:
     table = pd.DataFrame(list(rows.values()), index=pd.Index(rows, name="taxon"))
     return table[[pigment for pigment in _ORDER if pigment in table]]
@@ -85,7 +100,7 @@ def suited_table(measured: Collection[str], detected: Collection[str]) -> tuple[
     """The table for these pigments, by their `names.identity`, and the reason."""
     if names.DIVINYL_CHL_A in detected:
         return "warm", "the samples have divinyl chlorophyll a, which marks Prochlorococcus"
-    if "Zeaxanthin" in detected:
+    if {"Zeaxanthin", names.ZEA_WITH_LUTEIN} & set(detected):
         return "open", "the samples have zeaxanthin, which marks Synechococcus"
     if "19'-But" in detected:
         return "open", "the samples have 19'-But, which marks pelagophytes"
@@ -98,17 +113,3 @@ def published_taxon(taxon: str) -> str | None:
     """The row of the published ranges that a taxon's name stands for."""
     spelling = re.sub(r"s(?=[\dabhl]?$)", "", "".join(filter(str.isalnum, taxon.lower())).replace("type", ""))
     return next((row for row, words in published.SPELLINGS.items() if spelling in words.split()), None)
-
-
-def builtin_taxon(taxon: str) -> str | None:
-    """The row of Table 1 that a taxon's name stands for. A bare "Diatoms" could be two, so it is neither."""
-    rows = [row for row in published.WHITEN if published_taxon(row) == published_taxon(taxon)]
-    last = taxon.upper().translate(str.maketrans("12", "AB"))[-1:]
-    rows = [row for row in rows if not row.startswith(("Diatoms", "Hapto")) or row[-1] == last]
-    return next(iter(rows), None)
-
-
-def builtin_ratio(taxon: str, pigment: str) -> float | None:
-    """None unless Table 1 gives that taxon that pigment."""
-    row = published.WHITEN.get(builtin_taxon(taxon) or "", {})
-    return next((ratio for name, ratio in row.items() if names.family(name) == names.family(pigment)), None)

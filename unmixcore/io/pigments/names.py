@@ -11,11 +11,12 @@ TOTAL_CHL_A, CHL_A, MONOVINYL_CHL_A, DIVINYL_CHL_A = "Total chl a", "Chl a", "MV
 TOTAL_CHL_B, CHL_B, MONOVINYL_CHL_B, DIVINYL_CHL_B = "Total chl b", "Chl b", "MV chl b", "DV chl b"
 CHL_A_KINDS = (TOTAL_CHL_A, CHL_A, MONOVINYL_CHL_A)  # in order of preference
 CHL_B_KINDS = (TOTAL_CHL_B, CHL_B, MONOVINYL_CHL_B)
+ZEA_WITH_LUTEIN = "Zeaxanthin + lutein"  # one peak in many older methods
 
-# Spelled as `key` leaves them. A name ending in "xanthin" also stands for the same with a final "e".
+# Spelled as `key` leaves them. A name ending in "xanthin" also stands for "xanthine" and "xantina".
 _SPELLINGS = {
-    TOTAL_CHL_A: "tchla chlat tca sumchla chlasum",
-    CHL_A: "chla hplcchl",
+    TOTAL_CHL_A: "tchla chlat tca sumchla chlasum tchl",
+    CHL_A: "chla hplcchl chlhplc chlora",
     MONOVINYL_CHL_A: "mvchla chlamv mva mvchl chla1",
     DIVINYL_CHL_A: "dvchla chladv dva dvchl dchla divchla chla2",
     TOTAL_CHL_B: "tchlb chlbt tcb",
@@ -30,7 +31,7 @@ _SPELLINGS = {
     "Chl c2-MGDG 18": "chlcmgdg18 chlc2mgdg18 chlc2mgdg1814 c2mgdg18",
     "Chl c2-MGDG 14": "chlcmgdg14 chlc2mgdg14 chlc2mgdg1414 c2mgdg14",
     "MgDVP": "mgdvp",
-    "Peridinin": "per peri perid peridin peridinin peridinine",
+    "Peridinin": "per peri perid peridin peridinin peridinine peridinina",
     "Fucoxanthin": "fuc fux fuco fucox fucoxanthin",
     "19'-Hex": "hex 19hex hex19 hexfuc 19hexfuc hfu hexfuco hexfucox 19hexfuco 19hexfucox 19hf hexa "
     "hexanoyloxyfucoxanthin "
@@ -42,9 +43,10 @@ _SPELLINGS = {
     "Neoxanthin": "neo nex neox neoxanthin cneo cisneo cisneoxanthin 9cisneoxanthin",
     "Prasinoxanthin": "pra prx pras prasi prasino prasinox prasinoxanthin",
     "Violaxanthin": "vio vix viol viola violax violaxanthin",
-    "Alloxanthin": "alx allo allox alloxanthin",
-    "Lutein": "lut lute lutein luteine",
+    "Alloxanthin": "alx allo allox alloxanthin aloxanthin",
+    "Lutein": "lut lute lutein luteine luteina",
     "Zeaxanthin": "zea zex zeax zeaxanthin",
+    ZEA_WITH_LUTEIN: "zealut lutzea zealutein luteinzea zeaxlut lutzeax zeaxanthinlutein luteinzeaxanthin",
     "Antheraxanthin": "anth anthera antherax antheraxanthin",
     "Diadinoxanthin": "diad diadino diadinox ddx diadinoxanthin",
     "Diatoxanthin": "diato diatox dtx diatoxanthin",
@@ -66,17 +68,30 @@ _SHORTER = [
     for long, short in (
         (r"cphl", "chl"),
         (r"chlorophyllide", "chlide"),
-        (r"ch?loro(ph|f)[yi]ll?(e(?=.)|a(?=.))?", "chl"),
+        (r"ch?loro(ph[yi]ll?(e(?=.))?|f[yi]ll?([ae](?=.))?)", "chl"),
         (r"^(total|tot|gesamt)|(total|tot)$", "t"),
         (r"divinyl", "dv"),
         (r"monovinyl", "mv"),
-        (r"xanthine$", "xanthin"),
+        (r"xanthine$|xantina$", "xanthin"),
+        (r"(?<=19)prime", ""),
+        (r"^([a-z]{4,})19$", r"19\1"),
         (r"^x(?=\d)", ""),  # R puts an X before a name that starts with a digit
     )
 ]
 _UNIT = re.compile(
-    r"(?<![a-z])([muμn])g[\s/._·*]*(?:per[\s_]*)?(l|kg|dm\^?-?3|m\^?[-−.]?3)(?:\^?[-−.]?1)?(?![a-z])"
+    r"(?<![a-z])([muμn])g[\s/._·*]*(?:per[\s_]*)?(l|ml|k?g|d?m(?:\^|\*\*)?[-−.]?3|m(?:\^|\*\*)?[-−.]?2)"
+    r"(?:\^?[-−.]?1)?(?![a-z])"
 )
+# What an amount is per: its name, and how many make a cubic metre of seawater. An area or a mass of sediment
+# has no such size, so there the usual unit (mg/m², µg/g) counts as 1.
+_PER = {"l": ("L", 1e3), "dm3": ("L", 1e3), "ml": ("mL", 1e6), "m3": ("m³", 1.0), "kg": ("kg", 1025.0)}
+_PER_OTHER = {"m2": ("m²", 1.0), "g": ("g", 1e3)}
+_UNIT_WORDS = {
+    "milligram": "mg", "microgram": "ug", "nanogram": "ng", "liter": "l", "litre": "l", "cubic meter": "m3",
+    "cubic metre": "m3",
+}  # fmt: skip
+_UNIT_WORD = re.compile(f"({'|'.join(_UNIT_WORDS)})s?")
+_MOLAR = re.compile(r"(?<![a-z])[muμnp]mol(?![a-z])")
 _PER_CHL_A = re.compile(
     r"(?<=\w)\W*(?:[/:]|[\s_](?:to|per)[\s_])\s*(?:t|tot|total)?[\s_.]*chl\w*[\s_.-]*a\W*$"
 )
@@ -88,14 +103,19 @@ _BOUND = re.compile(
     re.IGNORECASE,
 )
 # Words beside a pigment's name that do not change what was measured.
-_ASIDE = re.compile(r"(?<![a-z])(median|mean|avg|average|value|pigment|pig\d+|of)(?![a-z])|hplc")
+_ASIDE = re.compile(
+    r"(?<![a-z])(median|mean|avg|average|value|pigment|pig\d+|of|and|plus|tp|bottle|in[\W_]sea[\W_]?water"
+    r"|(mass[\W_])?conc(entration)?)(?![a-z])|\(high[\W_]p[^)]*\)?|hplc"
+)
 _BOTH_FORMS = re.compile(r"dvchl([ab])(?:and|plus)?(?:mv)?chl\1|(?:mv)?chl([ab])(?:and|plus)?dvchl\2")
 _SHORTEST_STEM = 5  # letters; "dino" and "diat" begin the names of taxa too
 
 
 def _folded(text: str) -> str:
+    """In lower case and without accents, with units that were spelt out as their symbols."""
     letters = unicodedata.normalize("NFKD", text).lower()
-    return "".join(letter for letter in letters if not unicodedata.combining(letter))
+    plain = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    return _UNIT_WORD.sub(lambda word: _UNIT_WORDS[word[1]], plain)
 
 
 @lru_cache(maxsize=4096)
@@ -127,6 +147,7 @@ def _spelled(word: str) -> str | None:
     if len(word) < _SHORTEST_STEM:
         return None
     begun = {name for full, name in _KNOWN.items() if full.endswith("in") and full.startswith(word)}
+    begun -= {ZEA_WITH_LUTEIN}
     return begun.pop() if len(begun) == 1 else None  # cut short, as "zeaxan" is
 
 
@@ -141,8 +162,12 @@ def unit_of(text: str) -> tuple[str, float] | None:
     if found is None:
         return None
     prefix = found[1].replace("u", "µ").replace("μ", "µ")
-    per, in_a_cubic_metre = {"m": ("m³", 1), "k": ("kg", 1025)}.get(found[2][0], ("L", 1000))  # of seawater
+    per, in_a_cubic_metre = (_PER | _PER_OTHER)[re.sub(r"\W", "", found[2])]
     return f"{prefix}g/{per}", {"m": 1.0, "µ": 1e-3, "n": 1e-6}[prefix] * in_a_cubic_metre
+
+
+def is_molar(heading: str) -> bool:
+    return bool(_MOLAR.search(_folded(heading[:200])))
 
 
 def is_per_chlorophyll(heading: str) -> bool:

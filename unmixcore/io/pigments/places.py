@@ -18,6 +18,7 @@ _POSITIONS = {
     "latitude": re.compile(r"(decimal|start)?lat(itude?)?(dd|deg(rees?)?|dec)?(n|north|s|south)?"),
     "longitude": re.compile(r"(decimal|start)?lon(g|gitude?)?(dd|deg(rees?)?|dec)?(e|east|w|west)?"),
 }
+_BEFORE_SIDE = r"(lat(itude)?|lon(g|gitude)?)(dd|deg|degrees|dec)?"
 _BARE_DEPTH = re.compile(r"(z|dep|dpt|depth)(in)?(m|meters?|metres?)?")
 _OTHER_DEPTH = vocabulary.Words(
     r"bot bottom floor seafloor seabed bed bathy\w* secchi mixed mld euphotic photic dcm scm max\w* sonic"
@@ -26,8 +27,8 @@ _OTHER_DEPTH = vocabulary.Words(
 _OF_THE_SAMPLE = vocabulary.Words(r"sampl\w+ ctd bottle niskin")
 _WATER_DEPTH = re.compile(r"water depth|wassertiefe")  # as often the sea floor's as the sample's
 _DEEPEST_PIGMENTS = 500  # metres
-_PRESSURE = vocabulary.Words(r"ctdprs dbars? decibars?")
-_DATE = vocabulary.Words(r"dates? datetime datum fecha timestamp time yyyymmdd")
+_PRESSURE = vocabulary.Words(r"ctdprs press pressure dbars? decibars?")
+_DATE = vocabulary.Words(r"dates? datetime datum fecha timestamp time yyyy\w*")
 _DECIMAL_YEAR = vocabulary.Words(r"decy decimal\syear")
 
 
@@ -60,7 +61,7 @@ def place_in(text: str) -> float:
 
 
 def find_places(metadata: pd.DataFrame, chosen: Mapping[str, str], notes: list[str]) -> dict[str, str]:
-    """{kind: column}. `chosen` overrules the guesses. Depths given as heights lose their sign in place."""
+    """{kind: column}. `chosen` overrules the guesses. Signs are mended in `metadata` itself."""
     numeric = [label for label in metadata.select_dtypes("number") if metadata[label].notna().any()]
     ranks = {label: rank for label in numeric if (rank := _depth_rank(label)) is not None}
     depths = [
@@ -83,6 +84,11 @@ def find_places(metadata: pd.DataFrame, chosen: Mapping[str, str], notes: list[s
             places[kind] = label
             if gaps := int(metadata[label].isna().sum()):
                 notes.append(f"{label} is not a number in {gaps} of the samples, which have no {kind}.")
+    for kind, side in (("latitude", "south"), ("longitude", "west")):
+        label = places.get(kind, "")
+        if re.fullmatch(f"{_BEFORE_SIDE}({side[0]}|{side})", names.key(label)) and metadata[label].min() >= 0:
+            metadata[label] = -metadata[label]
+            notes.append(f"{label} counts degrees {side}, so its values were made negative.")
     if unread := [label for label in metadata.select_dtypes(exclude="number") if is_place(label)]:
         notes.append(f"Not used as a place, for want of numbers: {listed(unread)}.")
     if "depth" in places:

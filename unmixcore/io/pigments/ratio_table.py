@@ -69,9 +69,17 @@ class RatioTable:
         return low, high
 
     def edited(self, edits: Edits) -> Self:
-        """With {taxon: {pigment: ratio}} written in. A new taxon or pigment gets a row or column.
+        """The table with some ratios changed. A ratio that is typed in loses its bounds.
 
-        A ratio that is typed in loses its bounds.
+        Parameters
+        ----------
+        edits : dict
+            {taxon: {pigment: ratio}}. A new taxon or pigment gets a row or column.
+
+        Returns
+        -------
+        RatioTable
+            A copy.
         """
         values, (low, high) = self.values.copy(), self.bounds()
         for taxon, row in edits.items():

@@ -38,6 +38,7 @@ def read_ratios(
     Returns
     -------
     RatioTable
+        Taxa by pigments, with any bounds. Pass it to `unmix_pigments` in place of the file.
 
     Examples
     --------

@@ -80,7 +80,18 @@ class PigmentSamples:
     codes: dict[str, str] = field(default_factory=dict)
 
     def place(self, kind: str) -> pd.Series | None:
-        """The samples' "depth", "latitude" or "longitude", if the table has it."""
+        """Where the samples were taken.
+
+        Parameters
+        ----------
+        kind : {"depth", "latitude", "longitude"}
+            Depth is in metres, and the others in degrees north and east.
+
+        Returns
+        -------
+        Series or None
+            A value for each sample, or None if the table has no such column.
+        """
         return self.metadata[self.places[kind]] if kind in self.places else None
 
     def __repr__(self) -> str:
@@ -120,6 +131,7 @@ def read_samples(
     Returns
     -------
     PigmentSamples
+        The concentrations and what stood beside them. Pass it to `unmix_pigments` in place of the file.
 
     Examples
     --------

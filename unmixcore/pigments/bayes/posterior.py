@@ -57,9 +57,11 @@ class Posterior(Spread):
 
     @property
     def max_rhat(self) -> float:
+        """The largest R-hat of any ratio, share or total."""
         return self.verdict.max_rhat
 
     def tables(self) -> dict[str, pd.DataFrame]:
+        """Those of a `Spread`, and the diagnostics."""
         return super().tables() | {f"{self.kind}_diagnostics": self.diagnostics.rename_axis("quantity")}
 
 
@@ -93,6 +95,7 @@ def sample_posterior(
     Returns
     -------
     Posterior
+        The mean, standard deviation and middle 95 % of the draws. Check its `verdict` first.
 
     Examples
     --------

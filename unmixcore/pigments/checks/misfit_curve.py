@@ -38,6 +38,7 @@ class MisfitCurve:
     bend: float | None
 
     def tables(self) -> dict[str, pd.DataFrame]:
+        """The curve, with its bend marked."""
         return {"misfit_curve": self.table.assign(bend=self.table.index == self.bend)}
 
 
@@ -54,6 +55,7 @@ def misfit_curve(result: PigmentResult, progress: Progress | None = None) -> Mis
     Returns
     -------
     MisfitCurve
+        The misfit at each `ratio_sd`, and where the curve bends.
 
     Examples
     --------

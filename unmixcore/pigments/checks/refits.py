@@ -60,6 +60,7 @@ class Starts(Spread):
     reference: float | None = None
 
     def tables(self) -> dict[str, pd.DataFrame]:
+        """Those of a `Spread`, and the objective of each start."""
         return super().tables() | {f"{self.kind}_objectives": self.objectives.to_frame()}
 
 
@@ -82,6 +83,7 @@ def random_starts(
     Returns
     -------
     Starts
+        Where each start ended, and how far the answers differ.
 
     Examples
     --------
@@ -142,6 +144,7 @@ def bootstrap(
     Returns
     -------
     Spread
+        The mean, standard deviation and middle 95 % of the refits.
 
     Examples
     --------

@@ -1,8 +1,11 @@
 """Marker pigments that no taxon of the fit accounts for, and the group that each points to."""
 
+from typing import NamedTuple
+
 import pandas as pd
 
 from unmixcore.io.pigments import names, published
+from unmixcore.io.pigments.builtin import published_taxon
 from unmixcore.pigments.measurements import RELATIVE
 from unmixcore.pigments.result import PigmentResult
 
@@ -12,30 +15,40 @@ _EXPLAINED = 2.5  # times the model's amount; scatter alone seldom gives more
 _NOISE = 6  # standard deviations on top, which chance does not reach in any survey
 
 
-def _typical(taxon: str, pigment: str) -> float:
-    return sum(published.SOUTHERN_RANGES[taxon][pigment]) / 2
+class _Marker(NamedTuple):
+    """A pigment and its group as a sentence names them, the group's published row, and a typical ratio."""
+
+    word: str
+    group: str
+    row: str
+    typical: float
 
 
-# Each pigment's name in a sentence, its group, and a typical ratio to that group's chlorophyll a.
+def _marker(word: str, row: str, pigment: str, group: str = "") -> _Marker:
+    return _Marker(word, group or row.lower(), row, sum(published.SOUTHERN_RANGES[row][pigment]) / 2)
+
+
 _MARKERS = {
-    names.DIVINYL_CHL_A: ("divinyl chlorophyll a", "Prochlorococcus", 1.0),
-    "Zeaxanthin": ("zeaxanthin", "Synechococcus or other cyanobacteria", _typical("Synechococcus", "Zea")),
-    "Fucoxanthin": ("fucoxanthin", "diatoms", _typical("Diatoms", "Fuco")),
-    "Peridinin": ("peridinin", "dinoflagellates", _typical("Dinoflagellates", "Peri")),
-    "19'-Hex": ("19'-Hex", "haptophytes", _typical("Haptophytes", "19'-Hex")),
-    "19'-But": ("19'-But", "pelagophytes", _typical("Pelagophytes", "19'-But")),
-    "Alloxanthin": ("alloxanthin", "cryptophytes", _typical("Cryptophytes", "Allox")),
-    "Prasinoxanthin": ("prasinoxanthin", "prasinophytes", _typical("Prasinophytes", "Pras")),
-    "Lutein": ("lutein", "chlorophytes", _typical("Chlorophytes", "Lutein")),
-    names.CHL_B: ("chlorophyll b", "green algae", _typical("Chlorophytes", "Chl b")),
+    names.DIVINYL_CHL_A: _Marker("divinyl chlorophyll a", "Prochlorococcus", "Prochlorococcus", 1.0),
+    "Zeaxanthin": _marker("zeaxanthin", "Synechococcus", "Zea", "Synechococcus or other cyanobacteria"),
+    "Fucoxanthin": _marker("fucoxanthin", "Diatoms", "Fuco"),
+    "Peridinin": _marker("peridinin", "Dinoflagellates", "Peri"),
+    "19'-Hex": _marker("19'-Hex", "Haptophytes", "19'-Hex"),
+    "19'-But": _marker("19'-But", "Pelagophytes", "19'-But"),
+    "Alloxanthin": _marker("alloxanthin", "Cryptophytes", "Allox"),
+    "Prasinoxanthin": _marker("prasinoxanthin", "Prasinophytes", "Pras"),
+    "Lutein": _marker("lutein", "Chlorophytes", "Lutein"),
+    names.CHL_B: _marker("chlorophyll b", "Chlorophytes", "Chl b", "green algae"),
 }
 
 
 def missing_groups(result: PigmentResult) -> list[str]:
     """A warning for each such pigment. One that is chlorophyll a itself comes first, then the largest."""
-    found = []
+    found, present = [], {(published_taxon(taxon) or "").split("-")[0] for taxon in result.taxa}
     for pigment, ratio in _unexplained_ratios(result).items():
-        word, group, typical = _MARKERS[pigment]
+        word, group, row, typical = _MARKERS[pigment]
+        if row in present and pigment in map(names.family, result.inputs.prior):
+            continue  # the group is there, and the warnings on misfit say what is wrong
         share = (ratio / typical).clip(upper=1)
         if share.mean() >= _MEAN_SHARE or share.max() >= _LARGEST_SHARE:
             text = (
@@ -62,6 +75,7 @@ def _unexplained_ratios(result: PigmentResult) -> dict[str, pd.Series]:
     meaning = {column: pigment for pigment, column in (result.settings.matching | inputs.matching).items()}
     for column in samples.values:
         pigment = names.family(meaning.get(column, column))
+        pigment = "Zeaxanthin" if pigment == names.ZEA_WITH_LUTEIN else pigment
         if pigment in ratios or pigment in known or pigment not in _MARKERS:
             continue
         divided = result.settings.divided or names.is_per_chlorophyll(column) or inputs.unit == RELATIVE

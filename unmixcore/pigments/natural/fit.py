@@ -6,13 +6,14 @@ import numpy as np
 
 from unmixcore.aliases import Bools, Floats
 from unmixcore.pigments.natural.ratios import Ratios
-from unmixcore.pigments.natural.samples import Samples
+from unmixcore.pigments.natural.samples import TRACE, Samples
 from unmixcore.pigments.natural.scatter import USUAL_SCATTER, Scatter
 from unmixcore.pigments.natural.share_prior import SharePrior
 from unmixcore.pigments.whiten.problem import Problem
 
 _MOST_LEARNT_FROM = 200  # samples; the ratios gain nothing from more, and a slider stays live
-_MOST_ROUNDS, _SETTLING_ROUNDS = 60, 2
+_MOST_ROUNDS = (150, 60)  # for the fewest and the most samples: few settle slowly, but their rounds are cheap
+_SETTLING_ROUNDS = 2
 _SHARING_ROUNDS = 6
 _SETTLED = 0.01  # the longest move of a ratio in a round, in its standard errors
 _SCATTER_SETTLED = 0.001
@@ -58,7 +59,7 @@ def solve(problem: Problem, scattering: Bools, seed: int = 0) -> NaturalFit:
     scatter = Scatter(np.append(np.full(varies.shape[1] - 1, USUAL_SCATTER), USUAL_SCATTER / 2))
     prior = SharePrior(np.ones(len(varies)), samples.biomass.mean(axis=0) + 0.01)
     means, settled = [], False
-    for steps in range(1, _MOST_ROUNDS + 1):
+    for steps in range(1, round(np.interp(len(rows), (0, _MOST_LEARNT_FROM), _MOST_ROUNDS)) + 1):
         samples.weigh(ratios.values, scatter, varies)
         mean, variance = samples.refine(prior)
         before, scatter = scatter, scatter.learnt(*samples.evidence())
@@ -95,7 +96,7 @@ def solve(problem: Problem, scattering: Bools, seed: int = 0) -> NaturalFit:
         _share_sd(
             mean, variance, samples, response, covariance, scatter.together_in_cells(mean) * varies[:, -1]
         ),
-        np.sqrt(noise**2 + scattered),
+        np.sqrt(noise**2 + (TRACE * samples.scale) ** 2 + scattered),
         covariance * np.outer(free, free),
         float(np.hypot(np.median(scatter.by_pigment[:-1]), scatter.together)),
         steps,

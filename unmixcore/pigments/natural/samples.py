@@ -14,10 +14,11 @@ from unmixcore.pigments.whiten.projection import best_biomass
 
 _DAMPING = 0.7
 # A peak this small beside chlorophyll a may come from anything, so it tells nothing of ratios or scatter.
-_TRACE = 0.001
+TRACE = 0.001
 _FIRST_ERROR = 0.2  # relative, for the least squares that the samples start from
-# A squared residual this many times what is expected marks a stray sample, which then counts for less.
-_STRAY = 6.0
+# A squared residual this many times what is expected marks a stray sample. The further beyond, the less
+# it counts, so that a typing error sets neither the ratios nor their scatter.
+_STRAY = 3.0
 
 
 class Samples:
@@ -35,7 +36,7 @@ class Samples:
         totals = np.maximum(start.sum(axis=1, keepdims=True), 1e-300)
         self.scale = np.where(self._seen[:, -1:], problem.values[:, -1:], np.maximum(totals, floor + 1e-30))
         self.values = problem.values / self.scale
-        self._noise = np.where(self._seen, problem.measured_sd / self.scale, 1.0) ** 2 + _TRACE**2
+        self._noise = np.where(self._seen, problem.measured_sd / self.scale, 1.0) ** 2 + TRACE**2
         self.biomass = start / totals
         count, taxa = start.shape
         self.covariance = np.zeros((count, taxa, taxa))
@@ -92,8 +93,7 @@ class Samples:
 
     def evidence(self) -> tuple[Floats, Floats, Floats]:
         """The arguments of `Scatter.learnt`."""
-        squares, freedom = self._residual_squares()
-        return self._scattered * self.weights, self._trust()[:, None] * squares, freedom
+        return self._scattered * self.weights * self._trust()[:, None], *self._residual_squares()
 
     def _residual_squares(self) -> tuple[Floats, Floats]:
         leverage = np.einsum("nkp,kp->np", self._gain, self._ratios) * self.weights
@@ -103,7 +103,7 @@ class Samples:
     def _trust(self) -> Floats:
         squares, freedom = self._residual_squares()
         allowed = _STRAY * (freedom.sum(axis=1) + 1)
-        return allowed / np.maximum(squares.sum(axis=1), allowed)
+        return (allowed / np.maximum(squares.sum(axis=1), allowed)) ** 2
 
     def slope(self) -> Floats:
         """Of the log likelihood, by each log ratio, with the biomass integrated out."""
