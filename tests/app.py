@@ -1,5 +1,6 @@
 """The dashboard under Streamlit's AppTest."""
 
+import re
 from pathlib import Path
 
 from streamlit.testing.v1 import AppTest
@@ -7,6 +8,8 @@ from streamlit.testing.v1 import AppTest
 from dashboard.components.widgets import UNEXPECTED
 
 APP = Path(__file__).parents[1] / "dashboard" / "app.py"
+# A keyword with its value, or a name that only a programmer knows.
+PYTHON = re.compile(r"""\b[a-z_]+=(["'\[]|True|False|None|\s|\.)|\b(DataFrame|ndarray|NaN|nan|uc\.\w+)\b""")
 
 
 def open_app(page="unmix", **settings):
@@ -23,4 +26,14 @@ def sound(app):
     """The app, checked to show no traceback and no unexpected fault."""
     assert not app.exception
     assert UNEXPECTED not in [error.value for error in app.error]
+    return app
+
+
+def plain(app):
+    """The app, checked to be sound, to speak no Python and to have no menu of one item."""
+    sound(app)
+    texts = [*app.markdown, *app.caption, *app.info, *app.warning, *app.error]
+    assert [text.value for text in texts if PYTHON.search(text.value.replace("\\", ""))] == []
+    menus = [*app.selectbox, *app.radio, *app.get("button_group")]
+    assert [menu.label for menu in menus if len(menu.options) == 1] == []
     return app

@@ -44,22 +44,23 @@ class Visitor:
             self.states[change.id], change = change, None
         message.rerun_script.widget_states.widgets.extend([*self.states.values(), *filter(None, [change])])
         await self.socket.send(message.SerializeToString())
+        elements, timers = [], {}
         while True:
             reply = ForwardMsg.FromString(await asyncio.wait_for(self.socket.recv(), 120))
-            if reply.HasField("new_session") and not reply.new_session.fragment_ids_this_run:
-                self.elements, self.timers = [], {}
+            if reply.HasField("new_session"):  # each run starts with one
+                elements, timers = [], {}
             elif reply.HasField("auto_rerun"):
                 interval = reply.auto_rerun.interval
-                self.timers[reply.auto_rerun.fragment_id] = interval, time.perf_counter() + interval
+                timers[reply.auto_rerun.fragment_id] = interval, time.perf_counter() + interval
             elif reply.delta.HasField("new_element"):
                 element = reply.delta.new_element
-                self.elements.append(element)
+                elements.append(element)
                 self.errors += element.HasField("exception") or element.alert.body == UNEXPECTED
-            elif (
-                reply.HasField("script_finished")
-                and reply.script_finished != ForwardMsg.FINISHED_EARLY_FOR_RERUN
-            ):
-                return
+            elif reply.HasField("script_finished"):
+                if reply.script_finished == ForwardMsg.FINISHED_SUCCESSFULLY:  # the whole page
+                    self.elements, self.timers = elements, timers
+                if reply.script_finished != ForwardMsg.FINISHED_EARLY_FOR_RERUN:
+                    return
 
     async def idle(self, until):
         """Rerun the timed fragments as a browser does."""

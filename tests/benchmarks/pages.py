@@ -53,20 +53,22 @@ def start_rows(browser):
 
 
 def slider_seconds(browser, address, traces_for):
-    """Two walks of the slider: the first meets counts that are new, and the second only those seen."""
+    """The median of two walks of the slider, that of its moves to a count not yet seen, and the slowest."""
     page = live.new_page(browser)
     page.goto(address)
     page.evaluate(_REPAINTED, traces_for(4))
-    times, count = [], 4
+    times, first_times, count = [], {}, 4
     for target in 2 * _WALK:
         page.wait_for_timeout(1500)
         started = time.perf_counter()
         page.get_by_role("slider").first.press("ArrowRight" if target > count else "ArrowLeft")
         page.evaluate(_REPAINTED, traces_for(target))
         times.append(time.perf_counter() - started)
+        if target != 4:
+            first_times.setdefault(target, times[-1])
         count = target
     page.context.close()
-    return statistics.median(times), max(times)
+    return statistics.median(times), statistics.median(first_times.values()), max(times)
 
 
 def bands_seconds(browser, address):
@@ -81,7 +83,7 @@ def bands_seconds(browser, address):
         live.wait_for_bands(page, "end_members")
         times.append(time.perf_counter() - started)
     page.context.close()
-    return statistics.median(times), max(times)
+    return statistics.median(times), statistics.median(times), max(times)
 
 
 def bare_command(port):
@@ -129,11 +131,11 @@ def run():
             rows = [
                 ("bare page", *bare),
                 ("Unmix", *ours),
-                ("ratio (at most 1.3)", ours[0] / bare[0], ours[1] / bare[1]),
+                ("ratio (at most 1.3)", *(a / b for a, b in zip(ours, bare, strict=True))),
                 ("Unmix, until the bands are drawn too", *bands_seconds(browser, address)),
             ]
             table(
-                ("slider to repaint", "median (s)", "slowest (s)"),
-                [(n, f"{a:.2f}", f"{b:.2f}") for n, a, b in rows],
+                ("slider to repaint", "median (s)", "to a new count (s)", "slowest (s)"),
+                [(name, *(f"{each:.2f}" for each in seconds)) for name, *seconds in rows],
             )
             table(("20,000 x 100", "seconds"), large_file_rows(browser, address))

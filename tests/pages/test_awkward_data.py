@@ -1,4 +1,4 @@
-"""No page shows a traceback or an unexpected fault, whatever the data."""
+"""No page shows a traceback, an unexpected fault, Python or a menu of one item, whatever the data."""
 
 from dataclasses import replace
 
@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import unmixcore as uc
-from tests.app import open_app, sound
+from tests.app import open_app, plain, sound
 from unmixcore.demos import demo_truth, load_demo
 from unmixcore.synthetic import peak
 
@@ -27,6 +27,7 @@ VIEWS = [
     *(("unmix", "closer look", part) for part in ("One sample", "Residuals", "Mixing plane", "Numbers")),
     *(("uncertainty", "uncertainty", part) for part in ("Intervals", "Range of equal fits", "Robust EMMA")),
     *((page, "unit", "phi") for page in ("data", "sediment", "compare", "how_many", "mcmc")),
+    *((page, "unit", "um") for page in ("proxies", "groups", "figure")),
     ("export", "export.show", "Figures"),
 ]
 
@@ -37,7 +38,7 @@ def test_every_page_copes(kind):
     app.session_state["upload"] = TABLES[kind]()
     for page, key, part in VIEWS:
         app.session_state["settings"].update({"source": "Upload", key: part})
-        sound(app.switch_page(f"views/{page}.py").run())
+        plain(app.switch_page(f"views/{page}.py").run())
         assert app.title
 
 

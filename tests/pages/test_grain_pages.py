@@ -3,7 +3,7 @@ import pytest
 
 import unmixcore as uc
 from dashboard.components.widgets import literal
-from tests.app import open_app, sound
+from tests.app import open_app, plain, sound
 from unmixcore.demos import load_demo
 from unmixcore.methods.bayes.trust import why_withheld
 
@@ -44,7 +44,7 @@ def test_every_part_draws(page, key, parts, count):
     app = open_app(page, demo="gaotai_lake", count=count, **{key: parts[0]})
     for part in parts:
         app.session_state["settings"][key] = part
-        sound(app.run())
+        plain(app.run())
         assert app.session_state["settings"][key] == part
         assert not app.error
 
@@ -87,6 +87,17 @@ def test_a_posterior_that_did_not_converge_is_shown_on_no_page():
         sound(app.switch_page(f"views/{page}.py").run())
         assert not app.get("plotly_chart")
         assert literal(why_withheld(run)) in app.warning[0].value
+
+
+def test_how_many_neither_draws_nor_quotes_a_count_from_such_a_run():
+    options = {"draws": 20, "burn_in": 0, "sampler": "gibbs", "covariance": "isotropic", "max_count": 3}
+    run = uc.unmix(load_demo("soils"), None, "bayes", **options)
+    app = open_app("how_many", demo="soils", evidence="Bayesian posterior")
+    app.session_state["kept results"] = [run]
+    sound(app.run())
+    assert literal(why_withheld(run)) in app.warning[0].value
+    assert [chart.key for chart in app.get("plotly_chart")] == ["spectra_by_count"]
+    assert not any("MCMC run points" in text.value for text in app.markdown)
 
 
 def test_compare_shows_the_truth_of_a_demo():

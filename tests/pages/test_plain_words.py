@@ -1,15 +1,14 @@
-"""The line of cautions, and the slider's suggestion."""
+"""The line of cautions, the slider's suggestion, and pages that do not contradict each other."""
 
 import pytest
 from streamlit.testing.v1 import AppTest
 
-import unmixcore as uc
-from dashboard.components.widgets import first_sentence
+from dashboard.components.widgets import first_sentence, literal
 from dashboard.grain.counts import NEW_FILE, span
 from dashboard.serving.cache import SHARED
 from tests.app import open_app, sound
-from unmixcore.analysis.agreement import agreement
-from unmixcore.demos import demo_truth, load_demo
+from unmixcore.demos import load_demo
+from unmixcore.samples.flags import far_samples
 from unmixcore.synthetic import random_mixture
 
 
@@ -75,12 +74,29 @@ def test_the_page_waits_neither_for_the_suggestion_nor_for_the_bands():
     assert (load_demo("soils").fingerprint, "suggested count", 4711) not in SHARED
 
 
-def test_agreement_names_the_methods_that_differ_most_and_ignores_the_truth():
-    data, truth = load_demo("well_mixed"), demo_truth("well_mixed")
-    tight, pure = uc.unmix(data, 3, "hals"), uc.unmix(data, 3, "purest")
-    assert "HALS-NMF and Purest differ by" in agreement(uc.compare([tight, pure], truth))
-    assert "the same end members" in agreement(uc.compare([tight, tight], truth))
-    assert "Add another" in agreement(uc.compare([tight], truth))
+def test_a_count_against_the_evidence_is_never_called_safe():
+    app = open_app("how_many", demo="soils", count=5)
+    sound(app.switch_page("views/uncertainty.py").run())
+    assert app.main.markdown[0].value.startswith("**Only if 5 is the right number.**")
+    assert "points to 4 end members" in app.main.warning[0].value
+    assert "points to 4 end members" in sound(app.switch_page("views/unmix.py").run()).main.warning[0].value
+    assert not app.slider("widget.count").set_value(4).run().main.warning
+
+
+def test_how_many_says_that_prediction_counts_varying_sources_twice():
+    app = open_app("how_many", demo="natural_core")
+    said = [text.value for text in app.main.markdown if "disagrees" in text.value]
+    assert len(said) == 1
+    assert "the signal points to 4" in said[0]
+    assert "counted twice" in said[0]
+
+
+def test_data_and_unmix_flag_the_same_samples_by_name():
+    data = random_mixture(3, 100, stray_share=0.02).data
+    app = upload(open_app(demo="soils"), data)
+    (on_unmix,) = (each.value for each in app.main.warning if "much worse" in each.value)
+    assert on_unmix in [each.value for each in sound(app.switch_page("views/data.py").run()).main.warning]
+    assert all(literal(name) in on_unmix for name in far_samples(data, 3).index)
 
 
 def test_sites_without_depths_are_not_drawn_as_the_core_before_them():
