@@ -7,13 +7,17 @@ from typing import Any
 from unmixcore.dataset import Dataset
 from unmixcore.errors import InputError
 from unmixcore.io.frames import as_dataset
+from unmixcore.methods.support.extremes import Extremes, range_warning
 from unmixcore.methods.table import method_named
 from unmixcore.numerics.seeds import whole_seed
+from unmixcore.numerics.threads import one_blas_thread
 from unmixcore.result import Result
 from unmixcore.samples.flags import far_warning
+from unmixcore.subsets import evenly_spaced
 
 # R² is taken over all cells, where even the mean curve alone often reaches 0.7.
 POOR_R2 = 0.9
+_SAMPLES_FOR_RANGE = 2000
 
 
 def unmix(data: Any, count: int | None, method: str = "hals", seed: int = 0, **options: Any) -> Result:
@@ -46,6 +50,12 @@ def unmix(data: Any, count: int | None, method: str = "hals", seed: int = 0, **o
     ((45, 4), 1.0)
     """
     fit = unchecked_fit(as_dataset(data), count, method, seed, **options)
+    if method_named(method).tightest:
+        with one_blas_thread():
+            angle = Extremes(evenly_spaced(fit.data.matrix, _SAMPLES_FOR_RANGE), fit.count).range_angle
+        fit = replace(
+            fit, warnings=fit.warnings + range_warning(angle), details=fit.details | {"range_angle": angle}
+        )
     return replace(fit, warnings=misfit_warnings(fit) + fit.warnings + far_warning(fit.data, fit.count))
 
 
@@ -53,7 +63,7 @@ def misfit_warnings(fit: Result) -> list[str]:
     if fit.r2 < POOR_R2:
         return [
             f"The fit is poor: it explains only {100 * fit.r2:.0f} % of the variance (R² {fit.r2:.2f}). "
-            "Try one more end member, and look at the samples that fit worst."
+            "Try one more end member or another method, and look at the samples that fit worst."
         ]
     if (rigid_r2 := fit.details.get("rigid_r2", 1.0)) < POOR_R2:
         return [

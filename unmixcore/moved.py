@@ -100,6 +100,7 @@ MOVED = {
 }
 # A module, by today's path: the names that have left it or changed, and where each is now.
 MOVED_NAMES = {
+    "analysis.solution_range": {"WIDE_DEGREES": "methods.support.extremes:WIDE_DEGREES"},
     "io.cells": {
         name: f"io.cells.numbers:{name}"
         for name in ("decimal_marks", "is_missing", "to_number", "to_numbers", "to_text")

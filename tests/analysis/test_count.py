@@ -40,6 +40,15 @@ def test_a_source_that_adds_little_to_r2_is_not_missed():
     assert suggestion.best == 4
 
 
+@pytest.mark.parametrize("floods", [4, 10])
+def test_a_source_found_only_in_a_few_floods_is_counted(floods):
+    shares = np.column_stack([random_abundances(200, 3), np.zeros(200)])
+    shares[:: 200 // floods, 3] = np.random.default_rng(0).uniform(0.5, 5, floods)
+    curves = natural_end_members()[[0, 1, 3, 2]]
+    mixture = mix(curves, shares / shares.sum(1, keepdims=True), drift=0.04, **LASER)
+    assert uc.suggest_count(mixture.data, max_count=6).best == 4
+
+
 def test_what_differs_as_much_between_runs_of_one_sample_is_no_source():
     """Coarse grains come and go from run to run, which only the samples' names reveal."""
     rng = np.random.default_rng(0)

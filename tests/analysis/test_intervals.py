@@ -68,7 +68,7 @@ def test_well_mixed_components_get_a_warning_and_no_firm_level():
     values = rng.dirichlet(np.full(3, 6.0), 80) @ rng.dirichlet(np.full(10, 6.0), 3)
     result = uc.intervals(uc.unmix(values * rng.normal(1, 0.002, values.shape), 3, "auto"))
     assert result.warnings[0].startswith("The abundances are uncertain")
-    assert "are uncertain, and so is the level" in uc.safe_conclusions(result)[0]
+    assert "nor the percentages are sure" in uc.safe_conclusions(result)[0]
 
 
 def test_draws_that_differ_only_in_level_leave_the_changes_firm():
@@ -76,8 +76,8 @@ def test_draws_that_differ_only_in_level_leave_the_changes_firm():
     offsets = np.linspace(-0.2, 0.2, 50)[:, None, None] * [1, -1, 0, 0]
     draws = replace(result.bands.draws, abundances=result.abundances.to_numpy() + offsets)
     firm, level_open = uc.safe_conclusions(replace(result, bands=bands_from(draws, result, 0.9)))
-    assert "EM3" in firm and "firm, and so is the level" in firm
-    assert "EM1" in level_open and "firm, but the level is uncertain" in level_open
+    assert firm.startswith("For EM3 and EM4, trust both the differences between samples and the")
+    assert level_open.startswith("For EM1 and EM2, trust the differences between samples, but not the exact")
 
 
 def test_a_method_that_the_evidence_speaks_against_is_told_so():

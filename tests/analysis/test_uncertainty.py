@@ -4,8 +4,8 @@ import pytest
 import unmixcore as uc
 from tests.mixtures import error, fit
 from unmixcore.analysis.resampling import stability
-from unmixcore.analysis.solution_range import range_warning
 from unmixcore.errors import Cancelled
+from unmixcore.methods.support.extremes import range_warning
 from unmixcore.synthetic import random_mixture
 
 
@@ -14,6 +14,8 @@ def test_the_range_is_wide_only_for_well_mixed_samples_and_holds_the_truth():
     mixture = random_mixture(3, floor=0.4, overlap=0.1)
     ends = uc.solution_range(mixture.data, 3)
     assert "do not fix" in range_warning(ends.angle)[0]
+    for method in ("auto", "hals", "drift"):
+        assert "do not fix" in fit(mixture, method).warnings[0]
     bands = ends.around(fit(mixture, "hals")).bands
     truth = mixture.abundances.to_numpy()
     assert ((bands.abundances_low - 0.02 < truth) & (truth < bands.abundances_high + 0.02)).all()

@@ -52,9 +52,8 @@ def report(standard, other):
     groups = {f"**all {len(standard)}**": standard}
     for column in ("sources", "law"):
         groups |= dict(list(standard.groupby(column, sort=False)))
-    groups[
-        f"the {len(held := standard[standard['name'].str.startswith(HELD_OUT)])} from the held-out file"
-    ] = held
+    held = standard[standard["name"].str.startswith(HELD_OUT)]
+    groups[f"the {len(held)} from the held-out file"] = held
     groups |= {f"another seed, {len(part)} of count {count}": part for count, part in other.groupby("count")}
     for header, columns, digits in (
         ("error", ("auto", "drift", "hals", "auto points", "hals points"), 2),

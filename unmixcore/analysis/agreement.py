@@ -5,17 +5,13 @@ from itertools import combinations
 
 from unmixcore.analysis.comparison import TRUTH, Comparison
 from unmixcore.analysis.count import CountSuggestion
-from unmixcore.io.vocabulary import counted
+from unmixcore.io.vocabulary import counted, in_a_sentence
 from unmixcore.methods.table import method_named
 from unmixcore.result import Result
 
 AGREEING_DEGREES = 2.0  # curves this close can hardly be told apart in a figure
 # The votes that favour one count. That of independence is only an upper limit.
 _SIGNS = {"fit plateau": "the fit", "scree gap": "the scree plot", "held-out cells": "prediction"}
-
-
-def _joined(parts: Sequence[str]) -> str:
-    return " and ".join(filter(None, (", ".join(parts[:-1]), parts[-1])))
 
 
 def agreement(comparison: Comparison) -> str:
@@ -27,9 +23,9 @@ def agreement(comparison: Comparison) -> str:
     closest, widest = (choose(angles, key=angles.__getitem__) for choose in (min, max))
     if angles[widest] < AGREEING_DEGREES:
         return f"These methods find the same end members, to within {angles[widest]:.1f}°."
-    alike = f"{_joined(closest)} agree, but " * int(angles[closest] < AGREEING_DEGREES)
+    alike = f"{in_a_sentence(closest)} agree, but " * int(angles[closest] < AGREEING_DEGREES)
     return (
-        f"The answer depends on the method: {alike}{_joined(widest)} differ by {angles[widest]:.1f}°. "
+        f"The answer depends on the method: {alike}{in_a_sentence(widest)} differ by {angles[widest]:.1f}°. "
         f"If in doubt, report {method_named('auto').label} with its intervals: it is the most accurate "
         "on test mixtures."
     )
@@ -42,7 +38,7 @@ def warnings_by_method(fits: Sequence[Result]) -> list[str]:
         for warning in fit.warnings:
             givers.setdefault(warning, []).append(method_named(fit.method).label)
     return [
-        warning if len(labels) == len(fits) > 1 else f"{_joined(labels)}: {warning}"
+        warning if len(labels) == len(fits) > 1 else f"{in_a_sentence(labels)}: {warning}"
         for warning, labels in givers.items()
     ]
 
@@ -60,7 +56,7 @@ def count_disagreement(suggestion: CountSuggestion, from_mcmc: int | None = None
         others["the MCMC run"] = from_mcmc
     if not others:
         return None
-    votes = _joined([f"{name} points to {count}" for name, count in others.items()])
+    votes = in_a_sentence([f"{name} points to {count}" for name, count in others.items()])
     if all(count in plausible for count in others.values()):
         advice = f"take {min(best, *others.values())} unless you can name a source for each further curve"
     elif min(others.values()) > best:

@@ -5,7 +5,7 @@ import pandas as pd
 
 from unmixcore.aliases import Floats
 from unmixcore.errors import InputError
-from unmixcore.io.vocabulary import counted, listing
+from unmixcore.io.vocabulary import counted, in_a_sentence
 from unmixcore.measures.goodness import row_r2
 from unmixcore.numerics.size_classes import class_edges
 from unmixcore.result import Draws, Result
@@ -57,7 +57,7 @@ def safe_conclusions(fit: Result) -> list[str]:
     >>> import unmixcore as uc
     >>> from unmixcore.demos import load_demo
     >>> uc.safe_conclusions(uc.intervals(uc.unmix(load_demo("soils"), 4, "auto")))
-    ['For EM1, EM2, EM3, EM4, the differences between samples are firm, and so is the level ...']
+    ['For every end member, trust both the differences between samples and the percentages ...']
     """
     widths, correlations = (column for _, column in firmness(fit).items())
     if fit.count == 1:
@@ -69,14 +69,15 @@ def safe_conclusions(fit: Result) -> list[str]:
     )
     steady, level = correlations >= _FIRM_CORRELATION, widths <= _FIRM_POINTS
     kinds = (
-        (steady & level, "firm, and so is the level"),
-        (steady & ~level, "firm, but the level is uncertain"),
-        (~steady & level, "too small to be sure of, but the level is firm"),
-        (~steady & ~level, "uncertain, and so is the level"),
+        (steady & level, "trust both {changes} and the percentages"),
+        (steady & ~level, "trust {changes}, but not the exact percentages"),
+        (~steady & level, "{changes} are too small to be sure of, but trust the percentages"),
+        (~steady & ~level, "neither {changes} nor the percentages are sure"),
     )
     return [
-        f"For {listing(widths.index[kind], 10)}, {changes} are {verdict} "
-        f"(about ±{counted(int(np.ceil(widths[kind].max() / 2)), 'percentage point')})."
+        f"For {'every end member' if kind.all() else in_a_sentence(widths.index[kind])}, "
+        f"{verdict.format(changes=changes)} "
+        f"(±{counted(int(np.ceil(widths[kind].max() / 2)), 'percentage point')})."
         for kind, verdict in kinds
         if kind.any()
     ]

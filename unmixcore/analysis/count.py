@@ -22,6 +22,7 @@ from unmixcore.methods.support.checks import check_count, check_whole, largest_c
 from unmixcore.numerics.seeds import whole_seed
 from unmixcore.numerics.threads import one_blas_thread
 from unmixcore.result import Result
+from unmixcore.samples.flags import far_samples
 from unmixcore.samples.replicates import replicate_groups
 from unmixcore.subsets import thinned
 
@@ -143,6 +144,10 @@ def suggest_count(
         {count: signal.ratio for count, signal in signals.items()}, dtype=float
     )
     table["needed"] = pd.Series({count: signal.needed for count, signal in signals.items()}, dtype=float)
+    if flagged := len(far_samples(whole, best)):
+        remarks.append(
+            f"The {counted(flagged, 'sample')} that no mixture fits did not make a further source."
+        )
     if best == most < rank:
         remarks.append(f"No more than {most} could be tried.")
     reason = " ".join([_finding(best, plausible, sharp, settled), *remarks])
@@ -180,9 +185,7 @@ def _independent_samples(data: Dataset, most: int) -> tuple[Samples, list[str]]:
     if len(rows := fitted_rows(samples.curves)) < len(samples.curves):
         remarks.append(f"This rests on {len(rows):,} samples, from the finest to the coarsest.")
     samples = samples.only(rows)
-    if (strays := strays_among(samples.curves, most)).any():
-        remarks.append("A few samples unlike all others were not counted as a source.")
-    return samples.only(np.flatnonzero(~strays)), remarks
+    return samples.only(np.flatnonzero(~strays_among(samples.curves, most))), remarks
 
 
 def _scan(samples: Samples, axis: SizeAxis, r2: pd.Series, gap: int, progress: Progress) -> dict[int, Signal]:
@@ -207,7 +210,8 @@ def _weigh(signals: dict[int, Signal]) -> tuple[int, list[int]]:
     doubt = signals[best].doubt if best > 1 else 0.0
     allowed = np.where(counts < best, _NEAR_FEWER, _NEAR_MORE) + _NEAR_WITH_DOUBT * doubt
     near = counts[totals >= totals.max() - allowed]
-    return best, list(range(near.min(), near.max() + 1))
+    # "There is nothing to unmix" is said only where two end members are not even plausible.
+    return max(best, min(2, int(near.max()))), list(range(near.min(), near.max() + 1))
 
 
 def _on_resamples(
@@ -234,15 +238,13 @@ def _finding(best: int, plausible: list[int], sharp: bool, settled: bool) -> str
     if sharp:
         return (
             f"The samples hold {best} end members. Each stands well above the noise and the small changes "
-            "of the others, and one more would not. Random parts of the samples say the same."
+            "of the others, and one more would not. Leaving out a random fifth of the samples gives the same."
         )
     if len(plausible) == 1:
         return f"The evidence is not sharp, but points to {counted(best, 'end member')}."
     joined = "and" if len(plausible) == 2 else "to"
-    why = (
-        "Random parts of the samples disagree." if settled else "No end member is clearly the last real one."
-    )
+    why = " Leaving out a random fifth of the samples changes the answer." * settled
     return (
-        f"The best count is {best}, but the evidence is not sharp: {plausible[0]} {joined} "
-        f"{plausible[-1]} can be defended. {why} Let what you know of the site decide."
+        f"The best count is {best}, but the evidence is not sharp: {plausible[0]} {joined} {plausible[-1]} "
+        f"are plausible.{why} Take the number at which you can name a source for every curve."
     )

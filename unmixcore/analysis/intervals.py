@@ -8,9 +8,10 @@ import pandas as pd
 
 from unmixcore.aliases import Floats, Progress
 from unmixcore.errors import InputError
-from unmixcore.methods.auto import OPEN_WARNING
+from unmixcore.io.vocabulary import in_a_sentence
 from unmixcore.methods.natural.draws import answers_for_known, plausible_answers
 from unmixcore.methods.natural.space import SizeAxis
+from unmixcore.methods.support.extremes import OPEN_WARNING
 from unmixcore.methods.table import method_named
 from unmixcore.numerics.threads import one_blas_thread
 from unmixcore.result import Bands, Draws, Result
@@ -105,10 +106,9 @@ def _warnings(fit: Result, draws: Draws) -> list[str]:
     low, high = np.quantile(draws.abundances, [(1 - _USUAL_LEVEL) / 2, (1 + _USUAL_LEVEL) / 2], axis=0)
     own, widths, warnings = fit.abundances.to_numpy(), 100 * (high - low).mean(0), []
     if (wide := widths > WIDE_POINTS).any():
-        names = ", ".join(np.array(fit.names)[wide])
         warnings.append(
             f"{_WIDE_WARNING}, by up to ±{np.ceil(widths.max() / 2):.0f} percentage points. "
-            f"Report the intervals with the values of {names}, or try fewer end members."
+            f"Quote the intervals with the abundances of {in_a_sentence(np.array(fit.names)[wide])}."
         )
     slack = 0.02  # an abundance this near its interval is no other answer
     outside = ((own < low - slack) | (own > high + slack)).mean()

@@ -11,14 +11,12 @@ from unmixcore.measures.goodness import row_angles
 from unmixcore.measures.matching import match
 from unmixcore.methods.base import fine_to_coarse
 from unmixcore.methods.support.checks import check_count
-from unmixcore.methods.support.extremes import Extremes
+from unmixcore.methods.support.extremes import Extremes, range_warning
 from unmixcore.methods.table import method_named
 from unmixcore.numerics.least_squares import fcls
 from unmixcore.numerics.threads import one_blas_thread
 from unmixcore.result import Bands, Result
 from unmixcore.subsets import evenly_spaced
-
-WIDE_DEGREES = 5.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -129,16 +127,6 @@ def range_angle(result: Result) -> float | None:
 
 
 def all_warnings(result: Result) -> list[str]:
-    """The fit's own, and one for a wide range unless `auto` or the intervals have judged that."""
+    """The fit's own, and one for a wide range unless `unmix` or the intervals have judged that."""
     said = "range_angle" in result.details or "doubt" in result.details
     return result.warnings + ([] if said else range_warning(range_angle(result) or 0.0))
-
-
-def range_warning(angle: float) -> list[str]:
-    """A warning if a range of this mean angle is wide; else nothing."""
-    if angle <= WIDE_DEGREES:
-        return []
-    return [
-        f"The data alone do not fix these end members: others that fit as well differ by {angle:.0f}° on "
-        "average. Report the range too."
-    ]

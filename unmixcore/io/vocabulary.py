@@ -173,5 +173,11 @@ def listing(items: Iterable[object], most: int = 6) -> str:
     return ", ".join(names[:most]) + rest
 
 
+def in_a_sentence(items: Iterable[object]) -> str:
+    """All of the items, each once: "a, b and c"."""
+    *others, last = dict.fromkeys(map(str, items))
+    return " and ".join(filter(None, [", ".join(others), last]))
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 'es' if noun.endswith('s') else 's'}"

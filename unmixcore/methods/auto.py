@@ -8,11 +8,10 @@ from unmixcore.methods.base import Solution
 from unmixcore.methods.natural.estimate import Estimate
 from unmixcore.methods.natural.estimator import VaryingUnmixer, variation_notes
 from unmixcore.methods.natural.simplices import ALL_EVIDENCE
-from unmixcore.methods.support.extremes import Extremes
+from unmixcore.methods.support.extremes import Extremes, range_warning
 
 # Where tightest and purest lie this far apart, the answer owes more to assumptions than to the samples.
 _OPEN_DEGREES = 10.0
-OPEN_WARNING = "The samples alone do not fix these end members"
 
 
 class Auto(VaryingUnmixer):
@@ -50,19 +49,15 @@ class Auto(VaryingUnmixer):
         angles = [mean_angle(end, found.end_members) for end in (ends.tightest, ends.purest)]
         nearer = ("tightest", "purest")[int(np.argmin(angles))]
         solution.details = {"choice": nearer, "range_angle": ends.range_angle}
-        if ends.range_angle > _OPEN_DEGREES:
-            solution.warnings.append(
-                f"{OPEN_WARNING}: others that fit as well differ by up to {ends.range_angle:.0f}°. "
-                "Report the intervals with them."
-            )
+        solution.warnings += range_warning(ends.range_angle, _OPEN_DEGREES)
         return solution
 
 
 def _assumption(found: Estimate) -> str:
     if found.fit.count == 1:
         return "One end member is the typical curve of the samples."
-    shapes = " and that their curves are simple" * found.fit.axis.is_curve
+    shapes = " and that their curves have few peaks" * found.fit.axis.is_curve
     return (
-        "The end members are the weighted mean of all that fit the samples. The weights assume that the "
-        f"sources rise and fall mostly on their own{shapes}."
+        "Many sets of end members fit these samples, and this is their weighted mean. The weights assume "
+        f"that the sources rise and fall mostly on their own{shapes}."
     )

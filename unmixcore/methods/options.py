@@ -61,6 +61,7 @@ class Method:
     needs_sizes: bool = False
     infers_count: bool = False
     needs_library: bool = False
+    tightest: bool = False  # it takes one end of the range of equal fits, so `unmix` warns if that is wide
 
     @property
     def estimator(self) -> type[Unmixer]:

@@ -28,6 +28,7 @@ _ROWS: tuple[Method, ...] = (
         "The tightest end members, each free to shift, widen and change shape a little in each sample.",
         "drift:Drift",
         references=(references.PATERSON, references.SISAL, references.HEINZ),
+        tightest=True,
     ),
     Method(
         "hals",
@@ -56,6 +57,7 @@ _ROWS: tuple[Method, ...] = (
             ),
         ),
         (references.PATERSON, references.SISAL, references.HEINZ),
+        tightest=True,
     ),
     Method(
         "purest",

@@ -83,7 +83,6 @@ def variation_notes(found: Estimate) -> list[str]:
     ]
     if fit.doubt > 0.5:
         notes.append(
-            "Some samples differed in ways that such variation does not describe, so the fit relied less "
-            "on it."
+            "Some of the misfit is neither noise nor such variation, so a small source may be missing."
         )
     return notes

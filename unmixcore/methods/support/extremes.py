@@ -16,6 +16,8 @@ from unmixcore.numerics.simplex.max_volume import headroom, max_volume_simplex, 
 
 WIDENINGS = ("freely", "evenly")
 DEFAULT_ALLOWANCE = 2.0
+WIDE_DEGREES = 5.0
+OPEN_WARNING = "The data alone do not fix these end members"
 
 # Samples off the plane are left out if they are wild, or if the fit to all samples does not miss them.
 _WILD_MEDIANS = 15.0
@@ -63,6 +65,16 @@ class Extremes:
     def range_angle(self) -> float:
         """Mean angle in degrees between tightest and purest."""
         return mean_angle(self.tightest, self.purest)
+
+
+def range_warning(angle: float, wide: float = WIDE_DEGREES) -> list[str]:
+    """A warning if a range of this mean angle is wide; else nothing."""
+    if angle <= wide:
+        return []
+    return [
+        f"{OPEN_WARNING}, so they rest partly on the method's assumptions: other curves, up to {angle:.0f}° "
+        "away, fit as well. The intervals show which are likely."
+    ]
 
 
 def _tightest(samples: Floats, plane: Plane, count: int) -> tuple[Bools, Floats, list[str]]:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from unmixcore.dataset import Dataset
+from unmixcore.io.vocabulary import in_a_sentence
 from unmixcore.plots.journal.contents import Content, Scatter, Track
 from unmixcore.plots.journal.tracks import DownCore, InRows
 from unmixcore.samples.series import core_names
@@ -21,7 +22,7 @@ def caption(
     marks = [f"({letter}) " for letter in letters[: len(wide)]] or [""] * len(wide)
     if tracks:
         where = _in_cores([strip.name for strip in along if strip.name])
-        sentences.append(_joined([track.said for track in tracks]) + where)
+        sentences.append(in_a_sentence([track.said for track in tracks]) + where)
         own = letters[len(wide) :]
         marks.append(f"({'–'.join(dict.fromkeys([own[0], own[-1]]))}) " if own else "")
     # Only our own words take a capital: ln and pH keep their case.
@@ -32,17 +33,12 @@ def caption(
     limits = [("bars" if isinstance(each, Scatter) else "shading", each.interval) for each in wide]
     limits += [(mark, track.interval) for strip in along for mark in strip.interval_marks for track in tracks]
     for interval in dict.fromkeys(interval for mark, interval in limits if interval):
-        shown_by = _joined([mark for mark, own in limits if own == interval])
+        shown_by = in_a_sentence([mark for mark, own in limits if own == interval])
         said.append(f"{shown_by.capitalize()} show{'s' * (shown_by == 'shading')} {interval}.")
     explained = [text for content in (*wide, *tracks) for text in content.explained]
     explained += [text for strip in along for track in tracks for text in strip.explained(track)]
     return " ".join([*said, *dict.fromkeys(explained)])
 
 
-def _joined(words: Sequence[str]) -> str:
-    *others, last = dict.fromkeys(words)
-    return " and ".join(filter(None, [", ".join(others), last]))
-
-
 def _in_cores(names: Sequence[str]) -> str:
-    return f", in core{'s' * (len(names) > 1)} {_joined(names)}" if names else ""
+    return f", in core{'s' * (len(names) > 1)} {in_a_sentence(names)}" if names else ""
