@@ -70,7 +70,7 @@ def upload(page, name):
 
 def work_on(browser, address, name):
     """A visitor with a file of their own, and a name for its first end member."""
-    page = visit(browser, f"{address}/?method=hals&demo=soils")
+    page = visit(browser, f"{address}/?method=hals&demo=soils&mcmc.infer=off&bayes.draws=40&bayes.burn_in=20")
     upload(page, name)
     page.get_by_role("button", name="Rename").click()
     page.get_by_label("End member 1").fill("dust")
@@ -118,6 +118,12 @@ def test_a_reload_brings_the_work_back(owner):
     expect(owner.get_by_role("button", name="Run the bootstrap")).to_have_count(0)
     owner.reload()
     live.wait_for_bands(owner, "banded_end_members")
+
+    live.go_to(owner, "MCMC")
+    owner.get_by_role("button", name="Run, with 3 end members").click()
+    expect(owner.get_by_role("button", name="Stop").or_(owner.get_by_text("The chains")).first).to_be_visible()
+    owner.reload()
+    assert len(live.traces(owner, "traces")[0]["x"]) > 0
     live.go_to(owner, "Unmix")
 
 
@@ -169,7 +175,7 @@ def test_a_restart_keeps_the_owners_work_and_tells_the_room(server, owner, stude
     new_tab.goto(f"{server.own}/projects")
     new_tab.get_by_role("button", name="Carry on with my core").click()
     expect(new_tab.get_by_role("button", name="In use")).to_be_visible()
-    expect(new_tab.get_by_text("30 samples, 1 kept result")).to_be_visible()
+    expect(new_tab.get_by_text("30 samples, 2 kept results")).to_be_visible()
     live.settle(new_tab)
     new_tab.get_by_role("button", name="Delete").click()
     new_tab.get_by_role("button", name="Delete for good").click()

@@ -95,7 +95,8 @@ def test_a_job_goes_on_while_a_page_never_ends():
     assert priority.wait_for_pages(0)
 
 
-def test_fits_take_turns_but_a_stuck_one_holds_up_nobody():
+def test_fits_take_turns_but_a_stuck_one_holds_up_nobody(monkeypatch):
+    monkeypatch.setattr(priority, "_turn", threading.Semaphore(1))  # as on a machine with one core
     order = []
 
     def fit(name, patience):
