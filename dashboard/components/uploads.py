@@ -7,13 +7,21 @@ import streamlit as st
 
 from unmixcore.export.uploaded import Upload
 
+PROJECT_TO_OPEN = "project to open"
+
 
 def uploader(
-    label: str, name: str, receive: Callable[[list[Upload]], None], many: bool = False, **more: Any
+    label: str,
+    name: str,
+    receive: Callable[[list[Upload]], None],
+    many: bool = False,
+    projects: bool = False,
+    **more: Any,
 ) -> None:
     """Hand the chosen files to `receive` before the page is drawn again. `name` is unique on its page.
 
     The uploader is then empty, so that the next file replaces these and is not added to them.
+    With `projects`, a saved project is not handed over, but opened.
     """
     used = st.session_state.setdefault("uploaders", {})
     key = f"{name} {used.get(name, 0)}"
@@ -21,6 +29,10 @@ def uploader(
     def hand_over() -> None:
         if chosen := st.session_state[key]:
             used[name] = used.get(name, 0) + 1
-            receive([Upload(file.name, file.getvalue()) for file in (chosen if many else [chosen])])
+            files = [Upload(file.name, file.getvalue()) for file in (chosen if many else [chosen])]
+            if projects and files[0].name.lower().endswith(".unmix"):
+                st.session_state[PROJECT_TO_OPEN] = files[0]
+            else:
+                receive(files)
 
     st.file_uploader(label, key=key, accept_multiple_files=many, on_change=hand_over, **more)

@@ -27,7 +27,6 @@ from unmixcore.synthetic import Mixture
 DEFAULT_DEMO = "natural_core"
 PASTED = "Pasted text"
 NEW_FILE = "new file"  # in the session until the sidebar has moved the count to the suggestion
-PROJECT_TO_OPEN = "project to open"
 _OWN = "own data"
 _OTHER_TABLE = ("sheet", "orientation")  # reading options that give other samples altogether
 
@@ -215,10 +214,7 @@ def _open_with_the_demo_count() -> None:
 
 
 def _receive(files: Files) -> None:
-    if files[0].name.lower().endswith(".unmix"):
-        st.session_state[PROJECT_TO_OPEN] = files[0]
-    else:
-        read_files(files, {})
+    read_files(files, {})
 
 
 def _read_pasted() -> None:
@@ -230,7 +226,7 @@ def upload_controls() -> None:
         "An instrument's export, a CSV file or a workbook; or a saved Unmix project. Files chosen together "
         "become one data set."
     )
-    uploader("Your data", "uploader", _receive, many=True, help=hint)
+    uploader("Your data", "uploader", _receive, many=True, projects=True, help=hint)
     with st.container(horizontal=True, gap="small"):
         with st.popover("Paste", type="tertiary"), st.form("paste", border=False):
             st.text_area("Cells copied from a spreadsheet, with their headers", key="pasted", height=160)

@@ -48,7 +48,7 @@ def file(role: str, label: str, help: str) -> None:
 
     upload = state.inputs().files.get(role)
     if upload is None:
-        uploader(label, f"pigments {role}", receive, help=help)
+        uploader(label, f"pigments {role}", receive, projects=role == "samples", help=help)
         return
     st.caption(f"{label.removesuffix(' (optional)')}: {literal(upload.name)}")
     with st.container(horizontal=True, gap="small"):

@@ -12,7 +12,7 @@ from dashboard.pigments import fits as pigment_fits
 from dashboard.pigments import state as pigment_state
 from dashboard.saving import autosave, projects, recovery
 from dashboard.saving.autosave import Recent
-from dashboard.saving.projects import DONE, NOTICE
+from dashboard.saving.projects import DONE, JUST_OPENED, NOTICE
 from dashboard.session import state, work
 from dashboard.session.store import KEPT_HOURS
 from unmixcore.export.project import MOST_MEGABYTES, project_bytes
@@ -60,10 +60,11 @@ def _when(recent: Recent) -> str:
 
 
 def _open(recent: Recent) -> None:
+    st.session_state.pop(NOTICE, None)
     try:
         if not recovery.reopen(recent.token):
             raise uc.InputError(f"{recent.name} is no longer kept, so nothing was opened.")
-        st.session_state[DONE] = f"Opened {recent.name}."
+        st.session_state.update({DONE: f"Opened {recent.name}.", JUST_OPENED: True})
     except Exception as error:
         st.session_state[NOTICE] = error
 
@@ -128,7 +129,9 @@ def _last_project_buttons() -> None:
 def notices(page: str) -> None:
     """Above every page: what came of opening a project, and a warning while the work cannot be saved."""
     session = st.session_state
-    if (done := session.pop(DONE, None)) is not None:
+    if session.pop(JUST_OPENED, False) and projects.is_pigments_only() and page != "pigments":
+        st.switch_page("views/pigments.py")  # any other page would show a demo
+    if (done := session.pop(DONE, None)) is not None and NOTICE not in session:  # it would cover the notice
         st.toast(literal(done), icon=":material/check:")
     if (notice := session.get(NOTICE)) is not None:
         earlier, first_page = session.get("notice shown", (None, page))

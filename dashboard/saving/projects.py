@@ -23,6 +23,7 @@ from unmixcore.pigments import PigmentResult
 
 # In the session: a text or an error that stays until it is dismissed, and a text that is shown in passing.
 NOTICE, DONE = "notice", "done"
+JUST_OPENED = "just opened"
 READ_DIFFERENTLY = (
     "This version of Unmix would read the project's file differently. The data are as they were saved. To "
     "read the file anew, upload it again or change a guess on the Data page."
@@ -54,6 +55,12 @@ def _pigment_name(parts: Parts) -> str | None:
 def name_of(parts: Parts) -> str | None:
     """What the work is called, or None if it is no more than a look at a demo."""
     return " and ".join(filter(None, (_grain_name(parts), _pigment_name(parts)))) or None
+
+
+def is_pigments_only() -> bool:
+    """Whether the visitor has uploaded pigments, and no grain sizes."""
+    parts = work.parts()
+    return _pigment_file(parts) is not None and "upload" not in parts
 
 
 def file_name(for_pigments: bool = False) -> str:
@@ -198,6 +205,6 @@ def open_file(file: Upload) -> None:
     st.session_state.pop(NOTICE, None)
     try:
         restore(uc.open_project(file.content))
-        st.session_state[DONE] = f"Opened {file.name}."
+        st.session_state.update({DONE: f"Opened {file.name}.", JUST_OPENED: True})
     except Exception as error:
         st.session_state[NOTICE] = error

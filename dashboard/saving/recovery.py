@@ -5,7 +5,7 @@ import logging
 import streamlit as st
 
 import unmixcore as uc
-from dashboard.grain import source
+from dashboard.components.uploads import PROJECT_TO_OPEN
 from dashboard.saving import autosave, links, projects
 from dashboard.saving.autosave import Recent
 from dashboard.saving.projects import NOTICE
@@ -103,9 +103,9 @@ def arrive() -> bool:
         tab.settled()
     if tab.is_browser() and tab.is_awaited():
         return False
-    if (file := st.session_state.get(source.PROJECT_TO_OPEN)) is not None:
+    if (file := st.session_state.get(PROJECT_TO_OPEN)) is not None:
         projects.open_file(file)
-        del st.session_state[source.PROJECT_TO_OPEN]
+        del st.session_state[PROJECT_TO_OPEN]
     return True
 
 

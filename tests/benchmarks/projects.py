@@ -1,4 +1,4 @@
-"""The size of a project with a 330 kB upload and MCMC runs at their defaults, and the time to save it."""
+"""The size of a project with a 330 kB upload and MCMC runs, and the time to save it."""
 
 import time
 
@@ -13,7 +13,8 @@ def run() -> None:
     values = 100 * random_mixture(4, 490, laser_noise=0.02).data.values
     file = Upload("core.csv", values.to_csv(float_format="%.4f").encode())
     data = uc.read(file.opened())
-    first, second = (uc.unmix(data, 4, "bayes", seed) for seed in (0, 1))
+    # A set number of draws, since a run that stops by the clock is shorter on a slow machine.
+    first, second = (uc.unmix(data, 4, "bayes", seed, draws=600) for seed in (0, 1))
     again = uc.open_project(project_bytes(uc.Project(data, [first]), thin=False, compress=False)).results[0]
     banded = uc.intervals(uc.unmix(data, 4, "auto"))
     rows = []

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pytest
 import streamlit as st
 
 import unmixcore as uc
@@ -11,6 +12,7 @@ from dashboard.pigments import state as pigment_state
 from dashboard.saving import projects
 from dashboard.serving.job_queue import Job
 from dashboard.session import state, work
+from tests.app import open_app, sound
 from tests.recovery.sessions import in_a_session
 from unmixcore.export.project import project_bytes
 from unmixcore.export.tables import csv_bytes
@@ -135,6 +137,19 @@ def test_an_upload_survives_while_an_edited_demo_is_in_use():
         assert (source.current().name, fits.current().names) == ("core", NAMES)
 
     in_a_session(later)
+
+
+@pytest.mark.parametrize("page", ["unmix", "pigments"])
+def test_a_pigment_project_opens_on_its_own_page_and_not_on_a_demo(page):
+    def steps():
+        state.settings()["pigments.source"] = "Upload"
+        samples = b"id,Allo,Peri,Chl a\na,0.2,0.8,2\nb,0.5,0.4,3\n"
+        pigment_state.inputs().files["samples"] = Upload("cruise", samples)
+        return project_bytes(projects.gather(None, None, ""))
+
+    app = open_app(page, demo="soils", method="hals", **{"pigments.source": "Upload"})
+    app.sidebar.file_uploader[0].set_value([("a.unmix", in_a_session(steps), "application/zip")]).run()
+    assert sound(app).title[0].value == "cruise"
 
 
 def test_a_pigment_project_is_named_after_its_own_data():
