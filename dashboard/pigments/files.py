@@ -110,6 +110,15 @@ def _sample_options() -> None:
         st.text_input(
             label, "; ".join(options.get(name, [])), key=key, on_change=keep, placeholder="such as -1; x"
         )
+    down = _key("samples", "pigment_column")
+    st.text_input(
+        "Column that names the pigments",
+        options.get("pigment_column", ""),
+        key=down,
+        on_change=lambda: state.read_as("samples", "pigment_column", st.session_state[down].strip()),
+        placeholder="Guess",
+        help="Only if the pigments run down the table and are not recognised. Give its heading or letter.",
+    )
     samples = fits.read("samples", "drop_flags", "time", *KINDS)
     if samples.flags:
         flags = _key("samples", "drop_flags")

@@ -35,6 +35,7 @@ class PigmentInputs(NamedTuple):
 
 
 _OF_THE_TABLE = ("edits", "without_taxa", "without_pigments")
+_GIVE_ANOTHER_TABLE = ("sheet", "matrix", "pigment_column", "encoding", "separator", "decimal")
 # What a new file in each role makes meaningless.
 _STALE = {
     "samples": ("matching", "group_by", "depth_bands", "clusters", "divided", "add_divinyl"),
@@ -88,7 +89,7 @@ def read_as(role: str, name: str, value: Any) -> None:
     """Set one reading option, or leave it to be guessed if `value` is empty."""
     options = inputs().options.get(role, {}) | {name: value}
     inputs().options[role] = {option: own for option, own in options.items() if own not in (None, "", [])}
-    if name in ("sheet", "matrix", "encoding", "separator", "decimal"):  # these give another table
+    if name in _GIVE_ANOTHER_TABLE:
         forget(*_stale(role))
 
 

@@ -45,20 +45,21 @@ def type_ratio(page, row, column, text):
 
 def test_from_a_presence_table_to_a_download(page):
     live.go_to(page, "Pigments")
-    page.get_by_role("radio", name="Upload").click()
-    expect(page.get_by_text("Upload your pigment concentrations")).to_be_visible()
+    chart = page.locator(".st-key-pigment_composition .js-plotly-plot").bounding_box()
+    assert chart["y"] + chart["height"] <= page.viewport_size["height"]
     upload(page, "samples.csv", SAMPLES)
     upload(page, "presence.csv", PRESENCE)
-    expect(page.get_by_test_id("stSlider").first).to_contain_text("20 %")
 
     page.get_by_role("radio", name="Matching and notes").click()
     live.settle(page)
-    open_cell(page, 2, 1)
+    page.get_by_test_id("stSelectbox").filter(has_text="Fuco").get_by_role("combobox").click()
     page.get_by_role("option", name="peak 7").click()
-    expect(page.get_by_test_id("stAlert").first).to_contain_text("Syn (Zea) and Diatoms (Fuco)")
+    page.get_by_role("button", name="Use these columns").click()
+    live.wait_for_traces(page, "pigment_composition", 3)
 
     page.get_by_role("radio", name="Ratios", exact=True).click()
     live.settle(page)
+    type_ratio(page, 0, 1, "0.22")
     type_ratio(page, 1, 2, "0.5")
     type_ratio(page, 2, 3, "0.8")
     bars = live.traces(page, "pigment_composition")

@@ -113,6 +113,8 @@ def test_the_depth_of_the_sea_floor_is_not_the_sample_s(headings, depth):
         ("date", ["20210304", "20210305"]),
         ("Datum", ["04.03.2021", "05.03.2021"]),
         ("Date", ["3/4/21", "3/5/21"]),
+        ("Date", ["4 Mar 2021", "05-Mar-21"]),
+        ("Date", ["44259", "44260"]),
         ("Year,Month,Day", ["2021,3,4", "2021,3,5"]),
     ],
 )
@@ -134,6 +136,31 @@ def test_columns_that_are_not_recognised_are_matched_by_hand(heading, columns):
         uc.unmix_pigments(text(content), TWO, matching=matching).biomass, [[1, 1], [0.5, 2]]
     )
     assert uc.unmix_pigments(text(content), matching=matching).taxa == ["Diatoms", "Dinoflagellates"]
+
+
+@pytest.mark.parametrize(
+    ("column", "lines"),
+    [
+        ("A", [",s1,s2", "p1,0.8,0.4", "p2,0.7,1.4", "p3,2,2.5"]),
+        ("peak", ["id,Peak,value", "a,p1,0.8", "a,p2,0.7", "a,p3,2", "b,p1,0.4", "b,p2,1.4", "b,p3,2.5"]),
+    ],
+)
+def test_so_are_unknown_names_that_run_down_the_table(column, lines):
+    samples = read_samples(text(*lines), pigment_column=column)
+    result = uc.unmix_pigments(samples, TWO, matching={"Fuco": "p1", "Peri": "p2", "Chl a": "p3"})
+    np.testing.assert_allclose(result.biomass, [[1, 1], [0.5, 2]])
+    with pytest.raises(uc.InputError, match="no column 'Z'"):
+        read_samples(text(*lines), pigment_column="Z")
+
+
+def test_long_form_joins_the_spellings_of_a_pigment_and_of_a_taxon():
+    lines = ["id,pigment,value", "a,Fuco (ug/L),1", "a,Chl a (ug/L),2", "b,FUCOX ng/L,3000", "b,chl_a ug/L,4"]
+    assert read_samples(text(*lines)).values.to_dict("list") == {
+        "Fuco (ug/L)": [1, 3],
+        "Chl a (ug/L)": [2, 4],
+    }
+    bounds = read_ratios(text("taxon,pigment,min,max", "Hapto,Fuco,0.1,0.3", "HAPTO.,Hex,0.5,1.5"))
+    assert list(bounds.values.index) == ["Hapto"]
 
 
 BOUNDS = {

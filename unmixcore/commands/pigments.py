@@ -40,6 +40,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         group.add_argument(
             f"--{name}", dest=f"samples:{name}", metavar="COLUMN", help="default: found by name"
         )
+    group.add_argument(
+        "--pigment-column",
+        dest="samples:pigment_column",
+        metavar="COLUMN",
+        help="if unknown names run down it",
+    )
     for name in ("encoding", "separator", "decimal"):
         group.add_argument(
             f"--{name}", dest=f"text:{name}", metavar="TEXT", help="of both files (default: guessed)"

@@ -58,7 +58,8 @@ def prepare(
     if not any(matching.values()):
         raise InputError(
             f"No column of {samples.name} is recognised as one of the pigments. Match them by hand: the "
-            f"columns are {listed(samples.values, 12)}."
+            f"columns are {listed(samples.values, 12)}. If the pigments run down the table, say in the "
+            "reading options which column names them."
         )
     taxa = _switched_on("taxon", list(table.values.index), settings.without_taxa, notes)
     pigments = _switched_on("pigment", list(table.values.columns), settings.without_pigments, notes)

@@ -21,6 +21,7 @@ def widened(sheet: Sheet, down: int) -> Sheet:
     rows, grid, headings = sheet.rows, sheet.grid, sheet.headings
     rows = rows[grid.filled[rows, down] & (np.array(sheet.texts(rows, down)) != headings[down])]
     cells = pd.DataFrame({at: sheet.texts(rows, at) for at in np.flatnonzero(grid.filled[rows].any(axis=0))})
+    cells[down] = cells[down].groupby(cells[down].map(names.identity)).transform("first")  # one spelling each
     others = [int(at) for at in cells.columns if at != down]
     unit = next((at for at in others if _UNIT.within(headings[at])), None)
     flag = next((at for at in others if names.flagged(headings[at]) is not None), None)
@@ -35,8 +36,11 @@ def widened(sheet: Sheet, down: int) -> Sheet:
     first = np.unique(sample, return_index=True)[1]
     shape = (len(first), len(pigments))
     limits.check_extent(*shape, len(rows), sheet.name)
-    amounts, units = _in_one_unit(sheet, rows, value, cells[unit] if unit is not None else None, pigment)
-    titles = [f"{name} {own}".strip() for name, own in zip(pigments, units, strict=True)]
+    amounts, units = _in_one_unit(sheet, rows, down, value, cells.get(unit), pigment)
+    titles = [
+        name if names.unit_of(name) else f"{name} {own}".strip()
+        for name, own in zip(pigments, units, strict=True)
+    ]
 
     def spread(column: Any, empty: Any) -> np.ndarray:
         table = np.full(shape, empty, dtype=object if empty == "" else np.intp)
@@ -95,11 +99,12 @@ def _sample_columns(cells: pd.DataFrame, offered: list[int], down: int) -> list[
 
 
 def _in_one_unit(
-    sheet: Sheet, rows: np.ndarray, value: int, units: pd.Series | None, pigment: np.ndarray
+    sheet: Sheet, rows: np.ndarray, down: int, value: int, units: pd.Series | None, pigment: np.ndarray
 ) -> tuple[np.ndarray, list[str]]:
     """The amounts, and for each pigment the unit of its first row, which its other rows are taken to."""
     amounts, numbers = sheet.grid.cells[rows, value].astype(object), sheet.numbers(rows, value)
-    texts = [sheet.headings[value]] * len(rows) if units is None else units.tolist()
+    beside = [sheet.headings[value]] * len(rows) if units is None else units.tolist()
+    texts = [f"{name} {unit}" for name, unit in zip(sheet.texts(rows, down), beside, strict=True)]
     known = {text: names.unit_of(text) or ("", np.nan) for text in set(texts)}
     sizes, first = np.array([known[text][1] for text in texts]), np.unique(pigment, return_index=True)[1]
     factors = sizes / sizes[first][pigment]

@@ -29,6 +29,8 @@ _WATER_DEPTH = re.compile(r"water depth|wassertiefe")  # as often the sea floor'
 _DEEPEST_PIGMENTS = 500  # metres
 _PRESSURE = vocabulary.Words(r"ctdprs press pressure dbars? decibars?")
 _DATE = vocabulary.Words(r"dates? datetime datum fecha timestamp time yyyy\w*")
+_MONTH = re.compile(r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec).*\d\d", re.IGNORECASE)
+_SPREADSHEET_DAYS = (29221, 54789)  # 1980 to 2050
 _DECIMAL_YEAR = vocabulary.Words(r"decy decimal\syear")
 
 
@@ -125,8 +127,18 @@ def _dates(column: pd.Series, notes: list[str]) -> pd.Series | None:
         if column.dropna().between(1900, 2200).all() and (column % 1 > 0).any():
             years = pd.to_datetime(np.floor(column).map("{:.0f}".format), format="%Y", errors="coerce")
             return years + pd.to_timedelta(column % 1 * 365.25, unit="D")
+        if (
+            column.count()
+            and column.dropna().between(*_SPREADSHEET_DAYS).all()
+            and "dat" in str(column.name).lower()
+        ):
+            notes.append(f"The numbers in {column.name} are read as a spreadsheet's dates.")
+            return pd.to_datetime(column, unit="D", origin="1899-12-30")
         column = column.map("{:.0f}".format).where(column.between(19000101, 22000101))
     texts = column.fillna("").astype(str).str.strip()
+    if texts.str.contains(_MONTH).any():
+        named = pd.to_datetime(texts, format="mixed", errors="coerce", dayfirst=True, utc=True)
+        return named.dt.tz_localize(None).where(named.dt.year > 1900)
     parts = texts.str.extract(r"^(\d{1,2})[./-](\d{1,2})[./-](\d{4}|\d\d)\b(.*)")
     readings = {"": texts.where(texts.str.match(r"\d{4}[-/]?\d\d?[-/]?\d"), "").str.replace("/", "-")}
     if parts[0].notna().any():

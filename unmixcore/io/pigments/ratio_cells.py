@@ -207,8 +207,10 @@ def long_cells(sheet: Sheet, down: int) -> list[Cell]:
     labels = max(worded, key=lambda at: _TAXON.within(headings[at]))
     cells: list[Cell] = []
     taxon, seen = "", set()
+    spellings: dict[str, str] = {}
     for row in rows.tolist():
         taxon, pigment = " ".join(sheet.grid.text(row, labels).split()) or taxon, sheet.grid.text(row, down)
+        taxon = spellings.setdefault(names.key(taxon) or taxon, taxon)
         if not taxon or (taxon, names.identity(pigment)) in seen:
             cause = f"{pigment} in {taxon} is given a second time" if taxon else "the taxon has no name"
             raise InputError(f"{sheet.place(row, down)}: {cause}. Keep one row for each taxon and pigment.")

@@ -109,6 +109,7 @@ def read_samples(
     latitude: str | None = None,
     longitude: str | None = None,
     time: str | None = None,
+    pigment_column: str | None = None,
     **options: Any,
 ) -> PigmentSamples:
     """Read pigment concentrations: either way round, in long form, or under a SeaBASS header or a legend.
@@ -125,6 +126,8 @@ def read_samples(
         Quality flags to reject. A pigment's flag makes that cell missing, and a sample's drops the sample.
     depth, latitude, longitude, time : str, optional
         The column that holds each, where it is not found by its name.
+    pigment_column : str, optional
+        Where the pigments run down the table under names that are not known: that column's heading or letter.
     **options
         `sheet`, `encoding`, `separator` and `decimal` overrule guesses.
 
@@ -142,7 +145,7 @@ def read_samples(
     """
     if isinstance(source, PigmentSamples):
         return source
-    sheet = find_sheet(source, ratios=False, **options)
+    sheet = find_sheet(source, ratios=False, pigment_column=pigment_column, **options)
     is_frame = isinstance(source, pd.DataFrame) and not sheet.grid.turned and sheet.heading_row == 0
     if sheet.pigment_column is not None:
         sheet, is_frame = widened(sheet, sheet.pigment_column), False

@@ -14,9 +14,16 @@ from unmixcore.io.pigments.found_sheet import Sheet, count_pigments
 from unmixcore.io.pigments.preambles import seabass, with_legend
 
 _HEADING_ROWS, _HEADING_CELLS = 200, 500
+_TURNED = "The pigments run down the table, so it was turned."
 
 
-def find_sheet(source: Any, ratios: bool, sheet: str | int | None = None, **text_options: Any) -> Sheet:
+def find_sheet(
+    source: Any,
+    ratios: bool,
+    sheet: str | int | None = None,
+    pigment_column: str | None = None,
+    **text_options: Any,
+) -> Sheet:
     """The sheet most like a table of ratios, or of samples, turned so that pigments run across it."""
     if isinstance(source, pd.DataFrame):
         name, grids = "The ratio table" if ratios else "The sample table", [_grid_of_frame(source)]
@@ -25,11 +32,13 @@ def find_sheet(source: Any, ratios: bool, sheet: str | int | None = None, **text
     else:
         book = open_book(source, **text_options)
         name, grids = book.name, list(book.grids(sheet))
-    found = [located for grid in grids if (located := seabass(grid, name) or _named(grid, name))]
-    found += with_legend(grids, name)
-    found = [one for one in found if _has_values(one)] or [
-        located for grid in grids if (located := _unnamed(grid, name))
-    ]
+    if pigment_column is None:
+        found = _guessed(grids, name)
+    elif not (found := [own for grid in grids if (own := _running_down(grid, name, str(pigment_column)))]):
+        raise InputError(
+            f"{name} has no column {pigment_column!r} of names with numbers beside them. Give its heading or "
+            "its letter."
+        )
     if not found:
         raise InputError(
             f"{name} has no row or column of pigment names with values beside it. It needs headings "
@@ -46,6 +55,28 @@ def find_sheet(source: Any, ratios: bool, sheet: str | int | None = None, **text
     if len(grids) > 1:
         notes.append(f"Of {len(grids)} sheets, {best.grid.sheet} was read.")
     return replace(best, notes=tuple(notes))
+
+
+def _guessed(grids: list[Grid], name: str) -> list[Sheet]:
+    found = [located for grid in grids if (located := seabass(grid, name) or _named(grid, name))]
+    found = [one for one in (*found, *with_legend(grids, name)) if _has_values(one)]
+    return found or [located for grid in grids if (located := _unnamed(grid, name))]
+
+
+def _running_down(grid: Grid, name: str, label: str) -> Sheet | None:
+    """With the pigments' names in the column that has this heading or letter. Repeats mean long form."""
+    rows = np.flatnonzero(np.isfinite(grid.numbers).any(axis=1))
+    if not len(rows):
+        return None
+    above, wanted = np.flatnonzero(grid.filled[: rows[0]].sum(axis=1) > 1), label.strip().casefold()
+    headings = grid.row(int(above[-1] if len(above) else rows[0]))
+    columns = [at for at, text in enumerate(headings) if text.casefold() == wanted]
+    columns += [at for at in range(len(headings)) if grid.column_name(at).casefold().split()[-1] == wanted]
+    if not columns or not (texts := [text for row in rows.tolist() if (text := grid.text(row, columns[0]))]):
+        return None
+    if len(set(texts)) < len(texts):
+        return Sheet(grid, int(above[-1]) if len(above) else -1, name, pigment_column=columns[0])
+    return Sheet(grid.transposed(), columns[0], name, (_TURNED,))
 
 
 def has_row_names(frame: pd.DataFrame) -> bool:
@@ -97,7 +128,7 @@ def _named(grid: Grid, name: str) -> Sheet | None:
         has_taxa and (has_bounds or grid.shape[1] == 3)
     ):
         return long
-    return Sheet(turned, column, name, ("The pigments run down the table, so it was turned.",))
+    return Sheet(turned, column, name, (_TURNED,))
 
 
 def _unnamed(grid: Grid, name: str) -> Sheet | None:
