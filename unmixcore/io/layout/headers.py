@@ -91,9 +91,10 @@ def _is_under_a_sample(grid: Grid, row: int) -> bool:
 
 
 def _is_under_ranges(grid: Grid, row: int) -> bool:
-    """Under 2-6 µm, 6-20 µm and so on stands a sample, even if its numbers happen to rise."""
-    columns = np.flatnonzero(np.isfinite(grid.numbers[row]))[:12].tolist() if row else []
-    above = [parse_label(grid.text(row - 1, column), grid.decimal) for column in columns]
+    """Under 2-6 µm, 6-20 µm and so on stand samples, even where their numbers happen to rise."""
+    columns = np.flatnonzero(np.isfinite(grid.numbers[row]))[:12].tolist()
+    worded = np.flatnonzero(np.isnan(grid.numbers[:row, columns]).all(axis=1))
+    above = [parse_label(grid.text(at, column), grid.decimal) for at in worded[-1:] for column in columns]
     ranges = {label for label in above if label and label.kind == "range" and label.unit}
     return len(ranges) > max(2, len(columns) / 2)
 
