@@ -87,6 +87,7 @@ def _panels(source: Source) -> dict[str, uc.Panel]:
         first,
         options=list(offered),
         select_all=False,
+        wrap=True,
         on_change=lambda: state.settings().update({"figure.chosen": True}),
         help="Curves stand on top. The rest stand side by side in each core, in the order picked. "
         "Groups and peaks are as set on their pages.",

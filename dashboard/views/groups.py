@@ -36,7 +36,7 @@ st.caption(
     "branches. Right: the mean curve of each."
 )
 
-st.dataframe(groups.table)
+st.dataframe(groups.table.reset_index(), hide_index=True)
 left, right = st.columns(2, gap="medium")
 if len(tree.evidence.counts):
     with left:

@@ -5,7 +5,7 @@ import streamlit as st
 from dashboard.components.layout import title_row
 from dashboard.components.widgets import cautions, chart, csv_button, literal, switch
 from dashboard.grain import bands, proxy_choice, sample_choice, source
-from dashboard.grain.data_edits import second_tables
+from dashboard.grain.data_edits import second_tables, steps
 from dashboard.session import state
 from unmixcore.export.tables import file_stem
 from unmixcore.plots.samples import proxies as plots
@@ -72,3 +72,4 @@ else:
 csv_button("Proxy with its limits (CSV)", lambda: proxy.table, f"{file_stem(data.name)[:40]}_proxy")
 with st.expander("Add other measurements or ages", expanded=not measurement_columns(data)):
     second_tables.both(data)
+steps.outcome(data)  # outside, since the expander closes once there are measurements

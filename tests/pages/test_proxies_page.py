@@ -27,6 +27,16 @@ def test_every_part_and_an_incomplete_choice():
     assert "to divide by" in sound(app).error[0].value
 
 
+def test_what_did_not_match_stays_in_sight_after_a_join():
+    app = open_app("proxies", demo="three_cores", method="hals", count=3)
+    sheets = {"Dates": FOLDER / "three_cores.ages.csv", "Scan": FOLDER / "three_cores.magnetics.csv"}
+    tables = {name: (SecondTable.read(path).as_lists(), ()) for name, path in sheets.items()}
+    app.session_state["kept"] = {"table to join": tables}
+    press(app.run().selectbox("sheet of table to join").set_value("Scan").run(), "Join")
+    (report,) = (caption.value for caption in app.caption if "of Scan matched no sample" in caption.value)
+    assert report not in [caption.value for expander in app.expander for caption in expander.caption]
+
+
 def test_units_a_second_table_and_the_core_are_edits_that_can_be_undone():
     app = open_app("data", demo="three_cores", method="hals", count=3, **{"edit tool": "Join a table"})
     table = SecondTable.read(FOLDER / "three_cores.magnetics.csv")

@@ -12,9 +12,9 @@ FILES = {
 }
 
 
-def with_file(text):
+def with_file(text, **options):
     app = open_app("sediment")
-    app.session_state["upload"] = uc.read(io.BytesIO(text.encode()))
+    app.session_state["upload"] = uc.read(io.BytesIO(text.encode()), **options)
     app.session_state["settings"]["source"] = "Upload"
     return sound(app.run())
 
@@ -51,5 +51,5 @@ def test_samples_are_described_while_a_slow_method_waits():
 def test_limits_taken_as_centres_are_warned_of():
     # Half of the sample is finer than 16 µm only if 16 is the upper limit of its class.
     text = "sample,D50,2,4,8,16,32,64,128\nonly,{},0,5,15,30,30,15,5\n"
-    assert "upper limits" in with_file(text.format(16)).main.warning[0].value
-    assert not with_file(text.format(22.6)).main.warning
+    assert "upper limits" in with_file(text.format(16), sizes_are="centres").main.warning[0].value
+    assert not with_file(text.format(22.6), sizes_are="centres").main.warning

@@ -214,6 +214,8 @@ def _name(kind: str, above: list[str], below: list[str]) -> str:
 def _zeros_sentence(kind: str, floor: float, floored: int, unknown: int) -> str:
     side = "denominator" if kind == "ratio" else "numerator or denominator"
     percent = f"{100 * floor:g} %"
+    if not floored + unknown:
+        return f" No {side} lay below {percent}, so none was raised to that floor."
     text = f" A {side} below {percent} was set to {percent} ({counted(floored, 'sample')})."
     if unknown:
         text += f" Where both lay below it, no value is given ({counted(unknown, 'sample')})."

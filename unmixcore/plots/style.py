@@ -63,7 +63,9 @@ def figure(traces: Sequence[Trace], height: int = 380, **layout: Any) -> go.Figu
     for key in [key for key in layout if key.startswith(("xaxis", "yaxis"))]:
         axis = _AXIS | {"tickfont": {"size": 13}} | layout[key]
         if isinstance(axis.get("title"), str):
-            axis["title"] = {"text": axis["title"], "font": {"size": 15}, "standoff": 8}
+            # Plotly underrates the width of long names on the ticks.
+            standoff = 18 if key.startswith("yaxis") and "ticktext" in axis else 8
+            axis["title"] = {"text": axis["title"], "font": {"size": 15}, "standoff": standoff}
         layout[key] = axis
     base: dict[str, Any] = {
         "template": {"layout": {"colorway": PALETTE}},

@@ -115,7 +115,7 @@ def join(
         f"Joined {what} {match.how}: {found.sum():,} of {counted(len(found), 'sample')} matched.",
         *notes,
     ]
-    record = f"Values of {what} were matched to the samples {match.how} ({found.sum():,} of {len(found):,})."
+    record = f"Values of {what} were matched to {found.sum():,} of {len(found):,} samples {match.how}."
     notes += _left_over(data, second.name, match)
     return replace(data, metadata=metadata, notes=[*data.notes, *notes], edits=[*data.edits, record])
 
@@ -258,7 +258,8 @@ def _by_depth(
     names = [
         f"{c}{at:g}{unit}" if at == at else "a row with no depth" for c, at in zip(where, depths, strict=True)
     ]
-    how = f"by {'core and ' * (len(core_rows(data)) > 1)}nearest depth, within {tolerance:g}{unit}"
+    within = f"{tolerance:g}{unit or ' (in the unit of depth)'}"
+    how = f"by {'core and ' * (len(core_rows(data)) > 1)}nearest depth, within {within}"
     return _Match(of_samples, of_rows, names, used + core_columns, how)
 
 

@@ -104,4 +104,3 @@ def both(data: uc.Dataset) -> None:
     """For a page without the other edits."""
     ages = data.depth is not None and switch("Table", "second table", ("Measurements", "Ages")) == "Ages"
     (age_controls if ages else join_controls)(data)
-    steps.outcome(data)

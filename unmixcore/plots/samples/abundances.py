@@ -31,7 +31,7 @@ _LEAST_SPAN = 0.15
 
 
 def percent_axis(panels: int) -> Trace:
-    ticks = [0, 50, 100] if panels <= 2 else [0, 50] if panels <= 7 else [50]
+    ticks = [0, 50, 100] if panels == 1 else [0, 50] if panels <= 7 else [50]
     return {"range": [0, 100], "tickvals": ticks, "tickangle": 0}
 
 

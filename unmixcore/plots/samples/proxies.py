@@ -23,6 +23,7 @@ from unmixcore.subsets import even_positions
 # Places in the palette that are not among the first end members' colours.
 _PROXY_INK, _OTHER_INKS = 7, (5, 8, 6)
 _MOST_POINTS, _MOST_WHISKERS = 5000, 500
+_CHARACTERS_ACROSS = 100
 
 
 def _measurement(proxy: Proxy, name: str) -> Floats:
@@ -39,7 +40,13 @@ def _range(parts: Sequence[Floats], downs: list[Profile], panels: int) -> Trace:
         return {}
     low, high = np.nanmin(values), np.nanmax(values)
     margin = 0.05 * (high - low) or 1.0
-    ticks = round_values(np.array([low, high]), 5 if panels > 4 else 10)
+    for steps in range(10, 1, -1):  # as many ticks as have room for their numbers
+        ticks = round_values(np.array([low, high]), steps)
+        if (
+            panels * len(ticks) * (max((len(f"{tick:g}") for tick in ticks), default=0) + 2)
+            <= _CHARACTERS_ACROSS
+        ):
+            break
     return {"range": [low - margin, high + margin], "tickvals": ticks.round(12), "tickangle": 0}
 
 
