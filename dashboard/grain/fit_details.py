@@ -43,6 +43,7 @@ _TABLE_TITLES = {
     "groups": "The EMMA runs behind each end member",
     "bootstrap": "How far each end member moved in the bootstrap",
 }
+_IN_PERCENT = ("spreads", "doubt")
 _NOTHING_UNMIXED = (
     "With one end member nothing is unmixed: every sample counts as the same sediment. Move the slider to 2 "
     "to see the main way in which the samples differ."
@@ -178,8 +179,9 @@ def _plane(result: uc.Result, view: View) -> None:
     chart(simplex.mixing_plane(result, outlines, view=view), "mixing_plane")
     flattened = " With more than three end members, this is a flattened view." * (result.count > 3)
     st.caption(
-        "Each dot is a sample, and lies between the end members that it was mixed from. Any outline that "
-        f"holds the dots fits equally well, so end members far from every dot are less sure.{flattened}"
+        "Each dot is a sample, and lies between the end members that it was mixed from, unless noise or "
+        "their variation pushes it out. Any outline that holds the dots fits equally well, so end members "
+        f"far from every dot are less sure.{flattened}"
     )
 
 
@@ -194,7 +196,7 @@ def _numbers(result: uc.Result, view: View) -> None:
     for name, table in result.details.items():
         if isinstance(table, pd.DataFrame) and list(table.index) == result.names:
             st.markdown(f"**{_TABLE_TITLES.get(name, name.replace('_', ' ').capitalize())}**")
-            st.dataframe(table, width="content")
+            st.dataframe(table.round(1 if name in _IN_PERCENT else 4), width="content")
 
 
 PARTS = {

@@ -56,8 +56,8 @@ def _limit_sliders(automatic: uc.Result) -> list[list[float]]:
 
 def show(data: uc.Dataset, view: View) -> None:
     st.markdown(
-        "End members that peak at the same size in many EMMA runs are robust. Look for tight bundles on the "
-        "left, and move the sliders if one is cut in two."
+        "End members that peak at the same size in many EMMA runs are robust. Look for tight bundles of "
+        "curves, and move the sliders if one is cut in two."
     )
     choice = _unmoved()
     options = choice.options

@@ -13,6 +13,7 @@ from unmixcore.analysis.conclusions import safe_conclusions, size_intervals
 from unmixcore.analysis.intervals import DOUBTS
 from unmixcore.export.tables import file_stem
 from unmixcore.methods.support.extremes import range_warning
+from unmixcore.io.vocabulary import counted
 from unmixcore.plots import end_members
 from unmixcore.plots.doubt import doubt_bars
 
@@ -45,8 +46,8 @@ def _doubt(result: uc.Result) -> None:
     chart(doubt_bars(result), "doubt")
     largest = result.details["doubt"].mean().idxmax()
     st.caption(
-        f"The largest doubt comes from **{largest}**. {_REMEDIES[largest]} Each bar is the width, in percentage "
-        "points, that one doubt alone would give an abundance's interval."
+        f"The largest doubt comes from **{largest}**. {_REMEDIES[largest]} Each bar is the width, in "
+        "percentage points, that one doubt alone would give an abundance's interval."
     )
 
 
@@ -76,9 +77,8 @@ def _intervals() -> None:
     result = bands.of(fit_details.trusted(fits.current()))
     has_draws = result.bands is not None and result.bands.draws is not None and result.bands.level is not None
     if has_draws:
-        lead = (
-            f"Only if {result.count} is the right number." if counts.caution(result) else "Safe to conclude."
-        )
+        doubted = f"This holds only if the samples have {counted(result.count, 'end member')}."
+        lead = doubted if counts.caution(result) else "Safe to conclude."
         st.markdown(f"**{lead}** {literal(' '.join(safe_conclusions(result)))}")
     cautions(fit_details.warnings_of(result))
     _charts(result)
@@ -96,7 +96,8 @@ def _intervals() -> None:
 def _range() -> None:
     st.markdown(
         "One part of the intervals: many sets of end members fit the same samples equally well. The "
-        "**tightest** just enclose the samples, and the **purest** lie as far out as curves can."
+        "**tightest** just enclose the samples, and the **purest** lie as far out as curves can. These "
+        "bands show that alone, so report the intervals instead."
     )
     result = fit_details.trusted(fits.current())
     ends = fits.solution_range(result.data, result.count)

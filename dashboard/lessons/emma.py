@@ -15,8 +15,8 @@ TITLE = "EMMA in seven steps"
 _STEPS = (
     (
         "Make each sample sum to 100 %",
-        "The data are a table with a row for each sample and a column for each class. On the left each cell "
-        "is a colour; on the right each row is a curve.",
+        "The data are a table with a row for each sample and a column for each class. In the first chart "
+        "each cell is a colour; in the second each row is a curve.",
     ),
     (
         "Weight the classes",
@@ -46,7 +46,7 @@ _STEPS = (
     ),
     (
         "Check the fit",
-        "Abundances times end members give a model of the table (left). What it misses is on the right: "
+        "Abundances times end members give a model of the table. The second chart shows what it misses: "
         "speckle is noise, and stripes are structure that the model lacks.",
     ),
 )

@@ -54,7 +54,7 @@ def show() -> None:
     fit = fits.fast(mixture.data, state.Choice("hals", GUESS.value, uc.METHODS["hals"].defaults, 0))
     st.markdown(
         "These synthetic samples hide 2 to 6 sources. Raise your guess one at a time. With too few, the "
-        "misfit (right) has a pattern that many samples share. Stop when one more end member gains little."
+        "map of the misfit has a pattern that many samples share. Stop when one more gains little."
     )
     figures(**{"End members": str(fit.count), "R²": f"{fit.r2:.4f}", "Misfit angle": f"{fit.angle:.2f}°"})
     view = state.view()

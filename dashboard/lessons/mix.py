@@ -86,9 +86,12 @@ def _answer(recipe: Recipe) -> None:
         f"**{pure.angle_to_truth:.1f}°** from the true curves. At {MOST_MIXING} % it has R² = "
         f"{mixed.r2:.4f} and lies **{mixed.angle_to_truth:.1f}°** from them. R² compares the model with the "
         "samples, never with the sources. When no sample is near pure, the tightest curves that enclose "
-        "the samples are themselves blends, and blends rebuild the samples just as well. Now try the "
-        "drift: it lowers R² and moves the end members, since a source that is coarser in some samples "
-        "looks like a blend with a coarser source."
+        "the samples are themselves blends, and blends rebuild the samples just as well."
+    )
+    st.markdown(
+        "Now set the mixing back to 0 and raise the drift. It lowers R² and moves the end members, since a "
+        "source that is coarser in some samples looks like a blend with a coarser source. The method "
+        "Drifting sources brings R² back near 1, but watch the angle: that too is no proof."
     )
 
 

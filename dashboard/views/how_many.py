@@ -17,9 +17,10 @@ top = title_row("How many end members?")
 suggestion = counts.suggestion(data)
 best, run = suggestion.best, mcmc_result.latest(data, inferred=True)
 
-top.metric("Suggested", best, width="content")
-only = "only " * (len(suggestion.plausible) == 1)
-top.metric("Plausible", only + counts.span(suggestion.plausible), width="content")
+with top, st.container(key="headline", horizontal=True, width="content"):
+    st.metric("Suggested", best, width="content")
+    only = "only " * (len(suggestion.plausible) == 1)
+    st.metric("Plausible", only + counts.span(suggestion.plausible), width="content")
 top.button(
     f"Using {best}" if choice.count == best else f"Use {best}",
     type="primary",
@@ -34,8 +35,8 @@ part = switch("Evidence", "evidence", counts.EVIDENCE)
 if part == "Signal":
     side_by_side(signal=plots.signal(suggestion), r2_by_count=plots.r2_by_count(suggestion))
     st.caption(
-        "The left chart decides. An end member is real while its signal stays above the dashed line: noise "
-        "and small changes of the other sources could not have made it. The fit, on the right, goes on "
+        "The first chart decides. An end member is real while its signal stays above the dashed line: noise "
+        "and small changes of the other sources could not have made it. The fit, in the second, goes on "
         "improving after that, while the end members grow more alike. The plausible numbers are shaded."
     )
 elif part == "Fit":
@@ -48,9 +49,9 @@ elif part == "Fit":
 elif part == "Scree and prediction":
     side_by_side(scree=plots.scree(suggestion), held_out=plots.held_out(suggestion))
     st.caption(
-        "Look for the last sharp drop. Left: the strongest pattern that is still unexplained. Right: how "
-        "badly the fit predicts measurements that were hidden from it. Both can mistake one source that "
-        "varies for two, so trust the signal where they ask for more."
+        "Look for the last sharp drop. The scree plot shows the strongest pattern that is still unexplained. "
+        "The second chart shows how badly the fit predicts measurements that were hidden from it. Both can "
+        "mistake one source that varies for two, so trust the signal where they ask for more."
     )
 elif part == "Stability":
     st.caption(

@@ -77,7 +77,7 @@ def test_the_page_waits_neither_for_the_suggestion_nor_for_the_bands():
 def test_a_count_against_the_evidence_is_never_called_safe():
     app = open_app("how_many", demo="soils", count=5)
     sound(app.switch_page("views/uncertainty.py").run())
-    assert app.main.markdown[0].value.startswith("**Only if 5 is the right number.**")
+    assert app.main.markdown[0].value.startswith("**This holds only if the samples have 5 end")
     assert "points to 4 end members" in app.main.warning[0].value
     assert "points to 4 end members" in sound(app.switch_page("views/unmix.py").run()).main.warning[0].value
     assert not app.slider("widget.count").set_value(4).run().main.warning
@@ -85,7 +85,7 @@ def test_a_count_against_the_evidence_is_never_called_safe():
 
 def test_how_many_says_that_prediction_counts_varying_sources_twice():
     app = open_app("how_many", demo="natural_core")
-    said = [text.value for text in app.main.markdown if "disagrees" in text.value]
+    said = [text.value for text in app.main.markdown if "Not all signs agree" in text.value]
     assert len(said) == 1
     assert "the signal points to 4" in said[0]
     assert "counted twice" in said[0]

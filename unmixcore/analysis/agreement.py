@@ -65,7 +65,7 @@ def count_disagreement(suggestion: CountSuggestion, from_mcmc: int | None = None
         advice = "trust the signal, since a small source is easily overlooked"
     else:
         advice = "trust the signal, since a small source is easily overlooked and a varying one counted twice"
-    return f"The evidence disagrees: the signal points to {best}, but {votes}; {advice}."
+    return f"Not all signs agree: the signal points to {best}, but {votes}; {advice}."
 
 
 def count_warning(count: int, suggestion: CountSuggestion | None) -> list[str]:
