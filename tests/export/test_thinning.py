@@ -52,6 +52,15 @@ def test_a_run_that_was_made_twice_is_stored_once():
     assert not np.shares_memory(first.draws["abundances"], second.draws["abundances"])
 
 
+def test_intervals_keep_every_draw_beside_long_runs():
+    rng = np.random.default_rng(2)
+    draws = Draws(rng.random((240, 3, 15)), rng.random((240, 900, 3)))  # half of all that may be kept
+    runs = [replace(long_run(seed), bands=None) for seed in (0, 1)]
+    *shorter, back = thinned([*runs, draws])
+    assert back is draws
+    assert all(NOTE in run.notes for run in shorter)
+
+
 def test_saving_again_thins_no_further():
     once = thinned([long_run(0), long_run(1)])
     assert thinned(once) is once

@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 import unmixcore as uc
+from dashboard.components import jobs
 from dashboard.grain import bands, fits, source
 from dashboard.pigments import fits as pigment_fits
 from dashboard.saving import projects
@@ -59,6 +60,23 @@ def test_the_first_releases_runs_are_found_by_their_pages_even_after_saving_with
             assert set(pigment_fits.finished_runs()) == {"starts", "curve", "parametric", "bayes"}
             again = projects.gather(bands.of(fits.current()), taxa, pigment_fits.key(None))
             projects.restore(uc.open_project(project_bytes(again)))
+
+    in_a_session(steps)
+
+
+def test_a_project_of_format_2_opens_whole():
+    def steps():
+        projects.restore(uc.open_project(SAVED / "format_2.unmix"))
+        fit, taxa = fits.current(), pigment_fits.current_if_any()
+        assert (fit.names, fit.bands.level) == (["mud", "sand"], 0.9)
+        assert fit.r2 == pytest.approx(0.9999069339628862, abs=1e-12)
+        assert fits.kept_for(fit.data, state.choice(), having="bootstrap") is not None
+        assert fits.kept(fit.data, "bayes")[0].draws["abundances"].shape == (2, 40, 13, 2)
+        assert jobs.finished("stability", (fit.data.fingerprint, 0)) is not None
+        assert (taxa.method, taxa.objective) == ("natural", 39.83432618984099)
+        assert set(pigment_fits.finished_runs()) == {"starts", "curve", "parametric", "bayes"}
+        source.set_edits([])
+        assert (source.attempt().files[0].name, len(source.current().values)) == ("synthetic core.csv", 14)
 
     in_a_session(steps)
 

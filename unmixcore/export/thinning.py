@@ -22,6 +22,8 @@ NOTE = (
 )
 # What is left however large the data: enough to draw a trace, and to take a 90 % interval from.
 _FEWEST_STEPS, _FEWEST_PER_CHAIN, _FEWEST_BAND_DRAWS = 25, 5, 100
+# Sizes and proxies take their limits from an interval's draws, so those are the last to be thinned.
+_BAND_WEIGHT = 10
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,7 @@ class _Series:
     axis: int
     fewest: int
     rebuild: Callable[[dict[str, np.ndarray], int], Any]
+    weight: int = 1
 
     @property
     def size(self) -> int:
@@ -61,7 +64,7 @@ def _series(value: Any, owner: Any) -> _Series | None:
         return _Series(value.series, 1, _FEWEST_STEPS, traces)
     if isinstance(value, Draws):
         arrays = {name: array for name, array in vars(value).items() if isinstance(array, np.ndarray)}
-        return _Series(arrays, 0, _FEWEST_BAND_DRAWS, lambda cut, stride: replace(value, **cut))
+        return _Series(arrays, 0, _FEWEST_BAND_DRAWS, lambda cut, stride: replace(value, **cut), _BAND_WEIGHT)
     if value is getattr(owner, "draws", None) and isinstance(value, dict):
         return _Series(value, 1, _FEWEST_PER_CHAIN, lambda cut, stride: cut)
     return None
@@ -93,10 +96,11 @@ def _rewritten(value: Any, change: Callable[[_Series], Any], done: dict[int, Any
 
 
 def _strides(found: dict[Hashable, _Series], most_bytes: float) -> dict[Hashable, int]:
-    """Each series gets an equal share of the bytes, and what a small one leaves goes to the larger."""
-    strides = {}
-    for place, (ending, series) in enumerate(sorted(found.items(), key=lambda item: item[1].size)):
-        share = max(most_bytes, 0) / (len(found) - place)
+    """Each series gets a share of the bytes by its weight, and what a small one leaves goes to the larger."""
+    strides, weights = {}, sum(series.weight for series in found.values())
+    for ending, series in sorted(found.items(), key=lambda item: item[1].size / item[1].weight):
+        share = max(most_bytes, 0) * series.weight / weights
+        weights -= series.weight
         afforded = max(series.fewest, int(share * series.length / max(series.size, 1)))
         strides[ending] = max(1, min(math.ceil(series.length / afforded), series.length // series.fewest))
         most_bytes -= series.size / strides[ending]
