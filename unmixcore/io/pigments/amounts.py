@@ -20,7 +20,7 @@ _BELOW_DETECTION = re.compile(
     r"[<≤].*|(below\W*)?(lod|loq|dl|mdl|detection(\W*limit)?)|b\.?d\.?l?\.?|blo[dq]|blq|n\.?d\.?|"
     r"not\W*detected|tr\.?|traces?"
 )
-USUAL_CODES: Codes = dict.fromkeys(MISSING_CODES, False) | dict.fromkeys((-8888, -888, -111), True)
+USUAL_CODES: Codes = {code: code not in MISSING_CODES for code in (*MISSING_CODES, -8888, -888, -111)}
 
 
 @dataclass(frozen=True, eq=False)

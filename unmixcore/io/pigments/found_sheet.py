@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -28,7 +29,7 @@ class Sheet:
     heading_row: int
     name: str = "The table"
     notes: tuple[str, ...] = ()
-    codes: dict[float, bool] = field(default_factory=dict)
+    codes: dict[Any, bool] = field(default_factory=dict)
     legend: dict[str, str] = field(default_factory=dict)
     pigment_column: int | None = None
     origins: Ints | None = None

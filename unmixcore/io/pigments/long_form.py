@@ -20,7 +20,8 @@ def widened(sheet: Sheet, down: int) -> Sheet:
     """`down` is the column that names the pigments."""
     rows, grid, headings = sheet.rows, sheet.grid, sheet.headings
     rows = rows[grid.filled[rows, down] & (np.array(sheet.texts(rows, down)) != headings[down])]
-    cells = pd.DataFrame({at: sheet.texts(rows, at) for at in np.flatnonzero(grid.filled[rows].any(axis=0))})
+    used = np.flatnonzero(grid.filled[rows].any(axis=0)).tolist()
+    cells = pd.DataFrame({at: sheet.texts(rows, at) for at in used})
     cells[down] = cells[down].groupby(cells[down].map(names.identity)).transform("first")  # one spelling each
     others = [int(at) for at in cells.columns if at != down]
     unit = next((at for at in others if _UNIT.within(headings[at])), None)
@@ -91,7 +92,8 @@ def _sample_columns(cells: pd.DataFrame, offered: list[int], down: int) -> list[
     """The columns that describe a sample, without those that belong to a pigment or to one measurement."""
     of_pigment = cells.groupby(down)[offered].nunique().max() == 1
     keys = [at for at in offered if not (of_pigment[at] and cells[at].nunique() > 1)]
-    pigments, kept = cells[down].nunique(), []
+    pigments = cells[down].nunique()
+    kept: list[int] = []
     for at in sorted(keys, key=lambda at: cells[at].nunique()):
         if cells.groupby([*kept, at])[down].nunique().mean() > (1 + pigments / 2) / 2:
             kept.append(at)  # else it would part one sample's pigments from each other

@@ -26,7 +26,9 @@ def from_presence(table: RatioTable, own: RatioTable | None = None) -> RatioTabl
     markers = [name for name in marks if names.family(name) not in (names.CHL_A, names.DIVINYL_CHL_A)]
     values, (low, high) = marks.clip(upper=1), _own_bounds(marks, own)
     low, high = low.where(marks > 0), high.where(marks > 0)
-    sources, borrowed, open_ranges = [], [], []
+    sources: list[str] = []
+    borrowed: list[str] = []
+    open_ranges = []
     for taxon in marks.index:
         carried = [pigment for pigment in markers if marks.loc[taxon, pigment] > 0]
         lacking = [pigment for pigment in carried if np.isnan(high.loc[taxon, pigment])]

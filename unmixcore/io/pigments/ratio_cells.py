@@ -82,7 +82,7 @@ def wide_cells(sheet: Sheet, rows: Ints, unselected: list[int], role: str, notes
     known = known or [
         at for at, text in enumerate(headings) if text and np.isfinite(sheet.numbers(rows, at)).any()
     ]
-    has_cells = grid.filled[rows][:, known].any(axis=1)
+    has_cells = np.asarray(grid.filled[rows][:, known].any(axis=1))
     worded = [
         at
         for at in range(len(headings))

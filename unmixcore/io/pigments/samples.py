@@ -152,7 +152,7 @@ def read_samples(
     notes, headings = list(sheet.notes), _headings(sheet, uncertainties)
     quality = [at for at, heading in enumerate(headings) if names.is_quality(heading)]
     known = [at for at, heading in enumerate(headings) if names.pigment_of(heading)]
-    has_numbers = np.isfinite(sheet.grid.numbers[sheet.rows]).any(axis=0)
+    has_numbers = np.asarray(np.isfinite(sheet.grid.numbers[sheet.rows]).any(axis=0))
     measured = known or [at for at in np.flatnonzero(has_numbers).tolist() if at not in quality]
     if not measured or (not known and sheet.pigment_count):
         raise InputError(f"{sheet.name} holds uncertainties or flags, but no pigment concentrations.")
@@ -192,12 +192,13 @@ def read_samples(
         and (not known or (headings[at] and not _ABOUT_THE_SAMPLE.fullmatch(names.key(headings[at]))))
     ]
 
-    codes = {**amounts.USUAL_CODES, **sheet.codes}
-    codes |= {
+    codes: amounts.Codes = {
+        **amounts.USUAL_CODES,
+        **sheet.codes,
         **amounts.own_codes(as_list(missing), False),
         **amounts.own_codes(as_list(below_detection), True),
     }
-    codes, warnings = _with_undeclared_code(sheet.grid.numbers[np.ix_(rows, known or unknown)], codes)
+    codes, warnings = _with_undeclared_code(sheet.grid.numbers[rows][:, known or unknown], codes)
     rejected = {at: flags.marked(at, unwanted, len(rows)) for at in sorted(known + unknown)}
     columns = {at: amounts.read_amounts(sheet, rows, at, codes, own) for at, own in rejected.items()}
     notes += _repairs(list(columns.values()), int(np.sum(list(rejected.values()))))

@@ -185,7 +185,7 @@ def corner_weight(j: int, corners: Floats, plane: Plane, w: Weights, heights: An
         top = max(top, heights[c])
     # A single peak rises once and falls once.
     second_peaks = max(float(rises / (2 * top + 1e-12)) - 1, 0.0)
-    return (
+    return float(
         w.empty_tails * empty
         - w.positivity * negative
         - w.low_tails * logs

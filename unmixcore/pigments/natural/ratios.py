@@ -66,7 +66,7 @@ class Ratios:
         move *= min(self._stride, _LONGEST_STEP / np.abs(move).max(initial=_LONGEST_STEP))
         moved = np.clip(self._logs + move, self._low, self._high)
         self._logs, self._last_move = moved, moved - self._logs
-        variance = np.linalg.inv(curvature).diagonal()
+        variance: np.ndarray = np.linalg.inv(curvature).diagonal()
         self._widen(variance)
         return float(np.abs(self._last_move / np.sqrt(variance)).max()), np.exp(-scale @ self._last_move)
 
@@ -117,6 +117,5 @@ class Ratios:
         amounts = samples.biomass[:, None, taxa] * self.values[self._cells]
         through_pigments = (samples.response()[:, :, pigments] * amounts) @ directions
         through_means = (samples.covariance * samples.site_precision[:, None, :]) @ means_follow
-        return np.linalg.inv(curvature), through_means - through_pigments - samples.biomass[
-            :, :, None
-        ] * scale
+        covariance: np.ndarray = np.linalg.inv(curvature)
+        return covariance, through_means - through_pigments - samples.biomass[:, :, None] * scale

@@ -12,13 +12,13 @@ _COLLAPSED = 1 / 3  # of its start
 
 def allowed_objective(problem: Problem, biomass_fitted: int) -> float:
     """If the model holds, the minimum is chi-squared, with a degree of freedom for each cell beyond these."""
-    freedom = max(np.count_nonzero(problem.weights) - biomass_fitted, 1)
+    freedom = max(int(np.count_nonzero(problem.weights)) - biomass_fitted, 1)
     return float(_TOLERATED_VARIANCE * freedom + _CHANCE * np.sqrt(2 * freedom))
 
 
 def objection(problem: Problem, fit: Solution) -> str | None:
     """Why this minimum of equation 4 is not to be believed, if it is not."""
-    if fit.objective > allowed_objective(problem, np.count_nonzero(fit.biomass)):
+    if fit.objective > allowed_objective(problem, int(np.count_nonzero(fit.biomass))):
         return "the samples differ more than one set of ratios and the measurement error can explain"
     free, (fitted, start) = problem.free, (fit.ratios[problem.free], problem.prior[problem.free])
     if (fitted < _COLLAPSED * start).any() or (

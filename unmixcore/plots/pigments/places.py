@@ -120,8 +120,9 @@ def stations(result: PigmentResult, taxon: str | None = None, shares: bool = Tru
             "showscale": True,
             "colorbar": _colour_bar(result, shares),
         }
-        hover = {"text": names, "hovertemplate": "Station of %{text}: %{marker.color:.3g}<extra></extra>"}
-        traces = [dots(east, north, means[taxon].to_numpy(), size=15, marker=outline | scale, **hover)]
+        hover = "Station of %{text}: %{marker.color:.3g}<extra></extra>"
+        values, marker = means[taxon].to_numpy(), outline | scale
+        traces = [dots(east, north, values, size=15, marker=marker, text=names, hovertemplate=hover)]
     else:
         totals = result.biomass.sum(axis=1).loc[places.index].groupby(keys).mean()[means.index].to_numpy()
         sizes, leader = 7 + 17 * np.sqrt(totals / totals.max()), means.idxmax(axis=1).to_numpy()

@@ -66,7 +66,7 @@ class Positions:
     @classmethod
     def given(cls, scores: Floats, plane: Floats, precisions: Floats) -> "Positions":
         images = plane[1:] @ precisions
-        covariances = np.linalg.inv(images @ plane[1:].T + np.eye(len(plane) - 1))
+        covariances: np.ndarray = np.linalg.inv(images @ plane[1:].T + np.eye(len(plane) - 1))
         means = np.einsum("iab,ib->ia", covariances, np.einsum("iad,id->ia", images, scores - plane[0]))
         residuals = scores - plane[0] - means @ plane[1:]
         return cls(means, covariances, residuals, np.einsum("ide,ie->id", precisions, residuals), images)
