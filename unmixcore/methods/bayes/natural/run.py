@@ -2,8 +2,10 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from unmixcore.aliases import Floats
-from unmixcore.methods.bayes.natural.building import build_anchor
+from unmixcore.methods.bayes.natural.building import Anchor, build_anchor
 from unmixcore.methods.bayes.natural.chain import Chain
 from unmixcore.methods.bayes.natural.count import weigh_counts
 from unmixcore.methods.bayes.natural.pilot import Samples, fit_pilot
@@ -12,6 +14,7 @@ from unmixcore.methods.bayes.sampler import Ensemble, Run, Sampler
 _COUNTING_SHARE = 0.3  # of the progress
 _THREADS_FROM = 600  # samples; with fewer, threads spend their time waiting for the interpreter
 _MOSTLY_WHITE = 0.5
+_SCOUTING_SWEEPS = 60
 
 
 def over_counts(sampler: Sampler, data: Floats, most: int, freedom: float, shrinkage: float) -> Run:
@@ -27,15 +30,9 @@ def at_count(
     sampler.progress(0.0)
     samples = Samples.of(data, count)
     anchor = build_anchor(samples, fit_pilot(samples, count, freedom), freedom, shrinkage)
+    reference = typical_corners(anchor, sampler.rng)
     chains = [
-        Chain(
-            anchor.model,
-            anchor.dispersed(number, rng),
-            anchor.corners,
-            rng,
-            sampler.burn_in,
-            sampler.stretching,
-        )
+        Chain(anchor.model, anchor.dispersed(number, rng), reference, rng, sampler.burn_in, sampler.stretching)
         for number, rng in enumerate(sampler.rng.spawn(sampler.chains))
     ]
     run = Ensemble(sampler, chains, data.size, max(width, count), len(data) >= _THREADS_FROM).run(
@@ -45,3 +42,16 @@ def at_count(
     if anchor.doubt > _MOSTLY_WHITE:
         note += " That described these samples only in part, so the fit was kept close to least squares."
     return replace(run, notes=[note])
+
+
+def typical_corners(anchor: Anchor, rng: np.random.Generator) -> Floats:
+    """The mean corners of a short chain, by which all draws are labelled.
+
+    The pilot's own can lie midway between two of the posterior's, whose labels would then swap at random.
+    """
+    chain = Chain(anchor.model, anchor.state_at(anchor.corners.copy()), anchor.corners, rng, _SCOUTING_SWEEPS)
+    seen = []
+    for _ in range(_SCOUTING_SWEEPS):
+        chain.sweep()
+        seen.append(chain.state.corners.copy())
+    return np.mean(seen[_SCOUTING_SWEEPS // 2 :], axis=0)
