@@ -20,6 +20,7 @@ from unmixcore.aliases import Progress
 from unmixcore.analysis.naming import Naming
 from unmixcore.analysis.solution_range import SolutionRange
 from unmixcore.demos import DEMOS, load_demo
+from unmixcore.methods.bayes.trust import why_withheld
 
 Value = TypeVar("Value")
 
@@ -155,6 +156,8 @@ def current_if_any() -> tuple[uc.Result | None, str]:
     method, result = uc.METHODS[choice.method], kept_for(data, choice)
     if result is None and not method.fast:
         return None, f"The end members appear once {method.label} has been run on the Unmix page."
+    if result is not None and (reason := why_withheld(result)):
+        return None, f"The MCMC run gives no end members. {reason}"
     try:
         return named(result or fast(data, choice)), ""
     except uc.InputError as error:

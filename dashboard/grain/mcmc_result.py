@@ -7,11 +7,11 @@ import streamlit as st
 import unmixcore as uc
 from dashboard.components import chains
 from dashboard.components.widgets import chart, guarded, literal, side_by_side, switch
-from dashboard.grain import fits
+from dashboard.grain import counts, fits
 from dashboard.grain.mcmc_run import METHOD, choose_traces, series_names
 from dashboard.session import state
+from unmixcore.analysis.agreement import count_disagreement
 from unmixcore.methods.bayes.result import BayesResult
-from unmixcore.methods.bayes.trust import why_withheld
 from unmixcore.plots import end_members
 from unmixcore.plots.chains import probability_bars
 
@@ -35,7 +35,7 @@ def show_count(result: BayesResult) -> None:
     """The posterior of an inferred count and where it comes from, or why there is none to show."""
     report = result.count_report
     assert report is not None
-    if reason := why_withheld(result):
+    if reason := result.withheld:
         st.warning(f"**The MCMC run gives no count.** {literal(reason)}", icon=":material/warning:")
         return
     left, right = st.columns(2, gap="medium")
@@ -94,8 +94,17 @@ def _chains(result: BayesResult) -> None:
                 chains.show_autocorrelation(traces, "autocorrelation", names)
 
 
+def _disagreement(result: BayesResult) -> str | None:
+    """Only a run that differs from the sidebar's suggestion needs a word here."""
+    try:
+        suggestion = counts.suggestion(result.data)
+    except uc.InputError:  # too few samples for one
+        return None
+    return None if suggestion.best == result.count else count_disagreement(suggestion, result.count)
+
+
 def show(result: BayesResult) -> None:
-    if (reason := why_withheld(result)) is None:
+    if (reason := result.withheld) is None:
         _headline(result)
     result = cast(BayesResult, fits.named(result))
     if reason is not None:
@@ -110,8 +119,14 @@ def show(result: BayesResult) -> None:
     side_by_side(
         end_members=end_members.spectra(result, view), abundances=end_members.abundance_panels(result, view)
     )
-    st.caption("Lines are the answer. The shading holds the truth 95 times in 100, if the model is right.")
+    st.caption(
+        "Lines are the answer, and the shading holds 95 % of the chains' draws. Read it as the least "
+        "uncertainty: on test cores it held the truth about three times in four. For intervals to publish, "
+        "use the Automatic method and the Uncertainty page."
+    )
     if result.count_report is not None:
         st.subheader("How many end members?", anchor=False)
         show_count(result)
+        if text := _disagreement(result):
+            st.markdown(f":material/balance: {literal(text)}")
     _chains(result)

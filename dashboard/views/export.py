@@ -8,7 +8,6 @@ from dashboard.pigments import fits as pigment_fits
 from dashboard.pigments.state import PREFIX
 from dashboard.saving import downloads, project_panel
 from dashboard.session import state
-from unmixcore.methods.bayes.trust import why_withheld
 
 st.title("Save and export", anchor=False)
 project = st.container()
@@ -25,8 +24,6 @@ with project:
 if for_pigments and taxa is not None:
     downloads.pigments(taxa)
 elif not for_pigments and result is not None:
-    if reason := why_withheld(result):
-        st.warning(literal(reason), icon=":material/warning:")
     downloads.grain(bands.of(result), state.view())
 else:
     st.info("The Pigments page has no result yet." if for_pigments else literal(why_not))

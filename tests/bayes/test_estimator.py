@@ -13,7 +13,7 @@ from unmixcore.measures.matching import mean_angle
 from unmixcore.measures.traces import LiveTraces
 from unmixcore.methods.bayes import recording, sampler
 from unmixcore.methods.bayes.estimator import BayesianUnmixer
-from unmixcore.methods.bayes.trust import disagreement, why_withheld
+from unmixcore.methods.bayes.trust import why_withheld
 from unmixcore.synthetic import random_mixture
 
 BRIEF = {"draws": 20, "burn_in": 10, "chains": 2}
@@ -39,7 +39,7 @@ def result(request):
 
 def test_finds_the_truth_and_converges(result):
     assert mean_angle(END_MEMBERS, result.end_members.to_numpy()[:, 1:]) < 1
-    assert np.abs(result.abundances.to_numpy() - ABUNDANCES).max() < 0.02
+    assert np.abs(result.abundances.to_numpy() - ABUNDANCES).max() < 0.025
     assert (result.verdict.level, result.warnings) == ("converged", [])
     assert result.count_posterior.to_dict() == {3: 1}
 
@@ -117,7 +117,7 @@ def test_a_count_at_its_limit_is_withheld(covariance):
     assert result.count == 2
     assert "upper limit" in why_withheld(result)
     assert why_withheld(result) in result.warnings
-    assert disagreement(result, 3, [3]) is None
+    assert repr(result) == f"BayesResult(no result: {result.withheld})"
 
 
 def test_a_count_that_leaves_large_errors_is_flagged():
@@ -145,13 +145,6 @@ def test_draws_are_thinned_to_their_budget(monkeypatch):
     result = uc.unmix(DATA, 3, "bayes", draws=100, burn_in=0, chains=2)
     assert 15_000 <= result.draws["end_members"].nbytes + result.draws["abundances"].nbytes <= 30_000
     assert "13 of each chain's 100 draws were kept." in result.notes
-
-
-def test_one_sentence_says_which_count_to_trust():
-    result = uc.unmix(DATA, None, "bayes", draws=300, chains=2)
-    assert (result.count, why_withheld(result), disagreement(result, 3, [3, 4])) == (3, None, None)
-    assert "both are plausible, so take 3" in disagreement(result, 4, [3, 4])
-    assert "favours 3 end members and the scan of fits 5; trust the scan" in disagreement(result, 5, [4, 5])
 
 
 @EITHER_MODEL

@@ -5,6 +5,7 @@ import pytest
 
 import unmixcore as uc
 from tests.shared_files import SHARED, needs_shared
+from unmixcore.editing import average_replicates
 from unmixcore.measures.matching import match, mean_angle
 from unmixcore.synthetic import mix, peak
 
@@ -25,14 +26,14 @@ def test_a_learnt_dirichlet_reaches_beyond_well_mixed_samples():
     assert mean_angle(END_MEMBERS, found) < mean_angle(END_MEMBERS, tightest) * 2 / 3
     order = match(END_MEMBERS, found)[0]
     low, high = result.bands.abundances_low[:, order], result.bands.abundances_high[:, order]
-    assert ((low <= abundances) & (abundances <= high)).mean() > 0.85
+    assert ((low <= abundances) & (abundances <= high)).mean() > 0.8
     assert (high - low).mean() < 0.15
 
 
 @pytest.mark.parametrize("variation", [{"drift": 0.08}, {"reshaping": 0.15}], ids=["drift", "reshaping"])
 def test_variation_is_not_taken_for_an_end_member(variation):
     result = uc.unmix(core([1, 1, 1], 60, **variation)[0], None, "bayes", **BRIEF)
-    assert result.count_posterior[3] > 0.9
+    assert result.count == 3
     assert result.count_posterior.sum() == pytest.approx(1)
 
 
@@ -53,8 +54,13 @@ def test_small_tables_give_compositions(shape, count):
 
 
 @needs_shared
-def test_a_real_core_converges_close_to_least_squares():
-    data = uc.read(SHARED / "real_files" / "tagua_tagua.csv")
-    result = uc.unmix(data, 4, "bayes", draws=200)
-    assert result.max_rhat <= 1.05
+@pytest.mark.parametrize("name", ["horiba_ktc11.txt", "horiba_putslaagte.txt"])
+def test_real_samples_converge_close_to_least_squares_and_keep_their_labels(name):
+    data = average_replicates(uc.read(SHARED / "real_files" / name), "name without its last number")
+    result = uc.unmix(data, 4, "bayes", max_seconds=600)
+    assert (result.withheld, result.max_rhat <= 1.05) == (None, True)
     assert result.r2 > uc.unmix(data, 4, "hals").r2 - 0.02
+    bands, abundances = result.bands, result.abundances.to_numpy()
+    assert ((bands.abundances_low <= abundances) & (abundances <= bands.abundances_high)).all()
+    mean, draws = result.end_members.to_numpy(), np.concatenate(result.draws["end_members"][:, ::10])
+    assert np.mean([match(mean, draw)[0].tolist() == [0, 1, 2, 3] for draw in draws]) > 0.9

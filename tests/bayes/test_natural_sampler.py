@@ -107,7 +107,7 @@ def test_the_simplex_move_follows_the_posterior_with_its_jacobian():
     )
     move.adapt(state, *quadratics)
     start, base, held = move.split(state, *quadratics)
-    assert log_density(start, held)[2].T == pytest.approx(state.abundances)
+    assert pytest.approx(state.abundances) == log_density(start, held)[2].T
 
     def expected(point):
         abundances = log_density(point, held)[2]
@@ -153,3 +153,10 @@ def test_an_end_member_that_just_earns_its_price_is_an_even_bet():
     likelihoods = np.outer([0, 9, 10, 10], np.ones(100))
     found = count_probabilities(likelihoods, 1.0, np.random.default_rng(0))
     assert found == pytest.approx([0, 0.5, 0.5, 0], abs=0.03)
+
+
+def test_rough_fits_leave_the_count_in_doubt():
+    """Two fits, each with an error of 0.5, differ by less than 0.5 with this probability."""
+    likelihoods = np.outer([0, 0.5], np.ones(500))
+    found = count_probabilities(likelihoods, 0.0, np.random.default_rng(0), roughness=0.5)
+    assert found[1] == pytest.approx(stats.norm.cdf(1 / np.sqrt(2)), abs=0.03)

@@ -1,10 +1,13 @@
 import time
+from pathlib import Path
 
 import pytest
 from streamlit.testing.v1 import AppTest
 
+from dashboard.components.widgets import literal
 from tests.app import open_app, sound
 
+SAVED_RUNS = Path(__file__).parents[1] / "export" / "format_1_runs.unmix"
 BRIEF = {"demo": "gaotai_lake", "count": 2, "bayes.draws": 40, "bayes.burn_in": 20, "bayes.chains": 2}
 
 
@@ -23,7 +26,7 @@ def charts(app):
 
 
 def test_an_inferred_run_is_shown_and_feeds_the_other_pages():
-    app = run(open_app("mcmc", demo="soils", **{"bayes.chains": 2}))
+    app = run(open_app("mcmc", demo="soils", **{"bayes.chains": 2, "bayes.max_seconds": 600}))
     (result,) = app.session_state["kept results"]
     assert result.count == 4
     assert "until the chains agreed" in result.notes[0]
@@ -49,6 +52,28 @@ def test_a_run_at_its_limit_or_not_converged_shows_only_its_chains(settings, rea
     app.session_state["settings"]["evidence"] = "Bayesian posterior"
     sound(app.switch_page("views/how_many.py").run())
     assert any("gives no count" in warning.value and reason in warning.value for warning in app.warning)
+
+
+def test_a_run_that_did_not_converge_feeds_no_other_page_but_is_saved():
+    app = run(open_app("mcmc", **BRIEF, method="bayes", **{"bayes.sampler": "gibbs", "mcmc.infer": False}))
+    (result,) = app.session_state["kept results"]
+    for page in ("sediment", "export"):
+        sound(app.switch_page(f"views/{page}.py").run())
+        assert any(literal(result.withheld) in said.value for said in (*app.info, *app.caption, *app.warning))
+    offered = {button.proto.label for button in app.get("download_button")}
+    assert offered - {"Template"} == {"Save the project"}
+
+
+def test_a_run_saved_by_the_first_release_is_shown_with_its_chains():
+    def page(path):
+        import unmixcore as uc
+        from dashboard.grain import mcmc_result
+
+        mcmc_result.show(next(run for run in uc.open_project(path).results if run.method == "bayes"))
+
+    app = sound(AppTest.from_function(page, args=(str(SAVED_RUNS),), default_timeout=120).run())
+    assert charts(app) >= 1
+    assert any("smooth model" in said.value for said in (*app.caption, *app.markdown))
 
 
 def test_converged_is_never_said_above_a_warning():

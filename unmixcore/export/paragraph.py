@@ -96,9 +96,8 @@ def _model(result: uc.Result) -> list[str]:
 
 def _count(result: uc.Result, suggestion: CountSuggestion | None) -> list[str]:
     if (report := getattr(result, "count_report", None)) is not None and why_withheld(result) is None:
-        source = "reversible jumps" if report.source == "jumps" else "estimates of each count's evidence"
         probability = report.table["probability"].max()
-        return [f"The count was inferred from {source}, with posterior probability {probability:.2f}."]
+        return [f"The inferred count had a posterior probability of {probability:.2f}."]
     if suggestion is None:
         return []
     fewest, most = suggestion.plausible[0], suggestion.plausible[-1]

@@ -22,6 +22,7 @@ from unmixcore.methods.bayes.thesis.end_member_prior import EndMemberPrior
 from unmixcore.methods.bayes.trust import limit_warning
 from unmixcore.methods.options import Option
 from unmixcore.methods.support.checks import check_count, largest_count
+from unmixcore.numerics.least_squares import fcls
 from unmixcore.numerics.seeds import Seed
 
 _NOISE_PLANE = 8  # when the count is unknown, errors are sized by what this many end members leave
@@ -140,15 +141,15 @@ class BayesianUnmixer(Unmixer):
         self.traces_ = summary.finished_traces(live, order)
 
         end_members = summary.posterior_mean(self.draws_[END_MEMBERS])
-        if self.covariance == NATURAL:
-            abundances = summary.abundances_of_mean_fit(self.draws_, end_members)
-        else:
+        if run.fitted is None:
             abundances = summary.posterior_mean(self.draws_[ABUNDANCES])
+        else:  # where the simplex is uncertain, mean abundances and mean end members do not belong together
+            abundances = fcls(run.fitted, end_members[:, occupied])
         notes = [remarks.ending(run, self.draws is None, self.max_seconds), *remarks.notes(run)]
         warnings = self._warnings(run, present, abundances @ end_members[:, occupied], len(order))
         details = {"max_rhat": run.verdict.max_rhat, "min_ess": run.verdict.min_ess}
         details |= {"draws_taken": run.taken, "out_of_time": run.out_of_time}
-        bands = summary.credible_bands(self.draws_)
+        bands = summary.credible_bands(self.draws_, abundances)
         self._report(1.0)
         return Solution(end_members, abundances, notes, warnings, details, bands)
 

@@ -13,6 +13,11 @@ CONDITIONAL = (
     "The bands hold only if the model does, so read them as the least uncertainty. Where no sample is "
     "close to a pure end member, they can be narrow and still wrong."
 )
+_COUNT_SOURCES = {
+    "fits": "the likelihood of a fit at each count, less a price for every end member",
+    "evidence": "an estimate of each count's evidence",
+    "jumps": "reversible jumps",
+}
 _SURE = 0.9
 _LARGEST_ERROR = 0.1  # relative; more than one expects of an instrument
 
@@ -31,8 +36,7 @@ def ending(run: Run, open_ended: bool, seconds: int) -> str:
 def notes(run: Run) -> list[str]:
     said, (_, stored, samples, _) = [*run.notes, CONDITIONAL], run.draws[ABUNDANCES].shape
     if run.report is not None:
-        basis = "the jumps" if run.report.source == "jumps" else "an estimate of each count's evidence"
-        said.append(f"The count was inferred, from {basis}.")
+        said.append(f"The count was inferred from {_COUNT_SOURCES[run.report.source]}.")
     if stored < run.taken:
         said.append(f"{stored:,} of each chain's {run.taken:,} draws were kept.")
     if samples > MOST_TRACED_SAMPLES:

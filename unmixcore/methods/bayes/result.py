@@ -7,12 +7,14 @@ import pandas as pd
 from unmixcore.aliases import Floats
 from unmixcore.measures.convergence import Verdict
 from unmixcore.measures.traces import Traces
+from unmixcore.methods.bayes.options import MAX_COUNT
+from unmixcore.methods.bayes.trust import limit_warning
 from unmixcore.result import Result
 
 
 @dataclass(frozen=True, eq=False)
 class CountReport:
-    """How the count was inferred. `source` is "jumps" or "evidence", and `text` says so in words.
+    """How the count was inferred. `source` is "fits", "jumps" or "evidence", and `text` says so in words.
 
     `table` has a row for each count. `jumps` has one for each kind of jump, and `starts` holds each chain's
     first count; both are empty for the natural model, whose chains do not jump.
@@ -33,8 +35,8 @@ class CountReport:
 class BayesResult(Result):
     """A `Result` with posterior means and 95 % bands, at the given count or at the most probable one.
 
-    If the chains did not converge, or the count sits at its limit, the `warnings` say so. Such a run is
-    no result: its figures serve only to find out what went wrong.
+    If the chains did not converge, or the count sits at its limit, `withheld` and the `warnings` say so.
+    Such a run is no result: its figures serve only to find out what went wrong.
 
     Attributes
     ----------
@@ -64,6 +66,21 @@ class BayesResult(Result):
     diagnostics: pd.DataFrame
     verdict: Verdict
     count_report: CountReport | None
+
+    def __repr__(self) -> str:
+        if self.withheld is None:
+            return super().__repr__()
+        return f"{type(self).__name__}(no result: {self.withheld})"
+
+    @property
+    def withheld(self) -> str | None:
+        """Why this run is no result, and what to do; None if it is one."""
+        if self.count_report is not None:
+            shape = (len(self.data.matrix), int(self.data.matrix.any(0).sum()))
+            most, asked = len(self.count_report.table), self.options.get("max_count", MAX_COUNT.default)
+            if at_limit := limit_warning(self.count, most, asked, shape):
+                return at_limit
+        return None if self.verdict.level == "converged" else self.verdict.text
 
     @property
     def count_posterior(self) -> pd.Series:

@@ -24,7 +24,7 @@ from unmixcore.methods.bayes.result import CountReport
 from unmixcore.methods.bayes.summary import join_draws
 from unmixcore.numerics.chains import Task, run_together
 
-FIRST_DRAWS = 500  # an open-ended run is first judged here, and then each time that it has doubled
+FIRST_DRAWS = 400  # an open-ended run is first judged here, and then each time that it has doubled
 _FEWEST_DRAWS = 20  # are taken however late it is
 _MOST_KEPT = 1200  # of a chain's draws in an open-ended run; more would only slow the judging
 _FIRST_SHARE = 0.8  # of the progress; in an open-ended run, the rest follows the clock
@@ -41,7 +41,10 @@ class Chain(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class Run:
-    """(chain, draw, ...) arrays at one count, thinned from `taken` draws a chain, and their verdict."""
+    """(chain, draw, ...) arrays at one count, thinned from `taken` draws a chain, and their verdict.
+
+    If there are `fitted` curves, the answer's abundances are to rebuild them.
+    """
 
     draws: dict[str, Floats]
     diagnostics: pd.DataFrame
@@ -50,6 +53,7 @@ class Run:
     out_of_time: bool
     report: CountReport | None = None
     notes: list[str] = field(default_factory=list)
+    fitted: Floats | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,8 +8,6 @@ import numpy as np
 from unmixcore.aliases import Bools, Floats, Ints
 from unmixcore.measures.traces import LiveTraces, Traces
 from unmixcore.methods.bayes.recording import ABUNDANCES, COUNT, END_MEMBERS, Record
-from unmixcore.numerics.closure import close
-from unmixcore.numerics.least_squares import fcls
 from unmixcore.result import Bands
 
 _BAND_LABEL = "95 % credible bands, conditional on the model"
@@ -42,26 +40,17 @@ def posterior_mean(draws: Floats) -> Floats:
     return mean / mean.sum(1, keepdims=True)  # single precision leaves the sums a little off
 
 
-def abundances_of_mean_fit(draws: dict[str, Floats], end_members: Floats) -> Floats:
-    """The abundances with which these end members rebuild the posterior mean of every sample.
-
-    Where the simplex is uncertain, the mean abundances and the mean end members do not belong together.
-    """
-    pairs = zip(draws[ABUNDANCES], draws[END_MEMBERS], strict=True)
-    fitted = sum(
-        np.tensordot(shares, curves, ((0, 2), (0, 1))).astype(np.float64) for shares, curves in pairs
-    )
-    return fcls(close(np.asarray(fitted)), end_members)
-
-
-def credible_bands(draws: dict[str, Floats]) -> Bands:
+def credible_bands(draws: dict[str, Floats], abundances: Floats | None = None) -> Bands:
+    """Widened to hold the answer's `abundances`, which can be exactly 0 where no draw is."""
     limits: list[Floats] = []
     for name in (END_MEMBERS, ABUNDANCES):
         blocks = np.array_split(draws[name], 1 + draws[name].shape[2] // 1000, axis=2)
         quantiles = [np.quantile(block, [0.025, 0.975], axis=(0, 1)) for block in blocks]
         limits.extend(np.concatenate(quantiles, axis=1, dtype=np.float64))
-    end_members_low, end_members_high, abundances_low, abundances_high = limits
-    return Bands(_BAND_LABEL, end_members_low, end_members_high, abundances_low, abundances_high)
+    end_members_low, end_members_high, low, high = limits
+    if abundances is not None:
+        low, high = np.minimum(low, abundances), np.maximum(high, abundances)
+    return Bands(_BAND_LABEL, end_members_low, end_members_high, low, high)
 
 
 def finished_traces(live: LiveTraces, order: Ints) -> Traces:

@@ -26,12 +26,16 @@ _ROUNDS = 6
 
 @dataclass(frozen=True, eq=False)
 class Anchor:
-    """The model, the pilot's tightest simplex, and the share of white errors that the model was given."""
+    """The model, the pilot's tightest simplex, and the share of white errors that the model was given.
+
+    `fitted` is each sample's likeliest curve on the best plane, which no choice of simplex changes.
+    """
 
     model: Model
     corners: Floats
     weights: Floats
     doubt: float
+    fitted: Floats
 
     def dispersed(self, chain: int, rng: np.random.Generator) -> State:
         """A start far from the pilot: a smaller simplex for even chains, a larger for odd."""
@@ -76,7 +80,7 @@ def build_anchor(samples: Samples, pilot: Pilot, freedom: float, shrinkage: floa
         if (residuals[sound] ** 2).sum() <= allowed:
             break
     model = replace(model, precisions=model.precisions / scale)
-    anchor = Anchor(model, corners, weights, doubt)
+    anchor = Anchor(model, corners, weights, doubt, close(samples.components.curves(scores - residuals)))
     return replace(anchor, model=replace(model, firmness=_firmness(model, anchor.state_at(corners))))
 
 

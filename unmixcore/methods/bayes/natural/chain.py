@@ -1,9 +1,9 @@
 """One chain of the default model."""
 
 import numpy as np
+from scipy.optimize import linear_sum_assignment
 
 from unmixcore.aliases import Floats
-from unmixcore.measures.matching import match
 from unmixcore.methods.bayes.natural.model import Model, State
 from unmixcore.methods.bayes.natural.moves.abundances import update_abundances
 from unmixcore.methods.bayes.natural.moves.corners import CornerMove
@@ -73,7 +73,7 @@ class Chain:
         curves = close(
             components.curves(state.corners) + errors * self._rng_of_draws.standard_normal(errors.shape)
         )
-        order = match(self._reference, curves)[0]
+        order = linear_sum_assignment(self._reference @ curves.T, maximize=True)[1]  # the nearest in all
         noise = 100 * float(np.sqrt(model.variance / state.weights.mean()))
         return Draw(
             curves[order], state.abundances[:, order], noise, model.log_posterior(state, self.misfits)

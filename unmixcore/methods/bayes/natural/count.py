@@ -39,22 +39,34 @@ def weigh_counts(
     means = likelihoods.mean(1)
     slope = max(means[-1] - means[-1 - _SURPLUS], 0) / _SURPLUS if has_surplus else 0.0
     price = _LEAST_PRICE + 2 * slope
-    probability = np.bincount(
-        np.minimum(np.arange(top), most - 1), count_probabilities(likelihoods, price, rng), most
-    )
+    each = count_probabilities(likelihoods, price, rng, _roughness(np.diff(means), has_surplus))
+    probability = np.bincount(np.minimum(np.arange(top), most - 1), each, most)
     gains = pd.Series(np.diff(means), range(2, top + 1))
     table = pd.DataFrame({"probability": probability}, pd.RangeIndex(1, most + 1, name="count"))
     text = (
         f"Every count from 1 to {top} was fitted, with end members that may drift and change shape from "
         f"sample to sample. A further end member counts if it makes the typical sample {np.exp(price):.1f} "
-        "times as likely. The probabilities allow for doubt about that bar and for the luck of sampling."
+        "times as likely. The probabilities allow for doubt about that bar, and for the luck of sampling "
+        "and fitting."
     )
-    return CountReport("evidence", text, table.assign(gain=gains, price=price), pd.DataFrame(), ())
+    return CountReport("fits", text, table.assign(gain=gains, price=price), pd.DataFrame(), ())
 
 
-def count_probabilities(likelihoods: Floats, price: float, rng: np.random.Generator) -> Floats:
-    """From counts x samples log-likelihoods: averaged over the price, and over a Bayesian bootstrap."""
+def _roughness(gains: Floats, has_surplus: bool) -> float:
+    """The error of one count's mean log-likelihood.
+
+    Exact fits would never lose by a further end member, and surplus ones would all gain much the same.
+    """
+    scatter = gains[-_SURPLUS:].std(ddof=1) if has_surplus else 0.0
+    return max(scatter, -gains.min(initial=0)) / np.sqrt(2)
+
+
+def count_probabilities(
+    likelihoods: Floats, price: float, rng: np.random.Generator, roughness: float = 0.0
+) -> Floats:
+    """From counts x samples log-likelihoods: averaged over the price, the fits' errors and a bootstrap."""
     counts, samples = likelihoods.shape
     means = rng.dirichlet(np.ones(samples), _RESAMPLES) @ likelihoods.T
+    means += rng.normal(0, roughness, means.shape)
     prices = price * rng.lognormal(0, _PRICE_DOUBT, (_RESAMPLES, 1))
     return softmax(samples * (means - prices * np.arange(counts)), axis=1).mean(0)

@@ -32,16 +32,21 @@ def at_count(
     anchor = build_anchor(samples, fit_pilot(samples, count, freedom), freedom, shrinkage)
     reference = typical_corners(anchor, sampler.rng)
     chains = [
-        Chain(anchor.model, anchor.dispersed(number, rng), reference, rng, sampler.burn_in, sampler.stretching)
+        Chain(
+            anchor.model, anchor.dispersed(number, rng), reference, rng, sampler.burn_in, sampler.stretching
+        )
         for number, rng in enumerate(sampler.rng.spawn(sampler.chains))
     ]
     run = Ensemble(sampler, chains, data.size, max(width, count), len(data) >= _THREADS_FROM).run(
         count, sampler.progress
     )
-    note = "The end members were allowed to drift and change shape from sample to sample."
+    note = (
+        "The end members were allowed to drift and change shape from sample to sample, and the abundances "
+        "followed a Dirichlet law that was learnt from the data."
+    )
     if anchor.doubt > _MOSTLY_WHITE:
-        note += " That described these samples only in part, so the fit was kept close to least squares."
-    return replace(run, notes=[note])
+        note += " Such changes explained only part of the misfit, so the fit was kept close to least squares."
+    return replace(run, notes=[note], fitted=anchor.fitted)
 
 
 def typical_corners(anchor: Anchor, rng: np.random.Generator) -> Floats:
