@@ -19,7 +19,7 @@ def visit(app, page, **settings):
 def test_groups_peaks_and_a_proxy_reach_the_figure_the_paragraph_and_the_script(tmp_path, monkeypatch):
     app = open_app("groups", demo="three_cores", method="hals", count=3)
     visit(app, "groups", **{"groups.kind": "Zones", "groups.count": 2})
-    zones = app.dataframe[0].value
+    zones = app.dataframe[0].value.set_index("zone")
     assert list(zones.index[:3]) == ["Inlet zone 1", "Inlet zone 2", "Slope zone 1"]
     for part in ("Shares", "Modes", "Over the end members"):
         assert len(visit(app, "peaks", **{"peaks.show": part}).get("plotly_chart")) == 2
