@@ -5,7 +5,8 @@ import pytest
 import unmixcore as uc
 from tests.mixtures import LASER, natural_mixture
 from unmixcore.demos import load_demo
-from unmixcore.synthetic import mix, natural_end_members, random_abundances, random_mixture
+from unmixcore.synthetic import SIZES_UM, mix, natural_end_members, random_abundances, random_mixture
+from unmixcore.synthetic.mixing import smooth_noise
 
 
 @pytest.mark.parametrize(
@@ -47,6 +48,13 @@ def test_a_source_found_only_in_a_few_floods_is_counted(floods):
     curves = natural_end_members()[[0, 1, 3, 2]]
     mixture = mix(curves, shares / shares.sum(1, keepdims=True), drift=0.04, **LASER)
     assert uc.suggest_count(mixture.data, max_count=6).best == 4
+
+
+def test_smooth_noise_on_a_few_sieves_is_no_source():
+    rng = np.random.default_rng(0)
+    curves = natural_end_members()[1:, 28:92].reshape(3, 8, 8).sum(2)
+    values = random_abundances(150, 3) @ curves * np.exp(0.03 * smooth_noise(rng, (150, 8), 2, axis=1))
+    assert uc.suggest_count(pd.DataFrame(values, columns=SIZES_UM[32:92:8])).best == 3
 
 
 def test_what_differs_as_much_between_runs_of_one_sample_is_no_source():

@@ -133,6 +133,8 @@ def suggest_count(
             samples, axis, table["r2"], votes["scree gap"], lambda share: report(0.4 + 0.4 * share)
         )
         best, plausible = _weigh(signals)
+        if best == 1 and votes["fit plateau"] > 1:  # one source that varies much may well be two
+            plausible = [1, 2]
         settled = len(plausible) == 1 and (best < most or best == rank)
         others = _on_resamples(samples, axis, best, most, seed, lambda: report(0.9)) if settled else set()
 
@@ -144,10 +146,8 @@ def suggest_count(
         {count: signal.ratio for count, signal in signals.items()}, dtype=float
     )
     table["needed"] = pd.Series({count: signal.needed for count, signal in signals.items()}, dtype=float)
-    if flagged := len(far_samples(whole, best)):
-        remarks.append(
-            f"The {counted(flagged, 'sample')} that no mixture fits did not make a further source."
-        )
+    if len(far_samples(whole, best)):
+        remarks.append("Samples that fit much worse than the rest were not counted as a source.")
     if best == most < rank:
         remarks.append(f"No more than {most} could be tried.")
     reason = " ".join([_finding(best, plausible, sharp, settled), *remarks])

@@ -22,6 +22,9 @@ _MARKED_SHIFT = 0.03
 # clearly. An end member that brings no such relief may only be the far end of a long drift.
 _RELIEF, _MARGIN_FOR_MERE_DRIFT = (1.1, 1.5), 4.0
 _SPREADS_TO_LEARN = 3  # with few classes to spare, the scatter itself is poorly known
+# Where one end member fewer leaves only an instrument's noise, as a share of a curve, the next axis may be
+# that noise. With this few classes to spare, a source must stand twice as high.
+_INSTRUMENT_NOISE, _FEW_TO_SPARE = (0.04, 0.08), 12
 # Where the changes of shape are excessive, an end member that adds this much to R² is the simpler account.
 _TELLING_R2, _R2_DISCOUNT = 0.02, 50.0
 
@@ -39,6 +42,7 @@ class Signal:
     doubt: float
     drift: float
     changes_of_shape: float
+    freedom: int
 
     @property
     def support(self) -> float:
@@ -48,6 +52,8 @@ class Signal:
         """Weigh in what the fit with one end member `fewer` had to assume."""
         relief = np.interp(fewer.changes_of_shape / self.changes_of_shape, _RELIEF, (0, 1))
         needed = self.needed * _MARGIN_FOR_MERE_DRIFT ** (fewer.drift * (1 - fewer.doubt) * (1 - relief))
+        quiet = np.interp(fewer.changes_of_shape, _INSTRUMENT_NOISE, (1, 0)) * (1 - fewer.doubt)
+        needed *= 1 + quiet * (_FEW_TO_SPARE / self.freedom) ** 2
         excess = excess_of(max(self.changes_of_shape, fewer.changes_of_shape))
         credit = r2_gain / _TELLING_R2 / _R2_DISCOUNT ** (1 - excess)
         return replace(self, ratio=min(max(self.ratio, credit * needed), self.ceiling), needed=float(needed))
@@ -106,6 +112,7 @@ def signal_of(samples: Samples, axis: SizeAxis, count: int) -> Signal:
         doubt,
         drift,
         fit.changes_of_shape,
+        freedom,
     )
 
 
