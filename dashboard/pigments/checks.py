@@ -13,8 +13,10 @@ from unmixcore.plots.pigments import checks, ratios
 
 
 def residuals(result: PigmentResult) -> None:
+    table = pigments.residual_checks(result)
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        pigment = pick("Pigment", "residual pigment", list(result.inputs.prior.columns), width=220)
+        worst_first = list(table.sort_values("weighted RMS", ascending=False).index)
+        pigment = pick("Pigment, worst fit first", "residual pigment", worst_first, width=220)
         st.caption(
             "What the fit misses of this pigment, in standard deviations. Dots far off the straight line are "
             "odd samples. If they drift with depth or place, the ratios change there: try fitting groups "
@@ -26,13 +28,14 @@ def residuals(result: PigmentResult) -> None:
     for column, kind in zip(others, result.samples.places, strict=False):
         with column:
             chart(checks.residuals_against(result, pigment, kind), f"residuals_by_{kind}")
-    table = pigments.residual_checks(result)
     figures = dict.fromkeys(table.select_dtypes(float).columns, st.column_config.NumberColumn(format="%.2g"))
     figures["normal plot r"] = st.column_config.NumberColumn(format="%.3f")
-    st.dataframe(table, column_config=figures, height="content", placeholder="")
-    if result.samples.places:
+    with st.expander("Figures for every pigment"):
+        st.dataframe(table, column_config=figures, height="content", placeholder="")
         st.caption(
-            "Trend is the rank correlation of the residual with place, and spread is that of its size."
+            "A weighted RMS (root mean square) up to about 1 means that the pigment fits as well as expected."
+            + " A trend far from 0 means that the miss changes with depth or place. Spread is the same "
+            "for its size." * bool(result.samples.places)
         )
 
 

@@ -15,7 +15,9 @@ def setting(widget: Callable[..., Any], label: str, name: str, default: Any, **m
 
 
 def pick(label: str, name: str, options: list[Any], **more: Any) -> Any:
-    """A list to choose what is shown from."""
+    """A list to choose what is shown from. With one option there is no list."""
+    if len(options) == 1:
+        return options[0]
     return setting(st.selectbox, label, name, options[0], options=options, **more)
 
 

@@ -74,13 +74,16 @@ def _additions(samples: PigmentSamples, table: RatioTable) -> None:
     def add() -> None:
         if taxon := " ".join(st.session_state["pigments new taxon"].split()):
             _edits().setdefault(taxon, {})
-        if pigment := st.session_state["pigments new pigment"]:
+        if pigment := spare and st.session_state["pigments new pigment"]:
             _edits().setdefault(table.values.index[0], {})[pigment] = 0.0
         work.renew_widgets()
 
     with st.form("pigments additions", clear_on_submit=True, border=False):
         st.text_input("A taxon", key="pigments new taxon", max_chars=60)
-        st.selectbox("A pigment that the samples have", spare, None, key="pigments new pigment")
+        if spare:
+            st.pills(
+                "A pigment that the samples have", spare, format_func=literal, key="pigments new pigment"
+            )
         st.form_submit_button("Add to the table", on_click=add)
 
 

@@ -8,14 +8,14 @@ from unmixcore.io.pigments.samples import PigmentSamples
 from unmixcore.pigments import PigmentResult
 from unmixcore.plots.pigments import ratios
 
-CHECKS = {
-    "Residuals": checks.residuals,
+FIXED_RATIO_CHECKS = {
     "Random starts": checks.random_starts,
     "Misfit curve": checks.misfit_curve,
     "Bootstrap": checks.bootstrap,
     "Bayesian": posterior.section,
 }
-SECTIONS = ("Ratios", "Intervals", editors.MATCHING, *CHECKS)
+_OF_ANY_FIT = ("Ratios", "Intervals", editors.MATCHING, "Residuals")
+SECTIONS = (*_OF_ANY_FIT, *FIXED_RATIO_CHECKS)
 
 
 def closer_look(samples: PigmentSamples, result: PigmentResult | None) -> None:
@@ -24,15 +24,22 @@ def closer_look(samples: PigmentSamples, result: PigmentResult | None) -> None:
         st.subheader("Starting ratios", anchor=False)
         editors.ratio_editor(samples)
         return
-    section = switch("Look closer", state.PREFIX + "section", SECTIONS)
+    offered = SECTIONS if result.method == "whiten" else _OF_ANY_FIT
+    section = switch("Look closer", state.PREFIX + "section", offered)
     if section == editors.MATCHING:
         _matching(samples, result.notes)
     elif section == "Ratios":
         _ratios(samples, result)
     elif section == "Intervals":
         checks.intervals(result, result.bands)
+        if result.method != "whiten":
+            st.caption(
+                "The bootstrap and the Bayesian run are for fixed ratios. For them, change the method."
+            )
+    elif section == "Residuals":
+        checks.residuals(result)
     else:
-        CHECKS[section](result)
+        FIXED_RATIO_CHECKS[section](result)
 
 
 def _matching(samples: PigmentSamples, notes: list[str]) -> None:
@@ -47,6 +54,6 @@ def _ratios(samples: PigmentSamples, result: PigmentResult) -> None:
         st.subheader("Starting and fitted ratios", anchor=False)
         chart(ratios.prior_and_fitted(result, checks.group_to_show(result)), "pigment_ratios")
         st.caption(
-            "Grey bars show a ratio's bounds, or two standard deviations either way, as the coloured ones "
-            "do. A triangle lies below the axis."
+            "Grey bars show where each ratio was expected, and coloured ones where it may lie after the "
+            "fit. A triangle marks a ratio below the axis."
         )

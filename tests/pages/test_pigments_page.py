@@ -102,7 +102,12 @@ def test_a_file_that_cannot_be_read_can_be_removed():
 def test_a_long_run_is_shown_only_with_the_fit_that_it_belongs_to(section, name):
     app = with_files(samples=b"id,Allo,Peri,Chl a\na,0.2,0.8,2\nb,0.5,0.4,3\n")
     app.session_state["settings"].update(
-        {"pigments.section": section, "pigments.draws": 100, "pigments.chains": 1}
+        {
+            "pigments.method": "whiten",
+            "pigments.section": section,
+            "pigments.draws": 100,
+            "pigments.chains": 1,
+        }
     )
     before = len(app.run().get("plotly_chart"))
     assert len(finish(app, name).get("plotly_chart")) > before

@@ -79,6 +79,7 @@ def test_bounds_are_hard_and_a_held_ratio_stays():
     bounds = pd.DataFrame({"taxon": ["Diatoms"], "pigment": ["Fuco"], "min": [0.6], "max": [0.9]})
     assert uc.unmix_pigments(samples, two).ratios.loc["Diatoms", "Fuco"] == pytest.approx(1.12, abs=0.02)
     assert uc.unmix_pigments(samples, two, bounds=bounds).ratios.loc["Diatoms", "Fuco"] == pytest.approx(0.9)
+    assert uc.unmix_pigments(samples, two, bounds=bounds).bands.ratios["high"].iloc[0] == pytest.approx(0.9)
     assert said(uc.unmix_pigments(samples, two, bounds=bounds, method="whiten"), "leaving their bounds")
     np.testing.assert_array_equal(uc.unmix_pigments(samples, two, 0, method="natural").ratios, two)
 
@@ -122,7 +123,7 @@ def test_zeros_of_a_pigment_that_was_not_measured():
     lacking = uc.unmix_pigments(samples.assign(**{"Chl c2-MGDG 18": 0.0}))
     np.testing.assert_allclose(lacking.shares, usual.shares, atol=0.01)
     assert said(
-        uc.unmix_pigments(samples.assign(Lutein=0.0)), "Chlorophytes come out as absent only because Lutein"
+        uc.unmix_pigments(samples.assign(Lutein=0.0)), "Chlorophytes come out as absent", "has Lutein"
     )
 
 
@@ -159,9 +160,13 @@ def test_clusters_are_found_and_fitted_apart():
 def test_the_paper_s_checks_take_a_natural_fit_and_invent_no_taxon_either():
     truth = survey(2, 0.25, 20)
     result = uc.unmix_pigments(truth.samples, truth.rough_ratios)
-    for spread in (pigments.bootstrap(result, repeats=5), pigments.random_starts(result, 2)):
-        assert (spread.shares["mean"] - result.shares).abs().mean().mean() < 0.03
-        assert "scatter of the ratios added" in spread.warnings[0]
+    refits = pigments.bootstrap(result, repeats=5)
+    assert refits.shares["mean"].iloc[:, truth.absent].mean().max() < 0.03
+    assert "holds them" in refits.warnings[0]
+    fixed = uc.unmix_pigments(truth.samples, truth.rough_ratios, method="whiten")
+    starts = pigments.random_starts(result, 2)
+    assert starts.reference == fixed.objective
+    assert "another fit" in starts.warnings[0]
     again = uc.unmix_pigments(result.samples, result.ratio_table, **result.settings.arguments())
     pd.testing.assert_frame_equal(
         again.tables()["share_intervals"], result.tables()["share_intervals"], check_exact=True
@@ -185,4 +190,19 @@ def test_the_intervals_of_grain_size_take_a_pigment_fit_too():
     result = uc.unmix_pigments(*survey(0, 0.25, 10)[:2])
     pd.testing.assert_frame_equal(
         uc.intervals(result, level=0.5).bands.shares["high"], pigments.intervals(result, 0.5).shares["high"]
+    )
+
+
+def test_a_list_of_bounds_for_any_sea_gives_prochlorococcus_only_with_its_divinyl_chlorophyll_a():
+    rows = [
+        ("Syn", "Zea", 0.1, 2),
+        ("Pro", "Zea", 0.1, 1),
+        ("Pro", "Dvchla", 1, 1),
+        ("Diatoms", "Fuco", 0.4, 1),
+    ]
+    bounds = pd.DataFrame(rows, columns=["Class", "Pigment", "min", "max"])
+    samples = pd.DataFrame({"Zea": [0.5], "Fuco": [0.7], "Tchla": [2.0]})
+    assert uc.unmix_pigments(samples, bounds).taxa == ["Syn", "Diatoms"]
+    assert uc.unmix_pigments(samples.assign(Dvchla=0.3), bounds).shares["Pro"].item() == pytest.approx(
+        0.15, 0.02
     )

@@ -14,6 +14,7 @@ from unmixcore.io.pigments.builtin import DIVINYL_B_NOTE
 from unmixcore.methods.support import references
 from unmixcore.pigments import PigmentResult
 from unmixcore.pigments.settings import Settings
+from unmixcore.pigments.table_choice import table_in_use
 
 
 def pigment_tables(result: PigmentResult, runs: Iterable[Any] = ()) -> Tables:
@@ -31,7 +32,8 @@ def pigment_tables(result: PigmentResult, runs: Iterable[Any] = ()) -> Tables:
 
 
 def pigment_paragraph(result: PigmentResult, runs: Iterable[Any] = ()) -> Paragraph:
-    chosen, (taxa, pigments), table = result.settings, result.inputs.prior.shape, result.ratio_table
+    chosen, (taxa, pigments) = result.settings, result.inputs.prior.shape
+    table = table_in_use(result.ratio_table, chosen)
     measured = f"{chosen.relative_error:g} times the concentration plus {chosen.detection_limit:g}"
     ratios = (
         f"{chosen.ratio_sd:g} times each ratio"
@@ -40,11 +42,9 @@ def pigment_paragraph(result: PigmentResult, runs: Iterable[Any] = ()) -> Paragr
     )
     if table.kind != "ratios" and isinstance(chosen.ratio_sd, int | float) and chosen.ratio_sd > 0:
         ratios = "those of their ranges"
-    how = (
-        f"the weighted factorisation of {cited(references.WHITEN)}"
-        if result.scatter is None
-        else "the natural model"
-    )
+    how = f"the weighted factorisation of {cited(references.WHITEN)}"
+    if result.scatter is not None:
+        how = f"an extension of {how} to ratios that vary,"
     sources = [note for note in table.notes if "phytoclass" in note or "Whiten" in note]
     sentences = [
         f"The chlorophyll a of {len(result.biomass)} samples was shared among {taxa} taxa "
@@ -61,8 +61,8 @@ def pigment_paragraph(result: PigmentResult, runs: Iterable[Any] = ()) -> Paragr
         if result.scatter is None
         else "In this model each taxon's ratios scatter between samples about means with a "
         "log-normal prior, and the taxa add up to the measured chlorophyll a. The scatter was estimated at "
-        f"{100 * result.scatter:.0f} %. Shares are approximate posterior means, with {100 * result.level:g} "
-        "% intervals.",
+        f"{100 * result.scatter:.0f} %. Shares are posterior means under a Dirichlet prior learnt from the "
+        f"samples, approximated by expectation propagation, with {100 * result.level:g} % intervals.",
     ]
     if result.clusters is not None:
         sentences.append(
@@ -76,7 +76,7 @@ def pigment_paragraph(result: PigmentResult, runs: Iterable[Any] = ()) -> Paragr
             listed = ", ".join(f"{name} = {value}" for name, value in options.items())
             rhat = f" Its largest R-hat was {run.max_rhat:.3f}." if hasattr(run, "max_rhat") else ""
             sentences.append(f"A check was run ({run.kind.replace('_', ' ')}: {listed}).{rhat}")
-    return Paragraph(" ".join(sentences), (references.WHITEN,) if "Whiten" in " ".join(sentences) else ())
+    return Paragraph(" ".join(sentences), (references.WHITEN,))
 
 
 def pigment_script(result: PigmentResult, files: Mapping[str, tuple[str, Mapping[str, Any]]]) -> str:

@@ -88,13 +88,13 @@ def _about_absence(result: PigmentResult) -> list[str]:
     """A column of zeros may only mean that nobody looked for that pigment."""
     markers, prior = result.inputs.measured.iloc[:, :-1], result.inputs.prior.iloc[:, :-1]
     zero, found = markers.max() == 0, []
-    for taxon, ratios in prior[result.shares.mean() < _ABSENT].iterrows():
+    for taxon, ratios in prior[(result.shares.mean() < _ABSENT) & ~result.undetermined.all()].iterrows():
         lacked, others = ratios.index[zero & (ratios > 0)], ratios.index[~zero & (ratios > 0)]
         room = (markers[others].sum() / ratios[others]).min() / result.inputs.measured.iloc[:, -1].sum()
         if len(lacked) and room > _ROOM:
             found.append(
-                f"{taxon} come out as absent only because {listed(lacked)} is zero in every sample. If it "
-                "was not measured, switch that pigment off."
+                f"{taxon} come out as absent only because no sample has {listed(lacked)}. Switch a pigment "
+                "off if it was not measured."
             )
     return found
 
@@ -144,9 +144,8 @@ def _about_scatter(result: PigmentResult) -> list[str]:
 
 def _about_mean_ratios(result: PigmentResult) -> list[str]:
     """Within bounds any ratio is plausible, so only those without are questioned."""
-    errors, low = result.ratio_errors, result.inputs.low
-    pairs = list(zip(errors["taxon"], errors["pigment"], strict=True))
-    unbounded = np.array([low is None or np.isnan(low.loc[pair]) for pair in pairs], dtype=bool)
+    errors = result.ratio_errors
+    unbounded = result.inputs.bounds_of(errors)[0].isna()
     distance = np.log(errors["fitted"] / errors["prior"]).abs()
     far = distance[unbounded & (distance > np.log(_FAR_FACTOR))]
     return [

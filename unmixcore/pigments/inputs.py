@@ -43,6 +43,15 @@ class Inputs:
     low: pd.DataFrame | None = None
     high: pd.DataFrame | None = None
 
+    def bounds_of(self, ratios: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
+        """For each row with a taxon and a pigment, its lower and upper bound, or NaN."""
+        pairs = list(zip(ratios["taxon"], ratios["pigment"], strict=True))
+        low, high = (
+            pd.Series([np.nan if end is None else end.loc[pair] for pair in pairs], ratios.index, float)
+            for end in (self.low, self.high)
+        )
+        return low, high
+
     def problem(self, group: str) -> Problem:
         measured, spread = (table.to_numpy()[self.rows[group]] for table in (self.measured, self.measured_sd))
         low, high = (None if end is None else end.to_numpy() for end in (self.low, self.high))
@@ -110,17 +119,19 @@ def prepare(
 
 
 def _with_required(table: RatioTable, taxa: list[str], markers: list[str], notes: list[str]) -> list[str]:
+    """A table of ranges is often a list for any sea. Its Prochlorococcus requires divinyl chlorophyll a."""
+    divinyl = [divinyl_column(table.values)] * (table.kind != "ratios")
     lacks = {
         taxon: [
-            p for p in table.required.get(taxon, []) if p not in markers and table.values.loc[taxon, p] != 0
+            pigment
+            for pigment in dict.fromkeys([*table.required.get(taxon, []), *filter(None, divinyl)])
+            if pigment not in (*markers, table.chlorophyll) and table.values.loc[taxon, pigment] != 0
         ]
         for taxon in taxa
     }
-    if dropped := [
-        f"{taxon} ({', '.join(own)})" for taxon, own in lacks.items() if set(own) - {table.chlorophyll}
-    ]:
+    if dropped := [f"{taxon} ({', '.join(own)})" for taxon, own in lacks.items() if own]:
         notes.append(f"Left out, for want of a pigment that they require: {listed(dropped, 20)}.")
-    return [taxon for taxon in taxa if not set(lacks[taxon]) - {table.chlorophyll}]
+    return [taxon for taxon in taxa if not lacks[taxon]]
 
 
 def _doubtful_columns(columns: dict[str, str | None]) -> list[str]:

@@ -89,8 +89,10 @@ def starting_ratios(
 
 def _log_spread(low: pd.DataFrame, high: pd.DataFrame) -> pd.DataFrame:
     """The standard deviation of the logarithm of a ratio that is equally likely anywhere in its range."""
-    part = (low / high).clip(1e-12, 1 - 1e-4)
-    return ((1 - part * (np.log(part) / (1 - part)) ** 2).clip(lower=0) ** 0.5).mask(low == high, 0.0)
+    with np.errstate(invalid="ignore"):
+        part = np.clip(low.to_numpy() / high.to_numpy(), 1e-12, 1 - 1e-4)
+    spread = np.sqrt(np.maximum(1 - part * (np.log(part) / (1 - part)) ** 2, 0))
+    return pd.DataFrame(np.where(low == high, 0.0, spread), low.index, low.columns)
 
 
 def scattering_ratios(prior: pd.DataFrame) -> Bools:

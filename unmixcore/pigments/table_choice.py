@@ -59,7 +59,7 @@ def suited_builtin(samples: PigmentSamples, settings: Settings) -> tuple[str, st
     pigments = _pigments(samples, settings)
     measured = {pigment for pigment in pigments.values() if pigment}
     if not measured - set(names.CHL_A_KINDS):
-        return "warm", "no marker pigment is known yet, and it has the most"
+        return "warm", "no marker pigment is recognised yet, and this table has the most"
     detected = {
         pigment for column, pigment in pigments.items() if pigment and samples.values[column].max() > 0
     }

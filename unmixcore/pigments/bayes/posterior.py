@@ -79,7 +79,7 @@ def sample_posterior(
     Parameters
     ----------
     result : PigmentResult
-        The fit. A natural one is refitted by equation 4, with its scatter counted as error.
+        The fit. For a natural one, its mean ratios are held and their scatter is counted as error.
     draws, chains : int
         How many draws to keep from each of how many chains.
     share_prior : {"learnt", "flat"}
@@ -111,7 +111,7 @@ def sample_posterior(
         raise InputError(f"share_prior must be {' or '.join(SHARE_PRIORS)}, not {share_prior!r}.")
     check_room(result, chains * draws, "draws (over all chains)")
     started, live = time.perf_counter(), live or LiveTraces()
-    remarked, result = remarks(result), as_least_squares(result)
+    given, result = result, as_least_squares(result)
     report = progress or (lambda share: None)
     with one_blas_thread():
         biomass, ratios, alphas = _run(result, draws, chains, share_prior == "learnt", seed, report, live)
@@ -148,7 +148,7 @@ def sample_posterior(
         diagnostics=diagnostics,
         verdict=verdict,
         traces=live.snapshot(),
-        warnings=warnings + remarked,
+        warnings=warnings + remarks(given, tables["shares"]["mean"]),
         seconds=time.perf_counter() - started,
         **tables,
     )

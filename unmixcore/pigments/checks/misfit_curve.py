@@ -7,7 +7,7 @@ import pandas as pd
 
 from unmixcore.aliases import Floats, Progress
 from unmixcore.numerics.threads import one_blas_thread
-from unmixcore.pigments.checks.least_squares_form import as_least_squares
+from unmixcore.pigments.checks.least_squares_form import by_equation_4
 from unmixcore.pigments.prior import adjustable_ratios
 from unmixcore.pigments.result import PigmentResult
 from unmixcore.pigments.whiten import newton
@@ -48,7 +48,7 @@ def misfit_curve(result: PigmentResult, progress: Progress | None = None) -> Mis
     Parameters
     ----------
     result : PigmentResult
-        The fit. A natural one is refitted by equation 4, with its scatter counted as error.
+        The fit. This is a check of equation 4, so a natural fit is first made again by "whiten".
     progress : callable, optional
         Called with the share of the work that is done.
 
@@ -64,7 +64,7 @@ def misfit_curve(result: PigmentResult, progress: Progress | None = None) -> Mis
     >>> pigments.misfit_curve(fit).table["objective"].is_monotonic_decreasing
     True
     """
-    result = as_least_squares(result)
+    result = by_equation_4(result)
     fits = list(result.fits())
     unit_sd = result.inputs.prior.where(adjustable_ratios(result.inputs.prior), 0.0).to_numpy()
     sums = np.zeros((len(_RATIO_SDS), 3))

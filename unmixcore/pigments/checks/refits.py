@@ -12,7 +12,7 @@ from unmixcore.aliases import Floats, Progress
 from unmixcore.errors import InputError
 from unmixcore.numerics.threads import one_blas_thread
 from unmixcore.pigments.cautions import POOR_MISFIT
-from unmixcore.pigments.checks.least_squares_form import as_least_squares, remarks
+from unmixcore.pigments.checks.least_squares_form import as_least_squares, by_equation_4, remarks
 from unmixcore.pigments.result import PigmentResult
 from unmixcore.pigments.settings import check_number
 from unmixcore.pigments.spread import Spread, check_room, empty_answers, summarise
@@ -72,7 +72,7 @@ def random_starts(
     Parameters
     ----------
     result : PigmentResult
-        The fit. A natural one is refitted by equation 4, with its scatter counted as error.
+        The fit. This is a check of equation 4, so a natural fit is first made again by "whiten".
     starts : int
         How many descents to make.
     seed : int
@@ -93,8 +93,9 @@ def random_starts(
     3
     """
     check_number("starts", starts, 2, 1000, whole=True)
-    warnings, result = remarks(result), as_least_squares(result)
+    given, result = result, by_equation_4(result)
     fields, objectives = _repeat(result, _from_random_start, starts, seed, progress, np.float64)
+    warnings = remarks(given, fields["shares"]["mean"], held=False)
     lowest = min(objectives.min(), result.objective)
     agreeing = int((objectives < lowest + _SAME_OBJECTIVE).sum())
     if lowest < result.objective - _SAME_OBJECTIVE:
@@ -130,7 +131,8 @@ def bootstrap(
     Parameters
     ----------
     result : PigmentResult
-        The fit. A natural one is refitted by equation 4, with its scatter counted as error.
+        The fit. For a natural one, "parametric" holds its mean ratios and counts their scatter as error;
+        "nonparametric" first fits again by "whiten".
     kind : {"parametric", "nonparametric"}
         Refit on log-normal copies of the measurements, or take the ratios from resampled rows and then
         find every sample's biomass again.
@@ -157,8 +159,10 @@ def bootstrap(
         raise InputError(f"kind must be {' or '.join(BOOTSTRAPS)}, not {kind!r}.")
     check_number("repeats", repeats, 2, 10_000, whole=True)
     refit = _on_noisy_copy if kind == "parametric" else _on_resampled_rows
-    warnings, result = remarks(result), as_least_squares(result)
+    held = kind == "parametric"  # resampling moves nothing but the ratios
+    given, result = result, as_least_squares(result) if held else by_equation_4(result)
     fields, _ = _repeat(result, refit, repeats, seed, progress, np.float32)
+    warnings = remarks(given, fields["shares"]["mean"], held)
     if result.confounded:
         warnings.append(
             "The intervals are too narrow for taxa that the pigments cannot tell apart, since every refit "

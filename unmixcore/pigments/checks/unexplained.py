@@ -45,7 +45,11 @@ _MARKERS = {
 def missing_groups(result: PigmentResult) -> list[str]:
     """A warning for each such pigment. One that is chlorophyll a itself comes first, then the largest."""
     found, present = [], {(published_taxon(taxon) or "").split("-")[0] for taxon in result.taxa}
-    for pigment, ratio in _unexplained_ratios(result).items():
+    ratios = _unexplained_ratios(result)
+    if {names.DIVINYL_CHL_A, "Zeaxanthin"} <= ratios.keys():  # a missing Prochlorococcus has part of that
+        its_part = sum(published.RANGES["Prochlorococcus"]["Zea"]) / 2 * ratios[names.DIVINYL_CHL_A].fillna(0)
+        ratios["Zeaxanthin"] = (ratios["Zeaxanthin"] - its_part).clip(lower=0)
+    for pigment, ratio in ratios.items():
         word, group, row, typical = _MARKERS[pigment]
         if row in present and pigment in map(names.family, result.inputs.prior):
             continue  # the group is there, and the warnings on misfit say what is wrong

@@ -68,18 +68,19 @@ def intervals(result: PigmentResult, level: float = 0.9) -> Spread:
         options={},
         biomass=biomass,
         shares=shares,
-        ratios=_of_ratios(result.ratio_errors, model.ratio_errors, level),
+        ratios=_of_ratios(result, model.ratio_errors, level),
         warnings=[],
         seconds=time.perf_counter() - started,
         level=level,
     )
 
 
-def _of_ratios(own: pd.DataFrame, natural: pd.DataFrame, level: float) -> pd.DataFrame:
+def _of_ratios(result: PigmentResult, natural: pd.DataFrame, level: float) -> pd.DataFrame:
+    own, (least, most) = result.ratio_errors, result.inputs.bounds_of(natural)
     factor = np.exp(ndtri((1 + level) / 2) * natural["standard error"] / natural["fitted"])
     return own.drop(columns="standard error").assign(
         mean=own["fitted"],
         sd=natural["standard error"],
-        low=np.minimum(natural["fitted"] / factor, own["fitted"]),
-        high=np.maximum(natural["fitted"] * factor, own["fitted"]),
+        low=np.minimum(np.fmax(natural["fitted"] / factor, least), own["fitted"]),
+        high=np.maximum(np.fmin(natural["fitted"] * factor, most), own["fitted"]),
     )

@@ -73,7 +73,7 @@ def start_objectives(result: PigmentResult, starts: Starts) -> go.Figure:
     ]
     low, high = min(ends.min(), reference), max(ends.max(), reference)
     margin = max(0.1 * (high - low), 0.5)  # so that rounding never looks like disagreement
-    yaxis = {"title": "Objective (equation 4)", "range": [low - margin, high + margin]}
+    yaxis = {"title": "Total misfit (objective; lower is better)", "range": [low - margin, high + margin]}
     return figure(traces, xaxis={"title": "Start"}, yaxis=yaxis)
 
 

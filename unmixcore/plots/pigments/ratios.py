@@ -13,7 +13,8 @@ from unmixcore.plots.style import NEUTRAL, Trace, dots, figure, plain
 def prior_and_fitted(
     result: PigmentResult, group: str | None = None, spread: Spread | None = None
 ) -> go.Figure:
-    """Each adjusted ratio with two standard deviations either way, or with the interval of `spread`."""
+    """Each adjusted ratio with its interval from `spread` or a natural fit; else two standard deviations."""
+    spread = result.bands if spread is None and result.method == "natural" else spread
     table = result.ratio_errors if spread is None else spread.ratios
     table = table[table["group"] == (group or next(iter(result.group_ratios)))].reset_index(drop=True)
     if spread is None:
@@ -34,11 +35,8 @@ def prior_and_fitted(
         more = {"error_y": bars, "text": texts, "hoverinfo": "text+name", "marker": {"symbol": symbols}}
         return dots(x[rows] + shift, centre, colour, name, size=10, **more)
 
-    limits = [prior, prior - 2 * table["prior sd"], prior + 2 * table["prior sd"]]
-    for at, bound in ((1, result.inputs.low), (2, result.inputs.high)):
-        if bound is not None:
-            own = [bound.loc[pair] for pair in zip(table["taxon"], table["pigment"], strict=True)]
-            limits[at] = pd.Series(own, dtype=float).fillna(limits[at])
+    least, most = result.inputs.bounds_of(table)
+    limits = [prior, least.fillna(prior - 2 * table["prior sd"]), most.fillna(prior + 2 * table["prior sd"])]
     traces = [marks(prior > 0, -0.18, limits, NEUTRAL, "Starting ratio", "circle-open")]
     for taxon in table["taxon"].unique():
         traces.append(
