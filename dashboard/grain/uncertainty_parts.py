@@ -12,8 +12,8 @@ from dashboard.session import state
 from unmixcore.analysis.conclusions import safe_conclusions, size_intervals
 from unmixcore.analysis.intervals import DOUBTS
 from unmixcore.export.tables import file_stem
-from unmixcore.methods.support.extremes import range_warning
 from unmixcore.io.vocabulary import counted
+from unmixcore.methods.support.extremes import range_warning
 from unmixcore.plots import end_members
 from unmixcore.plots.doubt import doubt_bars
 

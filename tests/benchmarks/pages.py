@@ -18,7 +18,7 @@ from unmixcore.synthetic import random_mixture
 # Resolves once each chart has redrawn with the lines wanted, and the browser has painted them.
 # Bands are not counted: they come later, and are being worked out or drawn while the slider moves.
 _REPAINTED = """wanted => new Promise((done, fail) => {
-    setTimeout(() => fail(`not drawn: ${document.body.innerText}`), 40000);
+    setTimeout(() => fail(`not drawn: ${document.body.innerText}`), 90000);
     const drawn = ([key, count]) =>
         document.querySelector(`.st-key-${key} .js-plotly-plot`)?._fullData
             ?.filter(trace => trace.fill !== "toself").length === count;

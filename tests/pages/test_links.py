@@ -135,7 +135,7 @@ def test_the_table_offers_what_the_controls_do(page, shown):
         compared += 1
         if key not in (*shown, "demo"):
             assert app.session_state["settings"][key] == rule.default
-        if key == "abundance layout":  # it offers those that the data allow
+        if key in ("abundance layout", "pigments.view"):  # they offer those that the data allow
             assert set(widget.options) <= set(rule.options)
         elif isinstance(rule, OneOf):
             assert len(widget.options) == len(rule.options), key
