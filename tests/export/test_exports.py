@@ -1,4 +1,5 @@
 import io
+import re
 import runpy
 import zipfile
 from dataclasses import replace
@@ -140,6 +141,11 @@ def test_the_paragraph_states_what_reading_changed(source, options, said):
     assert said in paragraph.grain_paragraph(uc.unmix(uc.read(file, **options), 1)).text
 
 
+def test_the_paragraph_states_the_edits_of_a_project_from_0_1_0():
+    project = uc.open_project(Path(__file__).with_name("format_1_dashboard.unmix"))
+    assert "as follows. Left out 1 sample: S002. The" in paragraph.grain_paragraph(project.results[0]).text
+
+
 def test_a_change_to_one_of_several_files_names_that_file(tmp_path):
     for name, last in (("a.csv", ""), ("b.csv", "C,-0.01,10,30,40,20\n")):
         (tmp_path / name).write_text(SIEVES + last)
@@ -155,8 +161,11 @@ def test_intervals_reach_the_tables_the_paragraph_the_report_and_the_script(tmp_
     )
     mode, low, high = tables["size_intervals"].loc["sand"].iloc[:3]
     safe = uc.safe_conclusions(fit)
-    for part in ("80 % intervals", f"sand {mode:.3g} µm ({low:.3g} to {high:.3g})", "heavy-tailed", *safe):
+    for part in ("80 % intervals", f"sand {mode:.3g} µm ({low:.3g} to {high:.3g})", "heavy-tailed"):
         assert part in methods.text
+    alike = [np.corrcoef(draw[:, 1], fit.abundances["sand"])[0, 1] for draw in fit.bands.draws.abundances]
+    stated = float(re.search(r"at least: mud \S+ sand (\d\.\d\d)", methods.text)[1])
+    assert stated <= np.quantile(alike, 0.2) < stated + 0.01
     assert tables["notes"].loc[["safe to conclude"], "text"].tolist() == safe
     assert f"<li>{safe[0]}" in report_html("core", methods, [], {}, tables, "", safe).decode()
     assert "heavy-tailed" not in paragraph.grain_paragraph(replace(fit, details={})).text  # auto of 0.1.0

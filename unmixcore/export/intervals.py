@@ -1,5 +1,7 @@
 """How sure a fit is, as tables and as sentences for a manuscript."""
 
+import math
+
 from unmixcore.analysis.conclusions import firmness, safe_conclusions, size_intervals
 from unmixcore.export.tables import Tables
 from unmixcore.methods.bayes.trust import why_withheld
@@ -44,7 +46,20 @@ def interval_sentences(result: Result) -> list[str]:
     width = 100 * float((bands.abundances_high - bands.abundances_low).mean())
     opening = _what_intervals_join(result) if joins_all_doubts(result) else f"Bands show {bands.label}."
     wide = [f"For an abundance they are {width:.1f} percentage points wide on average."] * (result.count > 1)
-    return [opening, *wide, *_modes(result), *conclusions(result)]
+    return [opening, *wide, *_changes(result), *_modes(result)]
+
+
+def _changes(result: Result) -> list[str]:
+    """The figures behind `conclusions`, whose advice is for the author and not for a manuscript."""
+    if not _has_draws(result) or result.count == 1:
+        return []
+    assert result.bands is not None and result.bands.level is not None
+    least = firmness(result)["least correlation"]
+    each = "; ".join(f"{name} {math.floor(100 * r) / 100:.2f}" for name, r in least.items())
+    return [
+        "As a measure of how firm the changes between samples are, whatever their level, the abundances in "
+        f"{100 * result.bands.level:g} % of the draws correlate with those reported by at least: {each}."
+    ]
 
 
 def _what_intervals_join(result: Result) -> str:

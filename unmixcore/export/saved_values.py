@@ -3,6 +3,7 @@
 import datetime
 import hashlib
 import importlib
+import re
 from collections.abc import Hashable
 from dataclasses import fields, is_dataclass
 from typing import Any
@@ -12,6 +13,10 @@ import pandas as pd
 
 from unmixcore.result import Result
 
+# Release 0.1.0 kept its edits among the notes, where the methods paragraph would miss them.
+_EDIT_OF_0_1_0 = re.compile(
+    r"Trimmed to|Left out (\d|for want)|Kept the \d|Averaged replicates|Took the depth|Rebinned"
+)
 # The name in the file, and the class. No name changes, no field goes, and a new field has a default.
 RECORDS = {
     "project": "export.project:Project",
@@ -204,6 +209,8 @@ class Decoder:
         module, _, name = RECORDS[node["type"]].partition(":")
         kind = getattr(importlib.import_module(f"unmixcore.{module}"), name)
         parts = {key: self.decode(part) for key, part in node["fields"].items()}
+        if node["type"] == "dataset" and "edits" not in parts:
+            parts["edits"] = [note for note in parts.get("notes", []) if _EDIT_OF_0_1_0.match(note)]
         if issubclass(kind, Result):
             parts["made_by"] = parts.get("made_by") or self._other_release
         return kind(**parts)
