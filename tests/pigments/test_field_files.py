@@ -92,9 +92,10 @@ def test_divinyl_chlorophyll_a_calls_for_the_warm_table_or_for_a_warning(method)
     np.testing.assert_allclose(result.shares["Prochlorococcus"], 0.6, atol=0.005)
     assert said(result, "Warm ocean", "divinyl")
     assert not said(result, "seems to lack")
-    first, second, *_ = fit("uncovered_divinyl.csv", method=method, builtin="table1").warnings
+    first = fit("uncovered_divinyl.csv", method=method, builtin="table1").warnings[0]
     assert "lack Prochlorococcus" in first and "about 60 %" in first
-    assert "lack Synechococcus" in second
+    more_than_it_has = result.samples.values.eval("Zea = 2 * Zea")
+    assert "lack Synechococcus" in uc.unmix_pigments(more_than_it_has, builtin="table1").warnings[1]
 
 
 def test_an_own_code_is_questioned_until_it_is_declared():
