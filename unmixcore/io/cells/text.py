@@ -3,6 +3,7 @@
 import codecs
 import csv
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from math import isnan
@@ -88,6 +89,7 @@ def _unicode_of(content: bytes) -> str | None:
 
 def lines_of(text: str) -> list[str]:
     text = text.rstrip("\x00\x1a\r\n").replace("\ufeff", "").replace("\x00", "\ufffd")
+    text = unicodedata.normalize("NFC", text)  # a Mac writes é as e and an accent
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").split("\n")
 
 

@@ -29,6 +29,7 @@ class InUnit(NamedTuple):
 def finest_can_be_measured(reading: InUnit) -> Verdict:
     finest = _FINEST_SIEVE if vocabulary.SIEVE.within(reading.caption) else _FINEST_MEASURED
     few = len(reading.sizes) <= _MOST_PIPETTED and reading.sizes[0] < _FINEST_PIPETTED
+    few &= reading.sizes[-1] <= _GREATEST_TOP / 1000  # or they could be no sieves in mm either
     return unless(few or reading.sizes[0] < finest)
 
 

@@ -110,7 +110,7 @@ def _pivot(
         at
         for at in used
         if at not in (class_at, amount_at)
-        and (grid.cells[lines, at] == grid.cells[lines[firsts][sample], at]).all()
+        and (at == sample_at or (grid.cells[lines, at] == grid.cells[lines[firsts][sample], at]).all())
     ]
     named = columns_named(grid, [] if header == NO_HEADER else [header], lines[firsts], beside)
     metadata = metadata_of(grid, lines[firsts], named)
