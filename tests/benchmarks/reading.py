@@ -1,14 +1,21 @@
-"""Time to read large synthetic tables, and how many random forms read back as they were written."""
+"""Time to read large synthetic tables and workbooks with far cells, and how many random forms read back."""
+
+import multiprocessing
+import sys
+import time
+from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 
 import unmixcore as uc
 from tests.benchmarks.figures import seconds, table
+from tests.io.test_field_files import FIELD
 from tests.io.test_round_trip import random_file
 from tests.io.writing import as_text, as_workbook, check, mixtures, names, turned, under
 
 SIZES = np.geomspace(0.02, 2000, 100)
 FORMS = 1000
+CAP_BYTES = 3 * 2**30
 
 
 def _rows(count):
@@ -29,7 +36,32 @@ def _reads_back(seed):
     return True
 
 
+def _under_the_cap(path):
+    """In a process of its own: the samples read, the seconds of CPU, and the most MB in use."""
+    import resource
+
+    resource.setrlimit(resource.RLIMIT_AS, (CAP_BYTES, CAP_BYTES))
+    start = time.process_time()
+    samples = len(uc.read(path).values)
+    return (
+        samples,
+        f"{time.process_time() - start:.2f}",
+        resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024,
+    )
+
+
+def _far_cells() -> None:
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as apart:
+        paths = sorted([*FIELD.glob("stray_cell*"), FIELD / "declared_range.xlsx"])
+        found = [
+            (path.name, *map(str, apart.submit(_under_the_cap, path).result()), "5 s, 3 GB") for path in paths
+        ]
+    table(("workbook with a far cell", "samples", "seconds", "MB", "target"), found)
+
+
 def run() -> None:
+    if sys.platform == "linux":
+        _far_cells()
     rows = _rows(10_000)
     header, _, body = as_text(rows).partition("\n")
     cases = [

@@ -121,3 +121,25 @@ def test_padded_columns_with_spaces_in_the_names():
 def test_a_web_page_under_the_name_of_a_workbook():
     with pytest.raises(uc.InputError, match="web page"):
         uc.read(b"<html><table><tr><td>1</td></tr></table></html>")
+
+
+def test_a_number_too_large_to_add_up_is_a_fault():
+    rows = under(["Sample", *SIZES], NAMES, PERCENT)
+    rows[3][5] = 1e308
+    with pytest.raises(uc.InputError, match="row 4, column F is too large"):
+        read(rows)
+
+
+def test_an_end_class_whose_size_is_spoilt_is_pointed_out():
+    rows = under(["Sample", "#REF!", *SIZES[1:]], NAMES, PERCENT * np.linspace(0.4, 0.8, 12)[:, None])
+    assert "#REF!" in read_with_guesses(as_text(rows).encode()).guesses.doubts[0]
+
+
+def test_one_name_in_two_spellings_of_its_accent_is_one_sample():
+    lines = [
+        [name, size, share]
+        for name, row in zip("éa", PERCENT, strict=False)
+        for size, share in zip(SIZES, row, strict=True)
+    ]
+    lines[3][0], lines[5][0] = "e\u0301", " é "
+    check(read([["Sample", "Size", "Amount"], *lines]), PERCENT[:2], SIZES, samples="éa")

@@ -148,6 +148,8 @@ def _guess(
         return core, _found(core, "one in each file")
     if positions is None or not np.isfinite(positions).all():
         return None, ""
+    if (np.diff(positions) > 0).all():  # nothing to explain, and a long core is slow to search
+        return None, ""
     check = " If they are one core, set the core to none."
     others = [name for name in labels if name not in named and not _RUN.within(str(name))]
     for name in sorted(others, key=lambda name: beside[name].nunique()):

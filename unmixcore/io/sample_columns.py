@@ -10,7 +10,7 @@ import pandas as pd
 from unmixcore.aliases import Floats, Ints
 from unmixcore.errors import InputError
 from unmixcore.io import vocabulary
-from unmixcore.io.cells.numbers import is_missing, to_number
+from unmixcore.io.cells.numbers import is_missing, to_number, to_numbers
 from unmixcore.io.cores import names_a_core
 from unmixcore.io.options import Question
 from unmixcore.io.pointing.excerpt import Places
@@ -208,9 +208,7 @@ def _are_levels(cells: list[str]) -> bool:
 
 
 def _axis(metadata: pd.DataFrame, columns: list[str], role: str, decimal: str) -> Axis:
-    values = np.mean(
-        [[_level(cell, decimal) for cell in metadata[name].tolist()] for name in columns], axis=0
-    )
+    values = np.mean([_levels(metadata[name].tolist(), decimal) for name in columns], axis=0)
     label = columns[0]
     if (
         len(columns) > 1
@@ -229,6 +227,13 @@ def _axis(metadata: pd.DataFrame, columns: list[str], role: str, decimal: str) -
     if (given := next(filter(None, stated), None)) and given not in vocabulary.plain(label).split():
         label = f"{label} ({given})"
     return Axis(values, label, PAIR.join(columns))
+
+
+def _levels(cells: list[str], decimal: str) -> Floats:
+    values = to_numbers(cells, decimal)
+    odd = np.flatnonzero(~(values > -999))
+    values[odd] = [_level(cells[at], decimal) for at in odd.tolist()]
+    return values
 
 
 def _level(cell: str, decimal: str) -> float:

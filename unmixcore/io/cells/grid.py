@@ -34,6 +34,7 @@ from unmixcore.io.cells.sheet import Merge
 from unmixcore.io.cells.workbook import Workbook, is_workbook
 
 Source = str | os.PathLike[str] | bytes | IO[bytes] | IO[str]
+_LONGEST_PADDED = 64
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,10 +110,9 @@ def grid_of(rows: Sequence[Sequence[Any]], sheet: str | None = None, decimal: st
     shape = (len(rows), max(map(len, rows), default=0))
     flat = list(chain.from_iterable(chain(row, repeat("", shape[1] - len(row))) for row in rows))
     cells = np.fromiter(flat, object, len(flat)).reshape(shape)
-    values = [
-        cell if type(cell) is float else np.nan if cell == "" else to_number(cell, decimal) for cell in flat
-    ]
-    numbers = np.array(values, np.float64).reshape(shape)
+    plain = np.fromiter(map(float.__instancecheck__, flat), bool, len(flat)).reshape(shape)
+    numbers = np.where(plain, cells, np.nan).astype(np.float64)
+    numbers[~plain] = [np.nan if cell == "" else to_number(cell, decimal) for cell in cells[~plain].tolist()]
     numbers[np.isinf(numbers)] = np.nan
     return Grid(cells, numbers, filled_cells(cells, numbers), sheet, decimal)
 
@@ -131,10 +131,19 @@ def _grid_of_lines(lines: Iterable[str], shape: tuple[int, int], decimal: str) -
     padded = (line + text.GAP * (width - 1 - line.count(text.GAP)) for line in lines)
     while batch := list(islice(padded, 1 + 50_000 // width)):
         texts = pc.split_pattern(pa.array(batch, pa.large_string()), text.GAP).flatten()
-        part, strings = slice(start, start + len(batch)), np.asarray(texts).reshape(-1, width)
-        cells[part], numbers[part] = strings, to_numbers(texts, decimal).reshape(-1, width)
-        filled[part], start = filled_cells(strings, numbers[part]), part.stop
+        part = slice(start, start + len(batch))
+        cells[part] = _strings_of(texts, all(map(str.isascii, batch))).reshape(-1, width)
+        numbers[part] = to_numbers(texts, decimal).reshape(-1, width)
+        filled[part], start = filled_cells(cells[part], numbers[part]), part.stop
     return Grid(cells, numbers, filled, decimal=decimal)
+
+
+def _strings_of(texts: pa.Array, is_ascii: bool) -> NDArray[Any]:
+    """Padded to one length, short texts pass from Arrow to NumPy without becoming Python strings."""
+    length = pc.max(pc.binary_length(texts)).as_py()
+    if not (is_ascii and 0 < length <= _LONGEST_PADDED):
+        return np.asarray(texts)
+    return np.frombuffer(pc.ascii_rpad(texts, length, "\0").buffers()[2], f"S{length}", len(texts))
 
 
 class Book:

@@ -5,10 +5,12 @@ import numbers
 import re
 from collections.abc import Iterable
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+from numpy.typing import NDArray
 
 from unmixcore.aliases import Floats
 
@@ -90,6 +92,13 @@ def decimal_marks(cells: Iterable[str]) -> str:
 def is_missing(text: str) -> bool:
     """Whether the text is one of the usual ways to say that there is no value."""
     return text.strip().lower() in _MISSING
+
+
+def to_texts(cells: NDArray[Any]) -> list[str]:
+    """`to_text` of each cell in a line. Those of a text file are done at once."""
+    if cells.dtype.kind == "T":
+        return list(np.strings.strip(cells).tolist())
+    return [to_text(cell) for cell in cells.tolist()]
 
 
 def to_text(cell: object) -> str:

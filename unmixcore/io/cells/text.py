@@ -16,6 +16,7 @@ from unmixcore.io.options import Question
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "vertical bars", ",": "commas", " ": "spaces"}
 GAP = "\x00"  # parts cells once they are found; `lines_of` leaves none in the text
 LONGEST_JUDGED = 3000  # characters of a line
+_MOST_CELLS_JUDGED = 60  # of a line
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32"), (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"),
@@ -107,7 +108,7 @@ def separator_of(lines: list[str]) -> str:
 
     def score(separator: str) -> tuple[float, bool]:
         rows = [row for row in (_split_line(line, separator) for line in sample) if len(row) > 1]
-        cells = (_UNIT.sub("", cell).strip() for row in rows for cell in row)
+        cells = (_UNIT.sub("", cell).strip() for row in rows for cell in row[:_MOST_CELLS_JUDGED])
         digits = sum(len(cell) for cell in cells if not isnan(to_number(cell, ".,")))
         # Spaces also part the numbers in tabbed text and in names, so they must win clearly.
         return digits * (0.5 if separator == " " else 1), bool(rows)

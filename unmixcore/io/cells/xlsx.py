@@ -21,6 +21,7 @@ from unmixcore.io.cells.sheet import SheetCells, near_cells
 _ROW_OR_CELL = re.compile(
     rb"<(?:\w+:)?row\b([^<>]*)>|<(?:\w+:)?c\b([^<>]*?)(?:/>|>([^<]*(?:<(?!/?(?:\w+:)?c\b)[^<]*)*)</(?:\w+:)?c>)"
 )
+_CELL = b'<c r="'  # how a cell starts, as nearly all programs write it
 _PLACE = re.compile(rb"""\br\s*=\s*["']([A-Za-z]*)(\d+)""")
 _VALUE = re.compile(rb"<(?:\w+:)?(?:v|t)\b[^<>/]*>[^<]")
 _BINARY_EXTENT = re.compile(rb"\x94\x01\x10(.{16})", re.DOTALL)  # the record BrtWsDim of an xlsb sheet
@@ -92,12 +93,19 @@ def _opened(content: bytes) -> Any:
 
 def _is_compact(xml: bytes) -> bool:
     """A quick look at the places of all cells, empty or not. It clears nearly every sheet."""
-    letters = re.findall(rb' r="([A-Z]+)', xml)
-    if not letters or len(letters) != xml.count(b"<c ") or b"<c>" in xml:
+    text = np.frombuffer(xml, np.uint8)
+    starts = np.flatnonzero(text[: -len(_CELL) - 3] == ord("<"))
+    starts = starts[text[starts + 1] == ord("c")]
+    starts = starts[np.isin(text[starts + 2], list(b" >\t\r\n"))]
+    if not len(starts) or any((text[starts + at] != byte).any() for at, byte in enumerate(_CELL)):
         return False
-    width = max(column_number(column.decode()) for column in set(letters)) + 1
+    columns, lettered = np.zeros(len(starts), np.int32), np.ones(len(starts), dtype=bool)
+    for at in range(len(_CELL), len(_CELL) + 3):
+        letters = text[starts + at]
+        lettered &= letters >= ord("A")
+        columns = np.where(lettered, 26 * columns + letters - (ord("A") - 1), columns)
     height = max(map(int, re.findall(rb'<row r="(\d+)', xml)), default=limits.MAX_CELLS)
-    return height * width <= 4 * len(letters)
+    return height * int(columns.max()) <= 4 * len(starts)
 
 
 def _without_strays(xml: bytes, name: str) -> tuple[bytes, tuple[str, ...]]:

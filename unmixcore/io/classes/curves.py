@@ -181,8 +181,8 @@ def _mended(table: Table, guesses: Guesses, options: ReadOptions, notes: list[st
             way = slice(None, None, 1 if kind == "passing" else -1)
             values = pd.DataFrame(values[:, way]).ffill(axis=1).fillna(0).to_numpy()[:, way]
         values = cumulative.differences(values, kind)
-    negative = faults.large_negatives(values)
-    faulty = missing | negative
+    negative, vast = faults.large_negatives(values), values > faults.VAST
+    faulty = missing | negative | vast
     lines = faults.cell_faults(table, faulty, falling=kind != "no")
     if (small := (values < 0) & ~negative).any():
         number = vocabulary.counted(int(small.sum()), "small negative value")
@@ -200,7 +200,9 @@ def _mended(table: Table, guesses: Guesses, options: ReadOptions, notes: list[st
         f"{faults.sample_place(table, at)} has a cell too many" for at in np.flatnonzero(overlong).tolist()
     ]
     guesses.faults += lines
-    return np.fmax(values, 0), overlong | faulty.any(axis=1)
+    amounts = np.fmax(values, 0)
+    amounts[vast] = 0
+    return amounts, overlong | faulty.any(axis=1)
 
 
 def _classes(

@@ -10,6 +10,7 @@ from unmixcore.io.layout.raw_table import Table, span_of
 from unmixcore.io.options import Doubt, Question
 
 SMALL_NEGATIVE = 0.005  # of the sample's total
+VAST = 1e300  # sums of larger numbers overflow
 # Above and below the usual total: a slipped digit gives a factor of ten, but a sample may well be small.
 _FAR_TOTALS = np.log(8), np.log(50)
 _MOST_LISTED = 200
@@ -26,7 +27,9 @@ def cell_faults(table: Table, faulty: Bools, falling: bool = False) -> list[str]
             )
             continue
         text, place = table.grid.text(row, column)[:40], table.grid.place(row, column)
-        if np.isfinite(table.values[sample, class_]):
+        if table.values[sample, class_] > VAST:
+            lines.append(f"{place} is too large to be an amount ({text})")
+        elif np.isfinite(table.values[sample, class_]):
             lines.append(
                 f"{place} {'turns the cumulative curve back' if falling else 'is negative'} ({text})"
             )

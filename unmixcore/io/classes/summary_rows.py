@@ -7,12 +7,14 @@ import pandas as pd
 
 from unmixcore.aliases import Bools, Floats
 from unmixcore.io import vocabulary
+from unmixcore.io.cells.numbers import to_texts
 from unmixcore.io.layout import evidence
 from unmixcore.io.layout.caption import title_of
 from unmixcore.io.layout.raw_table import Table, rows_named
 from unmixcore.io.options import Doubt
 
 _WIDEST_REPORT = 300
+_ONE_DIGIT = str.maketrans("123456789", "000000000")
 
 
 def only_samples(table: Table) -> Table:
@@ -114,9 +116,9 @@ def _other_measures(table: Table) -> Bools:
         return found
     first = int(table.columns.min())
     over = range(max(0, first - 4), first)
-    titles = [
-        " ".join(table.grid.text(row, column) for column in over) for row in table.rows[:3000, 0].tolist()
-    ]
+    heads = table.grid.cells[np.ix_(table.rows[:3000, 0], over)]
+    # With their digits made alike, the names of thousands of samples are a few titles.
+    titles = [" ".join(to_texts(own)).translate(_ONE_DIGIT) for own in heads]
     by_volume = any(map(vocabulary.BY_VOLUME.within, titles))
     for at, title in enumerate(titles):
         counted = (

@@ -11,7 +11,7 @@ import pandas as pd
 from unmixcore.aliases import Bools, Floats, Ints
 from unmixcore.io import vocabulary
 from unmixcore.io.cells.grid import Grid, column_letters
-from unmixcore.io.cells.numbers import to_text
+from unmixcore.io.cells.numbers import to_texts
 from unmixcore.io.layout.labels import Label
 from unmixcore.io.layout.size_rows import Header
 from unmixcore.io.pointing.excerpt import Block
@@ -68,7 +68,7 @@ def grid_orientation(grid: Grid) -> str:
 
 
 def texts(grid: Grid, rows: Ints, column: int) -> list[str]:
-    return [to_text(cell) for cell in grid.unmerged.cells[rows, column].tolist()]
+    return to_texts(grid.unmerged.cells[rows, column])
 
 
 def table_under(

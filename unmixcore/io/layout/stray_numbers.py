@@ -43,7 +43,9 @@ def stray_notes(header: Header, taken: Ints, rows: Ints) -> list[str]:
     after = int(header.columns[-1]) + 1
     if after < grid.shape[1] and not grid.filled[: rows[0], after].any():
         columns.add(after)
-    columns |= {at for at, end in ((int(header.columns[0]) - 1, 0), (after, -1)) if _continues(header, at, end)}
+    columns |= {
+        at for at, end in ((int(header.columns[0]) - 1, 0), (after, -1)) if _continues(header, at, end)
+    }
     strays = [c for c in sorted(columns - {0, *taken.tolist()}) if np.isfinite(grid.numbers[rows, c]).any()]
     named = vocabulary.listing(grid.text(header.row, column) or grid.column_name(column) for column in strays)
     return [Doubt(f"Kept beside the classes, as they do not fit their series: {named}.")] if strays else []
@@ -57,7 +59,11 @@ def _continues(header: Header, column: int, end: int) -> bool:
     text = grid.text(header.row, column)
     spoilt = is_missing(text) or text.startswith("#") or re.search(r"\d[.,]\d", text) is not None
     ratios = grid.numbers[header.beneath, column] / header.values[:, end]
-    return spoilt and not vocabulary.STATISTIC.within(text) and bool(np.mean((ratios > 0.1) & (ratios < 2)) > 0.7)
+    return (
+        spoilt
+        and not vocabulary.STATISTIC.within(text)
+        and bool(np.mean((ratios > 0.1) & (ratios < 2)) > 0.7)
+    )
 
 
 def with_unlabelled_pan(header: Header, notes: list[str]) -> Header:

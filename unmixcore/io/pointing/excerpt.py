@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from unmixcore.aliases import Ints
-from unmixcore.io.cells.numbers import to_text
+from unmixcore.io.cells.numbers import to_texts
 
 # All classes of any instrument are in sight, with as many samples as a browser draws at once.
 _MOST_LINES, _MOST_CELLS, _LAST_LINES, _LONGEST_TEXT = 330, 14_000, 10, 60
@@ -31,8 +31,8 @@ class Excerpt:
         most_across = min(_MOST_LINES, _MOST_CELLS // max(1, min(along, _MOST_LINES)))
         sides = _ends(along, _MOST_LINES), _ends(across, most_across)
         rows, columns = sides if classes_run_down else sides[::-1]
-        shown = cells[np.ix_(rows, columns)].tolist()
-        return cls(rows, columns, [[to_text(cell)[:_LONGEST_TEXT] for cell in row] for row in shown])
+        shown = cells[np.ix_(rows, columns)]
+        return cls(rows, columns, [[text[:_LONGEST_TEXT] for text in to_texts(row)] for row in shown])
 
     @property
     def corner(self) -> list[list[str]]:
