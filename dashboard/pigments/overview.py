@@ -15,6 +15,7 @@ from unmixcore.export.tables import csv_bytes, file_stem
 from unmixcore.io.pigments.builtin import TITLES
 from unmixcore.io.pigments.samples import PigmentSamples
 from unmixcore.pigments import PigmentResult
+from unmixcore.pigments.clusters import FEWEST_SAMPLES
 from unmixcore.pigments.settings import MOST_CLUSTERS
 from unmixcore.plots.pigments import composition, places
 
@@ -42,7 +43,7 @@ def table_in_use(samples: PigmentSamples) -> None:
         key=key,
         on_change=take,
         label_visibility="collapsed",
-        width=330,
+        width=310,
     )
     st.caption(
         "",
@@ -142,6 +143,8 @@ def _clusters(row: DeltaGenerator, result: PigmentResult, shares: bool) -> None:
     with right:
         chart(composition.stack(result, shares, "group"), "pigment_clusters")
     st.caption("Samples with like pigment ratios join low in the tree. Each cluster gets ratios of its own.")
+    if len(result.clusters.names) == 1:
+        st.caption(f"Unmix suggests no cluster under {FEWEST_SAMPLES} samples. To split these, press +.")
 
 
 def _cluster_toggle() -> None:

@@ -26,7 +26,7 @@ else:
 
     # A fit that fails leaves the editors in place, since that is where it is mended.
     result = None
-    with st.container(), guarded():
+    with st.container(key="pigment_fit"), guarded():
         result = fits.current()
         if result is not None:
             overview.headline(result)

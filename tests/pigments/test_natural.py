@@ -206,3 +206,16 @@ def test_a_list_of_bounds_for_any_sea_gives_prochlorococcus_only_with_its_diviny
     assert uc.unmix_pigments(samples.assign(Dvchla=0.3), bounds).shares["Pro"].item() == pytest.approx(
         0.15, 0.02
     )
+
+
+def test_shares_that_rest_on_no_marker_are_not_passed_off_as_results():
+    samples, ratios, *_ = survey(0, 0.25, 14)
+    unmarked = samples.copy()
+    unmarked.iloc[:3, :-1] = 0.0
+    result = uc.unmix_pigments(unmarked, ratios)
+    assert "above the detection limit in 3 samples" in result.warnings[0]
+    assert result.scatter == pytest.approx(uc.unmix_pigments(samples[3:], ratios).scatter, abs=0.01)
+    assert said(uc.unmix_pigments(samples * 1e-6, ratios), "above the detection limit in 14 samples")
+    assert "only 1 of the table's 8 taxa" in uc.unmix_pigments(samples[["Fuco", "Chl a"]]).warnings[0]
+    too_much = samples.rename(columns={"Chl a": "Tchla"}).eval("DVchla = 2 * Tchla")
+    assert said(uc.unmix_pigments(too_much), "DVchla exceeds the total")

@@ -64,11 +64,11 @@ def pigment_paragraph(result: PigmentResult, runs: Iterable[Any] = ()) -> Paragr
         f"{100 * result.scatter:.0f} %. Shares are posterior means under a Dirichlet prior learnt from the "
         f"samples, approximated by expectation propagation, with {100 * result.level:g} % intervals.",
     ]
-    if result.clusters is not None:
+    if result.clusters is not None and len(result.clusters.names) > 1:
         sentences.append(
             "Samples were clustered by Ward's method on their log ratios of pigments to chlorophyll a."
         )
-    if result.grouped:
+    if len(result.group_ratios) > 1:
         sentences.append(f"These groups were fitted apart: {', '.join(result.group_ratios)}.")
     sentences += [f"The pigments cannot tell apart {' and '.join(members)}." for members in result.confounded]
     for run in runs:

@@ -28,6 +28,7 @@ _FAR_FACTOR = 0.6 * MOST_FACTOR
 def cautions(result: PigmentResult) -> list[str]:
     if result.method == "natural":
         return [
+            *_about_evidence(result),
             *_about_separation(result),
             *_about_absence(result),
             *_about_prochlorococcus(result),
@@ -35,6 +36,7 @@ def cautions(result: PigmentResult) -> list[str]:
             *_about_mean_ratios(result),
         ]
     return [
+        *_about_evidence(result),
         *_about_separation(result),
         *_about_zeros(result),
         *_about_the_fit(result),
@@ -58,6 +60,25 @@ def scatter_notes(result: PigmentResult) -> list[str]:
             "pigments show that those taxa are there."
         )
     return notes
+
+
+def _about_evidence(result: PigmentResult) -> list[str]:
+    """Shares add up to 1 however little the markers say."""
+    inputs, found = result.inputs, []
+    markers, spread = inputs.measured.iloc[:, :-1], inputs.measured_sd.iloc[:, :-1]
+    offered = len(result.ratio_table.values) - len(result.settings.without_taxa)
+    if len(result.taxa) < offered / 2:
+        found.append(
+            f"The samples have the pigments of only {len(result.taxa)} of the table's {offered} taxa. The "
+            f"chlorophyll a of the others is counted under {listed(result.taxa)}. Check the matching."
+        )
+    unmarked = ~(markers > spread).any(axis=1) & result.shares.notna().any(axis=1)
+    if unmarked.any():
+        found.append(
+            f"No marker pigment is above the detection limit in {samples_named(markers.index[unmarked])}. Do "
+            "not use their shares, and check that the limit is in the unit of your concentrations."
+        )
+    return found
 
 
 def _about_separation(result: PigmentResult) -> list[str]:

@@ -44,6 +44,10 @@ def divinyl_to_add(
         taken = f"{column} is taken as the total, with {divinyl} already in it."
     if guessed:
         taken += " Its name does not say. Confirm or change whether divinyl chlorophyll a must be added."
+    if not choice and largest > 1.1:
+        warnings.append(
+            f"{divinyl} exceeds the total, {column}, in some samples. Check those columns' units."
+        )
     (warnings if guessed and largest > 0.02 else notes).append(taken)
     return divinyl if choice else None
 

@@ -52,7 +52,9 @@ def solve(problem: Problem, scattering: Bools, seed: int = 0) -> NaturalFit:
     """`scattering` is taxa by pigments: false for a marker that is its taxon's chlorophyll a itself."""
     stated, problem = problem, _with_honest_zeros(problem)
     count = len(problem.measured)
-    rows = np.sort(np.random.default_rng(seed).permutation(count)[:_MOST_LEARNT_FROM])
+    order = np.random.default_rng(seed).permutation(count)
+    marked = order[problem.values[order, :-1].any(axis=1)]  # chlorophyll a alone says nothing of the ratios
+    rows = np.sort((marked if len(marked) else order)[:_MOST_LEARNT_FROM])
     varies = np.column_stack([scattering[:, :-1], scattering[:, :-1].all(axis=1)]).astype(float)
 
     ratios, samples = Ratios(problem), Samples(problem.rows(rows), problem.prior)
