@@ -107,14 +107,18 @@ def show(result: BayesResult) -> None:
     if (reason := result.withheld) is None:
         _headline(result)
     result = cast(BayesResult, fits.named(result))
+    ending = result.notes[:1] if "draws_taken" in result.details else []  # 0.1.0 did not note it
     if reason is not None:
         # Its other warnings are about an answer that is not shown.
         st.warning(f"**No result.** {literal(reason)}", icon=":material/warning:")
-        ending = result.notes[:1] if "draws_taken" in result.details else []  # 0.1.0 did not note it
         st.caption(literal(" ".join([*ending, _settings_of(result)])))
         _chains(result)
         return
-    chains.show_verdict(result.verdict, result.warnings, [*result.notes, _settings_of(result)])
+    if ending:
+        st.caption(literal(ending[0]))
+    if result.count_report is not None and (text := _disagreement(result)):
+        st.markdown(f":material/balance: {literal(text)}")
+    chains.show_verdict(result.verdict, result.warnings, [*result.notes[len(ending) :], _settings_of(result)])
     view = state.view()
     side_by_side(
         end_members=end_members.spectra(result, view), abundances=end_members.abundance_panels(result, view)
@@ -127,6 +131,4 @@ def show(result: BayesResult) -> None:
     if result.count_report is not None:
         st.subheader("How many end members?", anchor=False)
         show_count(result)
-        if text := _disagreement(result):
-            st.markdown(f":material/balance: {literal(text)}")
     _chains(result)

@@ -33,8 +33,16 @@ def test_a_learnt_dirichlet_reaches_beyond_well_mixed_samples():
 @pytest.mark.parametrize("variation", [{"drift": 0.08}, {"reshaping": 0.15}], ids=["drift", "reshaping"])
 def test_variation_is_not_taken_for_an_end_member(variation):
     result = uc.unmix(core([1, 1, 1], 60, **variation)[0], None, "bayes", **BRIEF)
-    assert result.count == 3
+    assert result.count_posterior[3] > 0.9
     assert result.count_posterior.sum() == pytest.approx(1)
+
+
+@pytest.mark.parametrize(("true", "withheld"), [(7, False), (10, True)])
+def test_many_end_members_are_not_taken_for_surplus(true, withheld):
+    sources = np.array([peak(mode, 0.3) for mode in np.geomspace(1, 600, true)])
+    data = mix(sources, np.random.default_rng(0).dirichlet(np.ones(true), 70), white_noise=1e-4).data
+    result = uc.unmix(data, None, "bayes", draws=20, burn_in=0, chains=1)
+    assert (result.count, "upper limit" in result.withheld) == (min(true, 8), withheld)
 
 
 def test_stray_samples_get_no_end_member():

@@ -49,15 +49,15 @@ def count_warnings(report: CountReport, covariance: str, data: Floats, fitted: F
     error = float(np.median(np.linalg.norm(data - fitted, axis=1) / np.linalg.norm(data, axis=1)))
     if error > _LARGEST_ERROR:
         said.append(
-            f"This count misses {error:.0%} of a typical sample. Unless your sediments vary that much, the "
+            f"This count misses {100 * error:.0f} % of a typical sample. Unless your sediments vary that much, the "
             "count is too low: try one more, and see whether the new end member makes sense."
         )
     if probability.max() < _SURE:
         rival = probability.drop(report.best).idxmax()
         said.append(
-            f"The count is not settled: {report.best} has a probability of {probability.max():.0%} and "
-            f"{rival} of {probability[rival]:.0%}. The end members shown are those for {report.best}; "
-            f"look at {rival} too."
+            f"The count is not settled: it is {report.best} with a probability of "
+            f"{100 * probability.max():.0f} %, or {rival} with {100 * probability[rival]:.0f} %. The end "
+            f"members shown are those for {report.best}; look at {rival} too."
         )
     if covariance == "unstructured":
         said.append("Do not trust this count: the unstructured model can take whole end members for errors.")
@@ -78,7 +78,7 @@ def misfit_warnings(data: Floats, fitted: Floats, count: int) -> list[str]:
     if misfit <= 1.5 * best + 0.02 * total + 1e-9:
         return []
     return [
-        f"This fit misses {misfit / total:.0%} of the differences between samples, where the closest fit "
-        f"would miss {best / total:.0%}. The model puts the rest down to errors and odd samples. Compare "
-        "it with another method before you rely on it."
+        f"This fit misses {100 * misfit / total:.0f} % of the differences between samples, where the closest "
+        f"fit would miss {100 * best / total:.0f} %. The model puts the rest down to errors and odd samples. "
+        "Compare it with another method before you rely on it."
     ]

@@ -2,7 +2,7 @@
 
 No model of the errors is exactly right, and with enough samples the evidence proper would buy an end member
 for every flaw. So each has a price in log-likelihood per sample. Part of it is read from the data: twice
-what counts that are surely too high still gain (the slope heuristic of Birgé and Massart 2007).
+what the highest counts still gain (the slope heuristic of model selection), and the error of such a fit.
 """
 
 import numpy as np
@@ -19,6 +19,11 @@ from unmixcore.methods.support.checks import largest_count
 _LEAST_PRICE = 0.75
 _PRICE_DOUBT = 0.3  # standard deviation of the price's logarithm
 _SURPLUS, _USUAL_TOP = 4, 10  # the slope is that of the last so many counts, which run at least this far
+_SURELY_REAL = 3.0  # a gain that no surplus end member brings: the typical sample is 20 times as likely
+# Without a limit, one end member that varies wildly explains any mixture. A miss of this share of a sample
+# is about what a narrow peak leaves when it drifts by a tenth of its size.
+_USUAL_MISS = 0.15
+_EXCESS_COST = 4.0  # in log-likelihood per sample, for each further squared usual miss
 _MOST_SAMPLES = 250  # the price is per sample, so more would change little
 _RESAMPLES = 2000
 
@@ -35,13 +40,12 @@ def weigh_counts(
     for count in range(1, top + 1):
         progress((count - 1) / top)
         fits.append(fit_pilot(samples, count, freedom).log_likelihoods)
-    likelihoods = np.array(fits)
-    means = likelihoods.mean(1)
-    slope = max(means[-1] - means[-1 - _SURPLUS], 0) / _SURPLUS if has_surplus else 0.0
-    price = _LEAST_PRICE + 2 * slope
-    each = count_probabilities(likelihoods, price, rng, _roughness(np.diff(means), has_surplus))
+    likelihoods = np.array(fits) + _log_prior_of_variation(samples, top)[:, None]
+    gains = np.diff(likelihoods.mean(1))
+    slope, roughness = _surplus_gain(gains) if has_surplus else (0.0, 0.0)
+    price = _LEAST_PRICE + 2 * slope + roughness
+    each = count_probabilities(likelihoods, price, rng, roughness)
     probability = np.bincount(np.minimum(np.arange(top), most - 1), each, most)
-    gains = pd.Series(np.diff(means), range(2, top + 1))
     table = pd.DataFrame({"probability": probability}, pd.RangeIndex(1, most + 1, name="count"))
     text = (
         f"Every count from 1 to {top} was fitted, with end members that may drift and change shape from "
@@ -49,16 +53,24 @@ def weigh_counts(
         "times as likely. The probabilities allow for doubt about that bar, and for the luck of sampling "
         "and fitting."
     )
-    return CountReport("fits", text, table.assign(gain=gains, price=price), pd.DataFrame(), ())
+    table = table.assign(gain=pd.Series(gains, range(2, top + 1)), price=price)
+    return CountReport("fits", text, table, pd.DataFrame(), ())
 
 
-def _roughness(gains: Floats, has_surplus: bool) -> float:
-    """The error of one count's mean log-likelihood.
+def _log_prior_of_variation(samples: Samples, top: int) -> Floats:
+    """Per sample and by count: it falls once the closest plane misses the typical sample unusually far."""
+    squares = ((samples.curves - samples.components.mean) ** 2).sum(1, keepdims=True)
+    explained = np.pad(samples.scores**2, ((0, 0), (1, 0))).cumsum(1)[:, :top]
+    misses = np.median((squares - explained) / (samples.curves**2).sum(1, keepdims=True), axis=0)
+    return -_EXCESS_COST * np.maximum(misses / _USUAL_MISS**2 - 1, 0)
 
-    Exact fits would never lose by a further end member, and surplus ones would all gain much the same.
-    """
-    scatter = gains[-_SURPLUS:].std(ddof=1) if has_surplus else 0.0
-    return max(scatter, -gains.min(initial=0)) / np.sqrt(2)
+
+def _surplus_gain(gains: Floats) -> tuple[float, float]:
+    """What an end member too many gains, and the error of one count's mean log-likelihood."""
+    surplus = gains[-_SURPLUS:][gains[-_SURPLUS:] < _SURELY_REAL]
+    if len(surplus) < 2:
+        return 0.0, 0.0
+    return max(surplus.mean(), 0.0), surplus.std(ddof=1) / np.sqrt(2)  # a gain holds the errors of two fits
 
 
 def count_probabilities(
