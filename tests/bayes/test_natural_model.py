@@ -50,7 +50,7 @@ def test_stray_samples_get_no_end_member():
     assert mean_angle(END_MEMBERS, uc.unmix(data, 3, "bayes", draws=60, chains=2).end_members.to_numpy()) < 2
 
 
-@pytest.mark.parametrize("count", [1, 2, 4, None])
+@pytest.mark.parametrize("count", [1, 3, 4, None])
 @pytest.mark.parametrize("shape", [(4, 30), (30, 4), (5, 5)])
 def test_small_tables_give_compositions(shape, count):
     data = np.random.default_rng(0).dirichlet(np.ones(shape[1]), shape[0])

@@ -49,8 +49,8 @@ def count_warnings(report: CountReport, covariance: str, data: Floats, fitted: F
     error = float(np.median(np.linalg.norm(data - fitted, axis=1) / np.linalg.norm(data, axis=1)))
     if error > _LARGEST_ERROR:
         said.append(
-            f"This count misses {100 * error:.0f} % of a typical sample. Unless your sediments vary that much, the "
-            "count is too low: try one more, and see whether the new end member makes sense."
+            f"This count misses {100 * error:.0f} % of a typical sample. Unless your sediments vary that "
+            "much, the count is too low: try one more, and see whether the new end member makes sense."
         )
     if probability.max() < _SURE:
         rival = probability.drop(report.best).idxmax()

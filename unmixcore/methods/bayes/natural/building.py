@@ -10,6 +10,7 @@ from unmixcore.methods.bayes.natural.moves.corners import corner_normal
 from unmixcore.methods.bayes.natural.pilot import Pilot, Samples
 from unmixcore.numerics.closure import close
 from unmixcore.numerics.least_squares import fcls
+from unmixcore.numerics.min_volume import min_volume_simplex
 from unmixcore.numerics.plane import fit_plane
 
 # Ever less trust in the pilot's errors: the share of each covariance that is replaced by one white
@@ -22,6 +23,7 @@ _ALLOWANCE = 2.5  # the prior's width below zero, in standard errors
 _SPREAD = 0.25  # a dispersed end member moves by up to this share of the way to the others
 _INSIDE = 1e-3  # starts are kept this far off the simplex's faces
 _ROUNDS = 6
+_FLAT = 0.05  # a simplex's thinnest spread, over that of the samples on their last axis
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +66,7 @@ def build_anchor(samples: Samples, pilot: Pilot, freedom: float, shrinkage: floa
     white = (least / sound.sum() / scores.shape[1] + samples.blur) * np.eye(scores.shape[1])
     # The fewer samples there are to a component, the less the pilot can have learnt of the errors.
     least_doubt = min((scores.shape[1] / len(scores)) ** 2, _MOST_FOR_FEW)
+    start = _with_volume(pilot.corners, scores)
     for doubt, least_freedom in (step for step in _DOUBTS if step[0] >= least_doubt):
         precisions = np.linalg.inv((1 - doubt) * pilot.covariances + doubt * white)
         firmness = np.zeros(samples.curves.shape[1])
@@ -76,12 +79,27 @@ def build_anchor(samples: Samples, pilot: Pilot, freedom: float, shrinkage: floa
             shrinkage,
             samples.blur,
         )
-        corners, weights, scale, residuals = _refit(model, pilot.corners, pilot.weights)
+        corners, weights, scale, residuals = _refit(model, start, pilot.weights)
         if (residuals[sound] ** 2).sum() <= allowed:
             break
     model = replace(model, precisions=model.precisions / scale)
     anchor = Anchor(model, corners, weights, doubt, close(samples.components.curves(scores - residuals)))
     return replace(anchor, model=replace(model, firmness=_firmness(model, anchor.state_at(corners))))
+
+
+def _with_volume(corners: Floats, scores: Floats) -> Floats:
+    """The pilot flattens an axis that its errors can explain. Then least squares gives the start."""
+    count = len(corners)
+    if count == 1:
+        return corners
+    thinnest, of_samples = (
+        np.linalg.svd(rows - rows.mean(0), compute_uv=False)[count - 2] / np.sqrt(len(rows))
+        for rows in (corners, scores)
+    )
+    if thinnest > _FLAT * of_samples:
+        return corners
+    plane = fit_plane(scores, count, robust=False)
+    return plane.curves(min_volume_simplex(plane.coordinates(scores), _FLAT * of_samples))
 
 
 def _refit(model: Model, corners: Floats, weights: Floats) -> tuple[Floats, Floats, float, Floats]:
