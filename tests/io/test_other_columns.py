@@ -143,3 +143,20 @@ def test_one_name_in_two_spellings_of_its_accent_is_one_sample():
     ]
     lines[3][0], lines[5][0] = "e\u0301", " é "
     check(read([["Sample", "Size", "Amount"], *lines]), PERCENT[:2], SIZES, samples="éa")
+
+
+def test_groups_that_share_out_more_taxa_than_there_are_samples():
+    counts = np.random.default_rng(1).integers(0, 30, (12, 40))
+    taxa = [f"{genus} {kind}" for genus in TAXA for kind in ("alba", "nigra", "minor", "major", "nana")]
+    sums = counts[:, ::2].sum(axis=1), counts[:, 1::2].sum(axis=1)
+    check(read(under(["Depth", "Forest", "Meadow", *taxa], DEPTH, *sums, counts)), counts, None, DEPTH)
+
+
+def test_small_counts_of_species_are_not_long_form():
+    counts = np.random.default_rng(2).integers(1, 5, (12, 20))
+    check(
+        read(under(["Depth", *(f"Species {c}" for c in "abcdefghijklmnopqrst")], DEPTH, counts)),
+        counts,
+        None,
+        DEPTH,
+    )

@@ -155,3 +155,13 @@ def test_a_layout_fits_the_next_file_with_more_samples(tmp_path):
     for layout in (first.layout, tmp_path / "lab.json"):
         check(read(BARE, layout=layout), GRAMS, SIZES, DEPTH, NAMES)
     check(read(BARE, layout=first.layout, depth=False), GRAMS, SIZES, None, NAMES)
+
+
+@pytest.mark.parametrize(("turn", "place"), [(list, [2, 3]), (turned, [3, 2])])
+def test_a_faulty_cell_is_marked_in_the_grid(turn, place):
+    sizes = np.geomspace(1, 1000, 16)
+    rows = under(["Sample", *sizes], names(8), mixtures(sizes, 8))
+    rows[2][3] = "spilt"
+    with pytest.raises(uc.InputError) as refusal:
+        read(turn(rows))
+    assert np.argwhere(np.array(roles_shown(refusal.value.guesses, {})) == "faulty").tolist() == [place]

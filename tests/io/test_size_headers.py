@@ -1,5 +1,7 @@
 """The many ways in which people and programs spell a row of sizes."""
 
+from itertools import pairwise
+
 import numpy as np
 import pytest
 
@@ -107,3 +109,15 @@ def test_weighed_classes_without_a_size_are_asked_about():
 def test_a_pebble_count_without_a_unit_is_asked_about():
     content = as_text(under(["Site", 2, 4, 8, 16, 32, 64, 128, 256], NAMES, WEIGHTS.round())).encode()
     assert {"unit": "mm"} in read_with_guesses(content).guesses.questions[0].answers.values()
+
+
+@pytest.mark.parametrize("beside", [["Bottom", "Top"], ["Mud %", "Carbon"]])
+def test_what_follows_the_sieves_and_is_no_pan(beside):
+    data = read(under(["Sample", *MM, *beside], NAMES, WEIGHTS[:, :0:-1], np.arange(8) + 2.0, np.arange(8.0)))
+    check(data, WEIGHTS[:, 1:], data.sizes_um)
+
+
+@pytest.mark.parametrize("again", [centres(EDGES).round(1), range(5, -3, -1)])
+def test_centres_or_phi_under_the_ranges_are_no_sample(again):
+    header, *rows = under(["Sample", *(f"{a:g}-{b:g} µm" for a, b in pairwise(EDGES))], NAMES, WEIGHTS)
+    check_sieves(read([header, ["", *again], *rows]))

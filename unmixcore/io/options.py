@@ -143,6 +143,8 @@ class Guesses:
         The sheet as text, without the middle of a large one.
     places : Places or None
         Where in the sheet the table was found.
+    faulty_cells : list of tuple
+        The row and column in the sheet, from 0, of the first faulty cells.
     """
 
     sheet: str | None = None
@@ -164,6 +166,7 @@ class Guesses:
     corrections: list[str] = field(default_factory=list)
     excerpt: Excerpt | None = None
     places: Places | None = None
+    faulty_cells: list[tuple[int, int]] = field(default_factory=list)
 
     @property
     def corner(self) -> list[list[str]]:

@@ -34,10 +34,10 @@ function draw(sheet, data) {
 }
 
 // Streamlit mounts the grid anew after each pick, so the window keeps its scrolling. A new sheet opens at
-// its amounts, if they would be out of sight.
+// its first faulty cell or its amounts, if they would be out of sight.
 function scrollBack(sheet, texts) {
   if (window.unmixSheet?.texts !== texts) {
-    const first = sheet.querySelector("td.amounts");
+    const first = sheet.querySelector("td.faulty") ?? sheet.querySelector("td.amounts");
     const far = (offset, room) => (offset > 0.8 * room ? offset - room / 2 : 0);
     const [left, top] = [far(first?.offsetLeft, sheet.clientWidth), far(first?.offsetTop, sheet.clientHeight)];
     window.unmixSheet = { texts, left, top };

@@ -184,6 +184,7 @@ def _mended(table: Table, guesses: Guesses, options: ReadOptions, notes: list[st
     negative, vast = faults.large_negatives(values), values > faults.VAST
     faulty = missing | negative | vast
     lines = faults.cell_faults(table, faulty, falling=kind != "no")
+    guesses.faulty_cells = faults.places_in_sheet(table, faulty)
     if (small := (values < 0) & ~negative).any():
         number = vocabulary.counted(int(small.sum()), "small negative value")
         note = Note(f"Set {number} to zero (the lowest was {values[small].min():.3g}).")

@@ -42,6 +42,11 @@ def cell_faults(table: Table, faulty: Bools, falling: bool = False) -> list[str]
     return lines
 
 
+def places_in_sheet(table: Table, faulty: Bools) -> list[tuple[int, int]]:
+    cells = [table.cell(*place) for place in np.argwhere(faulty)[:_MOST_LISTED].tolist()]
+    return [(column, row) if table.grid.turned else (row, column) for row, column in cells if row >= 0]
+
+
 def summary(lines: list[str]) -> str:
     return "; ".join(lines[:5]) + ("; and more" if len(lines) > 5 else "")
 
@@ -104,9 +109,10 @@ def _far_totals(table: Table, amounts: Floats, kept: Bools) -> list[str]:
     usual = np.median(logs[kept])
     spread = 1.48 * np.median(np.abs(logs[kept] - usual))
     far = np.abs(logs - usual)
-    if not (
-        odd := np.flatnonzero(kept & (far > np.maximum(5 * spread, np.where(logs > usual, *_FAR_TOTALS))))
-    ).size:
+    far_off = far > np.maximum(5 * spread, np.where(logs > usual, *_FAR_TOTALS))
+    # One slipped cell shows sooner: it alone outweighs every other sample, twice over.
+    spiked = (amounts.max(axis=1) > 2 * np.exp(np.sort(logs[kept])[-2])) & (far > 3 * spread)
+    if not (odd := np.flatnonzero(kept & (far_off | spiked))).size:
         return []
     places = vocabulary.listing(
         (f"{named_place(table, at)} holds {np.exp(logs[at] - usual):.3g} times" for at in odd[:5].tolist()),

@@ -38,7 +38,7 @@ def with_marks_restored(table: Table, notes: list[str]) -> Table:
         return replace(table, values=np.where(proved[:, None], mended, values))
     # Nothing between 1 and 1000, though there are decimals below and whole numbers above.
     between = ((values >= 1) & (values % 1 > 0)).any(axis=1)
-    if (struck := fractional & (large.sum(axis=1) > 1) & ~between).sum() > 1:
+    if table.labels is not None and (struck := fractional & (large.sum(axis=1) > 1) & ~between).sum() > 1:
         text = (
             f"Decimal marks seem to be lost in {_places(table, struck)}: their values are either under 1 or "
             "whole numbers over 1,000. Mend the file."

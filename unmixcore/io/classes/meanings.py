@@ -195,10 +195,8 @@ def _correction(best: Judged[Meaning], plainest: Judged[Meaning]) -> Correction:
         sizes_are_as_stated: "the file says so",
         values_are_as_stated: "the file calls them so",
     }
-    limits = f"sizes are {SIZES_ARE[ours.sizes_are or 'centres']}" + " of classes" * (
-        ours.sizes_are != "centres"
-    )
-    found = [limits] * (ours.sizes_are != plain.sizes_are)
+    sizes_are = SIZES_ARE[ours.sizes_are or "centres"].replace("limits", "limits of classes")
+    found = [f"sizes are {sizes_are}"] * (ours.sizes_are != plain.sizes_are)
     found += [f"values are {DENSITIES[ours.density]}"] * (ours.density != plain.density)
     why = [reason for check, reason in reasons.items() if check in best.passed - plainest.passed]
     off = medians.error_of_median(plain.amounts, plain.edges, ours.amounts, ours.edges)

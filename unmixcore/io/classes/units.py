@@ -8,7 +8,7 @@ from unmixcore.aliases import Floats
 from unmixcore.io import vocabulary
 from unmixcore.io.classes.sizes import UNIT_NAMES, are_sieves
 from unmixcore.io.layout import evidence
-from unmixcore.io.layout.labels import MICROMETRES, Label, positions
+from unmixcore.io.layout.labels import ASTM, MICROMETRES, Label, positions
 from unmixcore.io.options import Doubt, Question
 from unmixcore.io.verdicts import Verdict, if_so, judge, unless
 
@@ -53,6 +53,8 @@ CHECKS = (finest_can_be_measured, coarsest_is_that_of_a_sediment, ends_at_the_sa
 def unit_of(labels: list[Label], caption: str) -> tuple[str, str]:
     """The unit of the sizes ("none" for mere numbering), and a note on how it was known."""
     stated = [label.unit for label in labels if label.unit]
+    if any(label.prefix == ASTM for label in labels):
+        return "mm", "The sieves go by number or by inches, and were given their openings (ASTM E11)."
     if stated:
         return max(stated, key=stated.count), "The unit of the sizes is in their headers."
     sizes = np.unique(positions(labels))

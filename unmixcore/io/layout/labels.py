@@ -3,7 +3,7 @@
 import math
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Sequence
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
@@ -17,6 +17,7 @@ from unmixcore.io.layout import evidence
 from unmixcore.io.layout.spellings import respelled
 
 MICROMETRES = {"um": 1.0, "mm": 1e3, "nm": 1e-3, "m": 1e6}
+ASTM = "astm sieve"  # the prefix of a size that the file gives as a sieve's number, or in inches
 # Openings in mm of the numbered sieves of ASTM E11.
 _MESH = {
     4: 4.75, 5: 4.0, 6: 3.35, 7: 2.8, 8: 2.36, 10: 2.0, 12: 1.7, 14: 1.4, 16: 1.18, 18: 1.0, 20: 0.85,
@@ -76,7 +77,7 @@ def parse_label(header: str, decimal: str = ".") -> Label | None:
         text = pattern.sub(usual, text)
     if inches := _INCHES.fullmatch(text):
         size = 25.4 * (float(inches[1] or 0) + int(inches[2] or 0) / int(inches[3] or 1))
-        return Label(size, size, "size", "mm", "sieve") if size else None
+        return Label(size, size, "size", "mm", ASTM) if size else None
     text = re.sub(r"(?<=\d)p(?=\d)", ".", text)  # 0p5, where a name may hold no point
     if interval := _INTERVAL.fullmatch(text):
         low, high = sorted((float(interval[1]), float(interval[2])))
@@ -140,16 +141,17 @@ def labels_in(grid: Grid, row: int) -> dict[int, Label]:
 
 
 def _sieve(number: float) -> Label:
-    return Label(_MESH[int(number)], _MESH[int(number)], "size", "mm", "sieve")
+    return Label(_MESH[int(number)], _MESH[int(number)], "size", "mm", ASTM)
 
 
-def _are_mesh_numbers(numbers: list[float], headers: Iterable[str]) -> bool:
+def _are_mesh_numbers(numbers: list[float], headers: Collection[str]) -> bool:
     """Bare numbers of standard sieves, coarsest first, beside a word such as "Mesh"."""
-    standard = len(numbers) >= 5 and all(number in _MESH for number in numbers) and numbers[-1] >= 100
+    standard = len(numbers) >= 5 and all(number in _MESH for number in numbers) and numbers[-1] > 100
     return (
         standard
         and numbers == sorted(set(numbers))
-        and any(_MESH_HEADS.within(text) and not vocabulary.unit_in(text) for text in headers)
+        and any(map(_MESH_HEADS.within, headers))
+        and not any(map(vocabulary.unit_in, headers))
     )
 
 

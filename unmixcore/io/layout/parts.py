@@ -42,7 +42,7 @@ def parts_among(names: dict[int, str], units: dict[int, str], block: Floats) -> 
         sums = sorted({*sums, *groups})
     if set(sums) & set(whole):  # the groups close, so their members are the parts
         members = [column for column in columns if column not in sums]
-        if closed := _closed(block, members, totals):
+        if 2 * len(closed := _closed(block, members, totals)) > len(members):  # fewer make a subtotal
             return Parts(closed, True, tuple(sums))
         sums = sorted({*sums, *whole}) if 2 * len(whole) < len(members) else sums
         # What stands beyond the sums, on the other side from their members, is outside the whole.
@@ -112,11 +112,12 @@ def _closed(block: Floats, columns: list[int], totals: Floats, tolerance: float 
 
 def _sums(block: Floats, columns: list[int]) -> tuple[list[int], list[int]]:
     """The columns that equal the sum of others in every sample, and those others."""
-    values = np.nan_to_num(block[:60])
+    values = np.nan_to_num(block)
     sums, summed = list[int](), list[int]()
     if len(values) < 3 or len(columns) > _WIDEST_SEARCHED:
         return sums, summed
-    for column in sorted(columns, key=lambda column: -values[:, column].sum())[:_MOST_SUMS_TRIED]:
+    largest = sorted(columns, key=lambda column: -values[:, column].sum())[:_MOST_SUMS_TRIED]
+    for column in largest:
         own, others = values[:, column], [other for other in columns if other != column and other not in sums]
         if len(others) < 2 or not own.std() > 5 * _SUMMED * abs(own.mean()):
             continue
@@ -130,7 +131,17 @@ def _sums(block: Floats, columns: list[int]) -> tuple[list[int], list[int]]:
         elif members := _scattered_members(values, column, others, 2 * slack):
             sums.append(column)
             summed += members
+    sums = sums or _groups_of_the_rest(values, columns, largest)
     return sorted(sums), [column for column in summed if column not in sums]
+
+
+def _groups_of_the_rest(values: Floats, columns: list[int], largest: list[int]) -> list[int]:
+    """The few largest columns, if they add up to just as much as all the others do."""
+    half = values[:, columns].sum(axis=1) / 2
+    for count in range(2, min(len(largest), len(columns) // 3) + 1 if len(values) >= _FEWEST_TO_PROVE else 0):
+        if np.allclose(values[:, largest[:count]].sum(axis=1), half, rtol=_SUMMED / 5):
+            return largest[:count]
+    return []
 
 
 def _scattered_members(values: Floats, column: int, others: list[int], slack: float) -> list[int]:

@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from unmixcore.aliases import Bools, Floats, Ints
+from unmixcore.aliases import Bools, Ints
 from unmixcore.io import vocabulary
 from unmixcore.io.cells.grid import Grid
 from unmixcore.io.cells.numbers import is_missing
-from unmixcore.io.layout import evidence
 from unmixcore.io.layout.raw_table import rows_named
 from unmixcore.io.layout.size_rows import Header
 from unmixcore.io.options import Doubt
@@ -15,12 +14,11 @@ from unmixcore.io.options import Doubt
 def sample_rows(header: Header, stop: int, notes: list[str]) -> tuple[Ints, list[int]]:
     """The rows before `stop` that hold samples, and the header's rows, the one with names first."""
     grid, columns = header.grid, header.columns
-    sizes = header.sizes if header.sized else None
     if header.samples is None:
-        return _found(grid, header.row, columns, stop, notes, sizes)
+        return _found(header, stop, notes)
     first, last = header.samples
     if last is None and 0 <= header.row < first:
-        rows, zone = _found(grid, header.row, columns, stop, notes, sizes)
+        rows, zone = _found(header, stop, notes)
         return rows[rows >= first], zone
     rows = header.below[header.below < stop]
     block = np.ix_(rows, columns)
@@ -38,17 +36,16 @@ def sample_rows(header: Header, stop: int, notes: list[str]) -> tuple[Ints, list
     return rows[held], [row for row in above if row == header.row or grid.filled[row].sum() > 1]
 
 
-def _found(
-    grid: Grid, header: int, columns: Ints, stop: int, notes: list[str], sizes: Floats | None
-) -> tuple[Ints, list[int]]:
+def _found(reading: Header, stop: int, notes: list[str]) -> tuple[Ints, list[int]]:
+    grid, header, columns = reading.grid, reading.row, reading.columns
     below = np.arange(header + 1, stop)
     block = grid.numbers[header + 1 : stop][:, columns]
     numeric = np.isfinite(block).sum(axis=1)
     restated = np.zeros(len(below), dtype=bool)
-    if sizes is not None:
+    if reading.sized:
         some = np.flatnonzero(numeric > 2)
         for at in {*some[:6].tolist(), *some[-3:].tolist()}:
-            restated[at] = evidence.restates(block[at], sizes)
+            restated[at] = reading.is_restated_by(block[at])
     if not (holding := np.flatnonzero((numeric > 0) & ~restated)).size:
         return below[:0], [header]
     texts = grid.filled[header + 1 : stop][:, columns].sum(axis=1) - numeric

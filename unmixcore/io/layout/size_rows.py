@@ -70,9 +70,7 @@ class Header:
         rows = self.below[:ROWS_JUDGED]
         block = self.grid.numbers[np.ix_(rows, self.columns)]
         full = np.flatnonzero(np.isfinite(block).sum(axis=1) >= max(2, 0.3 * block.shape[1]))
-        again = [
-            at for at in full[:DEEPEST_HEADER] if self.sized and evidence.restates(block[at], self.sizes)
-        ]
+        again = [at for at in full[:DEEPEST_HEADER] if self.is_restated_by(block[at])]
         return rows[np.setdiff1d(full, again).astype(np.intp)]
 
     @cached_property
@@ -82,6 +80,17 @@ class Header:
     @cached_property
     def caption(self) -> str:
         return caption_of(self.grid, self.row, self.columns, self.beneath)
+
+    def is_restated_by(self, row: Floats) -> bool:
+        """Whether the row gives the sizes again; for ranges, also their centres or either limit."""
+        if not self.sized:
+            return False
+        if evidence.restates(row, self.sizes):
+            return True
+        if self.labels[len(self.labels) // 2].kind != "range":
+            return False
+        lows, highs = np.array([label[:2] for label in self.labels]).T
+        return any(evidence.restates(row, sizes) for sizes in (lows, highs, np.sqrt(lows * highs)))
 
     def part(self, kept: slice) -> "Header":
         return replace(self, columns=self.columns[kept], labels=self.labels[kept])

@@ -102,9 +102,13 @@ def with_unlabelled_pan(header: Header, notes: list[str]) -> Header:
     totals = np.nansum(header.values, axis=1)
     if np.isnan(pan).any() or np.allclose(pan, totals, rtol=0.03):
         return header
-    # Before the sizes, "Bottom" is that of a slice.
-    if (vocabulary.FINES.within(name) or not fine_first) and vocabulary.UNDER_THE_SIEVES.make_up(name):
-        notes.append(f"{name!r} stands next to the finest sieve, and was taken for the pan.")
+    proved = evidence.are_wholes(np.column_stack([header.values, pan]))
+    of_a_slice = not vocabulary.FINES.within(name) and (
+        fine_first or any(map(vocabulary.TOP.make_up, grid.row(header.row)))
+    )
+    if vocabulary.UNDER_THE_SIEVES.make_up(name) and not of_a_slice and (proved or "%" not in name):
+        note = f"{name!r} stands next to the finest sieve, and was taken for the pan."
+        notes.append(note if proved else Doubt(f"{note} If it is something else, ignore it."))
     elif fine_first or not called_so:
         return header
     elif not name:

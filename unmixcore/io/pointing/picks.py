@@ -14,11 +14,12 @@ ROLES = {
     "sizes": "Sizes", "amounts": "Amounts", "id": "Names", "depth": "Depth", "age": "Age", "core": "Core",
     "ignored": "Ignored",
 }  # fmt: skip
+FAULTY = "faulty"
 PLACES = ("header", "amounts", "classes", "ignore", *SAMPLE_ROLES)
 
 
 def roles_shown(guesses: Guesses, options: dict[str, Any]) -> list[list[str]]:
-    """For each cell of `guesses.excerpt`, a key of ROLES; or "" where it is kept beside the samples.
+    """For each cell of `guesses.excerpt`, a key of ROLES, FAULTY, or "" if it is kept beside the samples.
 
     What the user has marked is shown even if the file is still refused.
     """
@@ -37,6 +38,8 @@ def roles_shown(guesses: Guesses, options: dict[str, Any]) -> list[list[str]]:
         _paint(roles.T, columns, rows, guesses)
     else:
         _paint(roles, rows, columns, guesses)
+    for row, column in guesses.faulty_cells:
+        roles[np.ix_(rows == row, columns == column)] = FAULTY
     for span in ignored:
         roles[np.ix_(_within(rows, span.rows), _within(columns, span.columns))] = "ignored"
     return roles.tolist()

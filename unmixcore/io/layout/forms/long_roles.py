@@ -91,6 +91,9 @@ def roles_of(
     """Which columns hold the sample, the class and the amount. `marked` are those that the user gave."""
     if None not in marked and len(set(marked)) == 3:
         return cast(tuple[int, int, int], marked)
+    headed = sum(vocabulary.PART.within(column.header) for column in columns)
+    if not forced and headed > max(3, len(columns) / 2):  # Species 1, Species 2, ...: a wide table of counts
+        return None
     readings = []
     for samples, classes, labels in _crossed(grid, columns, marked):
         amounts = [
