@@ -121,9 +121,8 @@ def test_a_reload_brings_the_work_back(owner):
 
     live.go_to(owner, "MCMC")
     owner.get_by_role("button", name="Run, with 3 end members").click()
-    expect(
-        owner.get_by_role("button", name="Stop").or_(owner.get_by_text("The chains")).first
-    ).to_be_visible()
+    finished = owner.get_by_role("heading", name="The chains")
+    expect(owner.get_by_role("button", name="Stop").or_(finished).first).to_be_visible()
     owner.reload()
     assert len(live.traces(owner, "traces")[0]["x"]) > 0
     live.go_to(owner, "Unmix")
