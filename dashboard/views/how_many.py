@@ -35,9 +35,9 @@ part = switch("Evidence", "evidence", counts.EVIDENCE)
 if part == "Signal":
     side_by_side(signal=plots.signal(suggestion), r2_by_count=plots.r2_by_count(suggestion))
     st.caption(
-        "The first chart decides. An end member is real while its signal stays above the dashed line: noise "
-        "and small changes of the other sources could not have made it. The fit, in the second, goes on "
-        "improving after that, while the end members grow more alike. The plausible numbers are shaded."
+        "The first chart decides. An end member well above the dashed line is real: noise and small changes "
+        "of the other sources could not have made it. Near the line it may be either, and the plausible "
+        "numbers are shaded. The fit, in the second chart, improves even with too many."
     )
 elif part == "Fit":
     side_by_side(r2_by_count=plots.r2_by_count(suggestion), angle_by_count=plots.angle_by_count(suggestion))

@@ -10,18 +10,18 @@ from tests import live
 
 ROOT = Path(__file__).parents[2]
 NAMES = ("Mud", "Dust", "Flood sand", "Dune sand")
-SMALL_PIXELS = 900
+SMALL_PIXELS = 820
 
 
 def save(page, name, width=SMALL_PIXELS):
     live.settle(page)
-    page.mouse.move(0, 0)
+    page.mouse.move(page.viewport_size["width"] - 1, 0)
     page.wait_for_timeout(1500)  # for hover marks to fade
     picture = Image.open(io.BytesIO(page.screenshot())).convert("RGB")
     picture.thumbnail((width, width), Image.Resampling.LANCZOS)
     path = ROOT / "docs" / f"{name}.png"
     path.parent.mkdir(exist_ok=True)
-    picture.quantize(256, Image.Quantize.FASTOCTREE).save(path, optimize=True)
+    picture.save(path, optimize=True)
 
 
 def walk(page, address):
