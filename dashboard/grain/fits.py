@@ -206,8 +206,7 @@ def prefetch_adjacent_counts(result: uc.Result) -> None:
     wanted = [other for other in adjacent if key_of(data, other) not in SHARED]
 
     def work() -> None:
-        try:
-            priority.lower_this_thread()
+        try:  # at full priority, since the next page may have to wait for this very fit
             for other in wanted:
                 if not priority.wait_for_pages(0):
                     break
