@@ -47,9 +47,9 @@ def random_file(seed):
     if form == "edges":
         amounts = [[*row, ""] for row in amounts]
     beside = {"Sample": samples} | ({} if depth is None else {"Depth (cm)": depth})
-    beside |= {
-        name: random.uniform(1, 90, count) for name in ("Obscuration", "D50", "Carbonate")[: pick(0, 0, 1, 3)]
-    }
+    # A random D50 must not sway the reader; but that of a lone sample can agree with a reading by chance.
+    others = ("Obscuration", "D50" if count > 1 else "Mode", "Carbonate")
+    beside |= {name: random.uniform(1, 90, count) for name in others[: pick(0, 0, 1, 3)]}
     layout = pick(
         "rows",
         "rows",

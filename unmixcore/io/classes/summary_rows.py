@@ -115,7 +115,7 @@ def _other_measures(table: Table) -> Bools:
     if not table.grid.turned or table.labels is None:
         return found
     first = int(table.columns.min())
-    over = range(max(0, first - 4), first)
+    over = np.arange(max(0, first - 4), first)
     heads = table.grid.cells[np.ix_(table.rows[:3000, 0], over)]
     # With their digits made alike, the names of thousands of samples are a few titles.
     titles = [" ".join(to_texts(own)).translate(_ONE_DIGIT) for own in heads]

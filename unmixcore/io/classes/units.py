@@ -29,7 +29,10 @@ class InUnit(NamedTuple):
 def finest_can_be_measured(reading: InUnit) -> Verdict:
     finest = _FINEST_SIEVE if vocabulary.SIEVE.within(reading.caption) else _FINEST_MEASURED
     few = len(reading.sizes) <= _MOST_PIPETTED and reading.sizes[0] < _FINEST_PIPETTED
-    few &= reading.sizes[-1] <= _GREATEST_TOP / 1000  # or they could be no sieves in mm either
+    # Or they could be no sieves in mm either, whose openings are round numbers.
+    few &= (
+        reading.sizes[-1] <= _GREATEST_TOP / 1000 and float(f"{reading.sizes[-1]:.3g}") == reading.sizes[-1]
+    )
     return unless(few or reading.sizes[0] < finest)
 
 
