@@ -17,7 +17,8 @@ from unmixcore.aliases import Progress
 Value = TypeVar("Value")
 
 # Seconds between a page's looks: often when the value is near, seldom when a whole class is waiting.
-_SOONEST, _LATEST = 0.4, 2.5
+# Each look makes the browser go over the whole page, so quicker ones would hold up the slider's repaint.
+_SOONEST, _LATEST = 1.0, 2.5
 _PROGRESS_STEP = 0.05
 
 
