@@ -10,8 +10,8 @@ from unmixcore.methods.bayes.natural.moves.corners import corner_normal
 from unmixcore.methods.bayes.natural.pilot import Pilot, Samples
 from unmixcore.numerics.closure import close
 from unmixcore.numerics.least_squares import fcls
-from unmixcore.numerics.min_volume import min_volume_simplex
 from unmixcore.numerics.plane import fit_plane
+from unmixcore.numerics.simplex.min_volume import min_volume_simplex
 
 # Ever less trust in the pilot's errors: the share of each covariance that is replaced by one white
 # variance for all samples, and the least degrees of freedom. The last is all but least squares.
