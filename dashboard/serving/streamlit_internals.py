@@ -13,7 +13,7 @@ from streamlit.delta_generator import DeltaGenerator
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 from streamlit.runtime.scriptrunner_utils.script_run_context import ThreadState
 
-__all__ = ["DeltaGenerator", "change_is_stale", "is_listening", "presence", "run_server"]
+__all__ = ["DeltaGenerator", "is_listening", "presence", "run_server", "undo_if_from_a_timer"]
 
 
 def run_server(script: Path, options: dict[str, Any], when_configured: Callable[[], None]) -> None:
@@ -39,13 +39,18 @@ def is_listening() -> bool:
     return runtime.exists() and runtime.get_instance().state != runtime.RuntimeState.INITIAL
 
 
-def change_is_stale() -> bool:
-    """In a widget's callback: whether it came with a timed rerun of a fragment that does not hold the widget.
+def undo_if_from_a_timer(widget_key: str, drawn_value: Any) -> bool:
+    """In a widget's callback: undo a change that came with another fragment's timed rerun, and say so.
 
-    Such a rerun can carry a value that the page has since replaced.
+    Such a rerun carries either a value that the page has since replaced, or the user's new value just ahead
+    of their own rerun. That one must still find it changed, or it would not call the callback.
     """
     context = get_script_run_ctx()
-    return bool(context and context.fragment_ids_this_run) and ThreadState.get().fragment_id is None
+    if not (context and context.fragment_ids_this_run) or ThreadState.get().fragment_id is not None:
+        return False
+    # Not through st.session_state, where the user's rerun could stop this run before the value is back.
+    context.session_state._state[widget_key] = drawn_value
+    return True
 
 
 def presence() -> Callable[[], bool]:

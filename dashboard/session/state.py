@@ -12,7 +12,7 @@ from typing import Any
 
 import streamlit as st
 
-from dashboard.serving.streamlit_internals import change_is_stale
+from dashboard.serving.streamlit_internals import undo_if_from_a_timer
 from unmixcore import METHODS, Dataset
 from unmixcore.plots.axes import View
 
@@ -64,7 +64,7 @@ def remembered(widget: Callable[..., Any], label: str, key: str, default: Any, *
     after = more.pop("on_change", None)
 
     def keep() -> None:
-        if change_is_stale():  # sent by a poll that had not yet heard of a click
+        if undo_if_from_a_timer(widget_key, value):
             return
         settings()[key] = st.session_state[widget_key]
         if after:
