@@ -52,7 +52,11 @@ def test_from_a_presence_table_to_a_download(page):
 
     page.get_by_role("radio", name="Matching and notes").click()
     live.settle(page)
-    page.get_by_test_id("stSelectbox").filter(has_text="Fuco").get_by_role("combobox").click()
+    fuco = page.get_by_test_id("stSelectbox").filter(has_text="Fuco").get_by_role("combobox")
+    # Scrolling closes an open menu, so the click must not have to scroll.
+    fuco.evaluate("menu => menu.scrollIntoView({block: 'center'})")
+    live.settle(page)
+    fuco.click()
     page.get_by_role("option", name="peak 7").click()
     page.get_by_role("button", name="Use these columns").click()
     live.wait_for_traces(page, "pigment_composition", 3)

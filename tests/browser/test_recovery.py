@@ -91,14 +91,23 @@ def titles(page):
     return set(page.evaluate("[...titles]"))
 
 
-@pytest.fixture(scope="module")
+def bootstrap(page):
+    live.go_to(page, "Uncertainty")
+    page.get_by_role("radio", name="Bootstrap").click()
+    page.get_by_role("button", name="Run the bootstrap").click()
+    expect(page.get_by_role("button", name="Run the bootstrap")).to_have_count(0)
+
+
+@pytest.fixture
 def owner(browser, server):
+    for earlier in server.folder.glob("*"):
+        earlier.unlink()
     page = work_on(browser, server.own, "my core")
     yield page
     page.context.close()
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture
 def student(browser, server):
     page = work_on(browser, server.room, "secret core")
     yield page
@@ -112,10 +121,7 @@ def test_a_reload_brings_the_work_back(owner):
     assert live.traces(owner, "end_members") == drawn
     assert titles(owner) == {"my core"}
 
-    live.go_to(owner, "Uncertainty")
-    owner.get_by_role("radio", name="Bootstrap").click()
-    owner.get_by_role("button", name="Run the bootstrap").click()
-    expect(owner.get_by_role("button", name="Run the bootstrap")).to_have_count(0)
+    bootstrap(owner)
     owner.reload()
     live.wait_for_bands(owner, "banded_end_members")
 
@@ -125,7 +131,6 @@ def test_a_reload_brings_the_work_back(owner):
     expect(owner.get_by_role("button", name="Stop").or_(finished).first).to_be_visible()
     owner.reload()
     assert len(live.traces(owner, "traces")[0]["x"]) > 0
-    live.go_to(owner, "Unmix")
 
 
 def test_after_a_lost_connection_the_first_click_acts_on_the_same_work(student):
@@ -162,6 +167,9 @@ def test_two_visitors_are_kept_apart(browser, server, owner, student):
 
 
 def test_a_restart_keeps_the_owners_work_and_tells_the_room(server, owner, student):
+    bootstrap(owner)
+    live.wait_for_bands(owner, "banded_end_members")
+    live.go_to(owner, "Unmix")
     owner.get_by_role("slider", name="Number of end members").press("ArrowRight")
     shows(owner, "my core", 4)
     before = owner.evaluate("titles.clear(), JSON.parse(sessionStorage.unmix).visit")
@@ -176,7 +184,7 @@ def test_a_restart_keeps_the_owners_work_and_tells_the_room(server, owner, stude
     new_tab.goto(f"{server.own}/projects")
     new_tab.get_by_role("button", name="Carry on with my core").click()
     expect(new_tab.get_by_role("button", name="In use")).to_be_visible()
-    expect(new_tab.get_by_text("30 samples, 2 kept results")).to_be_visible()
+    expect(new_tab.get_by_text("30 samples, 1 kept result")).to_be_visible()
     live.settle(new_tab)
     new_tab.get_by_role("button", name="Delete").click()
     new_tab.get_by_role("button", name="Delete for good").click()
