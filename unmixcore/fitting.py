@@ -49,14 +49,13 @@ def unmix(data: Any, count: int | None, method: str = "hals", seed: int = 0, **o
     >>> fit.abundances.shape, round(fit.r2, 2)
     ((45, 4), 1.0)
     """
-    fit = unchecked_fit(as_dataset(data), count, method, seed, **options)
-    if method_named(method).tightest:
-        with one_blas_thread():
+    with one_blas_thread():
+        fit = unchecked_fit(as_dataset(data), count, method, seed, **options)
+        if method_named(method).tightest:
             angle = Extremes(evenly_spaced(fit.data.matrix, _SAMPLES_FOR_RANGE), fit.count).range_angle
-        fit = replace(
-            fit, warnings=fit.warnings + range_warning(angle), details=fit.details | {"range_angle": angle}
-        )
-    return replace(fit, warnings=misfit_warnings(fit) + fit.warnings + far_warning(fit.data, fit.count))
+            warnings, details = fit.warnings + range_warning(angle), fit.details | {"range_angle": angle}
+            fit = replace(fit, warnings=warnings, details=details)
+        return replace(fit, warnings=misfit_warnings(fit) + fit.warnings + far_warning(fit.data, fit.count))
 
 
 def misfit_warnings(fit: Result) -> list[str]:

@@ -4,6 +4,7 @@ Nothing heavy is imported at the top of this file, since the order of the import
 """
 
 import gc
+import os
 import threading
 import time
 from collections.abc import Callable
@@ -12,6 +13,8 @@ _loading, _pandas_loaded = threading.Event(), threading.Event()
 
 
 def begin() -> None:
+    # Visitors already have a thread each. After every product, BLAS's own threads would spin on their cores.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.disable()  # collecting takes a quarter of the time to import and compile, and finds next to nothing
     _loading.set()
 

@@ -9,6 +9,7 @@ from unmixcore.aliases import Bools, Floats
 from unmixcore.dataset import Dataset
 from unmixcore.io.vocabulary import counted, listing
 from unmixcore.numerics.plane import fit_plane
+from unmixcore.numerics.threads import one_blas_thread
 from unmixcore.samples.series import name_with_core
 
 # A flagged sample's misfit exceeds all three: so many medians, the median plus so many robust
@@ -48,7 +49,8 @@ def far_samples(data: Dataset, count: int) -> pd.Series:
     samples, classes = data.values.shape
     if samples < 4 * count + 4 or classes <= count + 1:  # too few to call any of them far
         return pd.Series(dtype=float)
-    misfits, unexplained = _misfits(data, count)
+    with one_blas_thread():
+        misfits, unexplained = _misfits(data, count)
     multiples = misfits / max(float(np.median(misfits)), 1e-9)
     far = (multiples > _FAR_MEDIANS) & _stand_out(unexplained)
     return pd.Series(multiples, data.values.index)[far].sort_values(ascending=False)
