@@ -47,7 +47,7 @@ starting.greet_while_loading()
 # These load the numerical libraries, which takes seconds: the visitor is greeted first.
 from dashboard.components import layout  # noqa: E402
 from dashboard.components.widgets import guarded  # noqa: E402
-from dashboard.grain import sidebar, source  # noqa: E402
+from dashboard.grain import fits, sidebar, source  # noqa: E402
 from dashboard.saving import links, project_panel, recovery  # noqa: E402
 from dashboard.session import state  # noqa: E402
 
@@ -66,6 +66,7 @@ def _draw() -> None:
 
 with priority.drawing_a_page():
     state.begin_run()
+    fits.prepare_for_a_room()
     arrived = True
     with st.container(), guarded():
         if arrived := recovery.arrive():

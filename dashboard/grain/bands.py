@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable
 from dataclasses import replace
+from functools import partial
 
 import streamlit as st
 
@@ -9,6 +10,7 @@ import unmixcore as uc
 from dashboard.components import arriving
 from dashboard.components.widgets import literal
 from dashboard.grain import fits
+from dashboard.serving import turns
 from dashboard.serving.background import Failure
 from dashboard.session import state
 from unmixcore.aliases import Progress
@@ -48,7 +50,7 @@ def _task(fit: uc.Result) -> tuple[Hashable, Callable[[Progress], uc.Result]]:
     made_by = fits.key_of(fit.data, state.Choice(fit.method, fit.count, fit.options, fit.seed))
     curves = fit.end_members.to_numpy().tobytes()
     key = "bands", made_by, curves, tuple(fit.names), level
-    return key, lambda progress: intervals(fit, level, progress)
+    return key, lambda progress: turns.run(partial(intervals, fit, level), fit.data, progress)
 
 
 def _or_without(fit: uc.Result, banded: uc.Result | Failure) -> uc.Result:

@@ -1,12 +1,14 @@
 """The number of end members: its slider, and the suggestion that the slider shows."""
 
 from collections.abc import Callable, Hashable
+from functools import partial
 
 import streamlit as st
 
 import unmixcore as uc
 from dashboard.components import arriving
 from dashboard.components.widgets import first_sentence, literal
+from dashboard.serving import turns
 from dashboard.serving.background import Failure
 from dashboard.serving.cache import SHARED
 from dashboard.serving.streamlit_internals import DeltaGenerator
@@ -24,7 +26,7 @@ EVIDENCE = ("Signal", "Fit", "Scree and prediction", "Stability", "Bayesian post
 def _task(data: uc.Dataset) -> tuple[Hashable, Callable[[Progress], CountSuggestion]]:
     seed = state.choice().seed
     key = data.fingerprint, "suggested count", seed
-    return key, lambda progress: uc.suggest_count(data, seed=seed, progress=progress)
+    return key, lambda progress: turns.run(partial(uc.suggest_count, data, seed=seed), data, progress)
 
 
 def suggestion(data: uc.Dataset) -> CountSuggestion:

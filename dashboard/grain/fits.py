@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Callable, Hashable
-from contextlib import nullcontext, suppress
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any, TypeVar
@@ -12,8 +12,9 @@ import streamlit as st
 import unmixcore as uc
 from dashboard.components import jobs
 from dashboard.grain import source
-from dashboard.serving import priority
+from dashboard.serving import priority, turns
 from dashboard.serving.cache import SHARED
+from dashboard.serving.streamlit_internals import visitors
 from dashboard.session import state
 from dashboard.session.state import Choice
 from unmixcore.aliases import Progress
@@ -25,8 +26,6 @@ from unmixcore.methods.bayes.trust import why_withheld
 Value = TypeVar("Value")
 
 _MOST_KEPT = 3
-_SMALL_CELLS = 200_000
-_TURN_PATIENCE = 3.0
 _prefetching = threading.Lock()
 
 
@@ -45,22 +44,30 @@ def cached(key: Hashable, compute: Callable[[], Value], doing: str) -> Value:
         return SHARED.get(key, compute)
 
 
-def _fit(data: uc.Dataset, choice: Choice) -> uc.Result:
-    return uc.unmix(data, choice.count, choice.method, choice.seed, **choice.options)
+def _fitting(data: uc.Dataset, choice: Choice) -> partial[uc.Result]:
+    return partial(uc.unmix, data, choice.count, choice.method, choice.seed, **choice.options)
+
+
+def _fit_in_turn(data: uc.Dataset, choice: Choice) -> uc.Result:
+    return turns.run(_fitting(data, choice), data)
 
 
 def fast(data: uc.Dataset, choice: Choice) -> uc.Result:
-    def compute() -> uc.Result:
-        with priority.in_turn(_TURN_PATIENCE) if data.matrix.size <= _SMALL_CELLS else nullcontext():
-            return _fit(data, choice)
+    return cached(key_of(data, choice), partial(_fit_in_turn, data, choice), "Unmixing")
 
-    return cached(key_of(data, choice), compute, "Unmixing")
+
+def _opening_fit() -> tuple[uc.Dataset, Choice]:
+    demo, method = source.DEFAULT_DEMO, state.DEFAULT_METHOD
+    return load_demo(demo), Choice(method, DEMOS[demo].count, uc.METHODS[method].defaults, 0)
 
 
 def prepare_opening_page() -> None:
-    data, method = load_demo(source.DEFAULT_DEMO), state.DEFAULT_METHOD
-    choice = Choice(method, DEMOS[source.DEFAULT_DEMO].count, uc.METHODS[method].defaults, 0)
-    SHARED.get(key_of(data, choice), lambda: _fit(data, choice))
+    data, choice = _opening_fit()
+    SHARED.get(key_of(data, choice), _fitting(data, choice))
+
+
+def prepare_for_a_room() -> None:
+    turns.make_room_for(visitors(), lambda: _fitting(*_opening_fit()))
 
 
 def solution_range(data: uc.Dataset, count: int) -> SolutionRange:
@@ -132,7 +139,7 @@ def _slow(data: uc.Dataset, choice: Choice) -> uc.Result | None:
     results, label = kept_results(), uc.METHODS[choice.method].label
 
     def work(progress: Progress) -> uc.Result:
-        return keep(results, _fit(data, replace(choice, options=choice.options | {"progress": progress})))
+        return keep(results, _fitting(data, choice)(progress=progress))
 
     st.caption(f"{label} takes some seconds, so it waits for you. You may look at other pages while it runs.")
     button = f"Run {label} with {choice.count} end members"
@@ -200,7 +207,7 @@ def unmatched_names(result: uc.Result) -> list[str]:
 def prefetch_adjacent_counts(result: uc.Result) -> None:
     """Fit one end member more and one fewer while the visitor looks, unless the server is busy."""
     data, choice = result.data, state.choice()
-    if not uc.METHODS[choice.method].fast or data.matrix.size > _SMALL_CELLS:
+    if not uc.METHODS[choice.method].fast or data.matrix.size > turns.SMALL_CELLS:
         return
     adjacent = [replace(choice, count=count) for count in (choice.count + 1, choice.count - 1) if count > 0]
     wanted = [other for other in adjacent if key_of(data, other) not in SHARED]
@@ -210,7 +217,7 @@ def prefetch_adjacent_counts(result: uc.Result) -> None:
             for other in wanted:
                 if not priority.wait_for_pages(0):
                     break
-                SHARED.get(key_of(data, other), partial(_fit, data, other))
+                SHARED.get(key_of(data, other), partial(_fit_in_turn, data, other))
         except uc.InputError:
             pass  # shown if the visitor asks for that count
         finally:

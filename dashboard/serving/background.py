@@ -1,7 +1,7 @@
 """Work that no page waits for, such as a fit's bands. It knows nothing of Streamlit.
 
-One thread does it for the whole server, oldest wish first, and pauses while pages are drawn. A visitor
-has one wish of each name, so moving the slider drops the work for the count before.
+One thread does it for the whole server, what most visitors want first, and pauses while pages are drawn.
+A visitor has one wish of each name, so moving the slider drops the work for the count before.
 """
 
 import logging
@@ -105,7 +105,9 @@ class Background:
         priority.lower_this_thread()
         while True:
             with self._lock:
-                wish = next(iter(self._live()), None)
+                live = self._live()
+                wanted = Counter(wish.key for wish in live)
+                wish = max(live, key=lambda each: wanted[each.key], default=None)
                 if wish is None:
                     self._serving = False
                     return

@@ -8,8 +8,7 @@ from contextlib import contextmanager
 
 _changed = threading.Condition()
 _pages_being_drawn = 0
-# A fit spends most of its time outside the interpreter lock, so each core can take one.
-_turn = threading.Semaphore(min(os.cpu_count() or 1, 4))
+_thread = threading.local()
 
 
 @contextmanager
@@ -31,18 +30,13 @@ def wait_for_pages(seconds: float) -> bool:
         return _changed.wait_for(lambda: not _pages_being_drawn, seconds)
 
 
-@contextmanager
-def in_turn(patience: float) -> Iterator[None]:
-    """Short fits end sooner a few at a time than all at once. After `patience` seconds, go ahead anyway."""
-    mine = _turn.acquire(timeout=patience)
-    try:
-        yield
-    finally:
-        if mine:
-            _turn.release()
-
-
 def lower_this_thread() -> None:
     """Lower this thread's priority, and that of threads it starts, where the system allows it."""
+    _thread.lowered = True
     if sys.platform == "linux":
         os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), 19)
+
+
+def is_lowered() -> bool:
+    """Whether this thread works behind the pages."""
+    return getattr(_thread, "lowered", False)

@@ -60,7 +60,7 @@ async def lesson(address, server, own_fits):
         *(slide(visitor, number, until, times, banded) for number, visitor in enumerate(visitors[:VISITORS])),
     )
     while not work.done():
-        memory = max(memory, server.memory_info().rss)
+        memory = max(memory, sum(each.memory_info().rss for each in (server, *server.children())))
         await asyncio.sleep(0.5)
     runs = sum(work.result()[:MCMC_VISITORS])
     for visitor in visitors:

@@ -7,19 +7,13 @@ import pytest
 
 from dashboard.serving.background import Background, Failure
 from dashboard.serving.cache import Cache
+from tests.waiting import until
 from unmixcore import InputError
 
 
 @pytest.fixture
 def cache():
     return Cache(most_bytes=10**6, most_entries=10)
-
-
-def until(condition):
-    deadline = time.monotonic() + 60
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.005)
 
 
 class Endless:
@@ -65,6 +59,17 @@ def test_work_goes_on_while_anyone_wants_it_and_is_done_once(cache):
     go.set()
     until(lambda: 3 in cache)
     assert (cache.get(3, str), calls) == ("three", [1])
+
+
+def test_what_most_visitors_want_is_done_first(cache):
+    background, first, done = Background(cache, 60), Endless(), []
+    background.wish("ann", 2, first)
+    until(first.started.is_set)
+    for who, key in (("bob", 3), ("cho", 4), ("dev", 4)):
+        background.wish(who, key, lambda progress, key=key: done.append(key))
+    background.drop_unless("ann", None)
+    until(lambda: len(done) == 2)
+    assert done == [4, 3]
 
 
 def test_the_wish_of_a_closed_tab_is_dropped(cache):

@@ -10,15 +10,8 @@ import pytest
 from dashboard.serving import priority
 from dashboard.serving.cache import Cache
 from dashboard.serving.job_queue import Job, JobQueue
+from tests.waiting import until
 from unmixcore import InputError
-
-
-def wait_until(condition):
-    for _ in range(3000):
-        if condition():
-            return
-        time.sleep(0.01)
-    pytest.fail("it never happened")
 
 
 def endless(progress):
@@ -44,7 +37,7 @@ def test_callers_of_one_key_share_the_work():
 
     with ThreadPoolExecutor(4) as pool:
         answers = [pool.submit(cache.get, "key", compute) for _ in range(4)]
-        wait_until(lambda: all(answer.running() for answer in answers))
+        until(lambda: all(answer.running() for answer in answers))
         release.set()
     assert ([answer.result() for answer in answers], calls) == ([7] * 4, [1])
 
@@ -60,13 +53,13 @@ def test_jobs_wait_their_turn_and_the_queue_is_bounded():
     queue = JobQueue(workers=1, most_waiting=1, patience=60)
     first, second = Job("a", endless, lambda: True), Job("b", lambda progress: 5, lambda: True)
     queue.submit(first)
-    wait_until(lambda: first.progress > 0)
+    until(lambda: first.progress > 0)
     queue.submit(second)
     assert (second.state, queue.place(second)) == ("waiting", 1)
     with pytest.raises(InputError, match="Too many"):
         queue.submit(Job("c", endless, lambda: True))
     queue.stop(first)
-    wait_until(lambda: not second.active)
+    until(lambda: not second.active)
     assert (first.state, second.state, second.value) == ("stopped", "done", 5)
 
 
@@ -78,10 +71,10 @@ def test_a_job_whose_visitor_has_left_goes_on_until_another_waits():
 
     queue, job = JobQueue(workers=1, most_waiting=1, patience=0.01), Job("a", counting, lambda: False)
     queue.submit(job)
-    wait_until(lambda: len(steps) > 10)
+    until(lambda: len(steps) > 10)
     assert job.state == "running"
     queue.submit(other := Job("b", lambda progress: 5, lambda: True))
-    wait_until(lambda: not other.active)
+    until(lambda: not other.active)
     assert (job.state, other.value) == ("stopped", 5)
 
 
@@ -90,21 +83,6 @@ def test_a_job_goes_on_while_a_page_never_ends():
     with priority.drawing_a_page():
         assert not priority.wait_for_pages(0)
         JobQueue(workers=1, most_waiting=1, patience=60).submit(job)
-        wait_until(lambda: not job.active)
+        until(lambda: not job.active)
     assert job.state == "done"
     assert priority.wait_for_pages(0)
-
-
-def test_fits_take_turns_but_a_stuck_one_holds_up_nobody(monkeypatch):
-    monkeypatch.setattr(priority, "_turn", threading.Semaphore(1))  # as on a machine with one core
-    order = []
-
-    def fit(name, patience):
-        with priority.in_turn(patience):
-            order.append(name)
-
-    with ThreadPoolExecutor(2) as pool, priority.in_turn(60):
-        pool.submit(fit, "patient", 60)
-        pool.submit(fit, "impatient", 0.05).result()
-        order.append("first")
-    assert order == ["impatient", "first", "patient"]
