@@ -33,6 +33,19 @@ def test_the_variation_of_a_source_is_no_source(variation):
     assert (suggestion.best, suggestion.sharp) == (4, True)
 
 
+@pytest.mark.parametrize("seed", [1, 2, 5])
+def test_drifting_sources_that_are_well_mixed_are_not_called_one_sediment(seed):
+    mixture = random_mixture(5, 80, overlap=0.9, concentration=15, drift=0.08, seed=seed, **LASER)
+    suggestion = uc.suggest_count(mixture.data, max_count=6)
+    assert suggestion.best > 1
+    assert not suggestion.sharp
+
+
+def test_one_source_that_only_drifts_is_one():
+    suggestion = uc.suggest_count(random_mixture(1, 100, drift=0.03, seed=11, **LASER).data, max_count=4)
+    assert (suggestion.best, suggestion.sharp) == (1, True)
+
+
 def test_a_source_that_adds_little_to_r2_is_not_missed():
     shares = random_abundances(150, 4) * [1, 1, 0.08, 1]
     mixture = mix(natural_end_members(), shares / shares.sum(1, keepdims=True), drift=0.03, **LASER)

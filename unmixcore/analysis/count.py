@@ -129,12 +129,13 @@ def suggest_count(
         votes = votes_of(table)
         samples, remarks = _independent_samples(whole, most)
         axis = SizeAxis.of(matrix, whole.sizes_um, whole.edges_um)
+        alone = signal_of(samples, axis, 1)
         signals = _scan(
-            samples, axis, table["r2"], votes["scree gap"], lambda share: report(0.4 + 0.4 * share)
+            samples, axis, alone, table["r2"], votes["scree gap"], lambda share: report(0.4 + 0.4 * share)
         )
         best, plausible = _weigh(signals)
-        if best == 1 and votes["fit plateau"] > 1:  # one source that varies much may well be two
-            plausible = [1, 2]
+        if best == 1 < most and (votes["fit plateau"] > 1 or alone.reshapes):
+            best, plausible = 2, [1, 2]  # one source that varies much may well be two
         settled = len(plausible) == 1 and (best < most or best == rank)
         others = _on_resamples(samples, axis, best, most, seed, lambda: report(0.9)) if settled else set()
 
@@ -188,10 +189,12 @@ def _independent_samples(data: Dataset, most: int) -> tuple[Samples, list[str]]:
     return samples.only(np.flatnonzero(~strays_among(samples.curves, most))), remarks
 
 
-def _scan(samples: Samples, axis: SizeAxis, r2: pd.Series, gap: int, progress: Progress) -> dict[int, Signal]:
-    """Go up until two counts in a row have failed, and the gap in the scree plot is passed."""
+def _scan(
+    samples: Samples, axis: SizeAxis, alone: Signal, r2: pd.Series, gap: int, progress: Progress
+) -> dict[int, Signal]:
+    """Go up from one end member `alone` until two counts in a row have failed, and the gap in the scree plot is passed."""
     signals: dict[int, Signal] = {}
-    fewer = signal_of(samples, axis, 1)
+    fewer = alone
     for count in r2.index[1:]:
         progress((count - 2) / len(r2))
         signals[count] = fewer = signal_of(samples, axis, count).beside(fewer, r2[count] - r2[count - 1])

@@ -48,6 +48,11 @@ class Signal:
     def support(self) -> float:
         return float(np.log(max(self.ratio, 1e-3) / self.needed))
 
+    @property
+    def reshapes(self) -> bool:
+        """Whether the end members must change shape by more than an instrument's noise could."""
+        return self.changes_of_shape > _INSTRUMENT_NOISE[1]
+
     def beside(self, fewer: "Signal", r2_gain: float) -> "Signal":
         """Weigh in what the fit with one end member `fewer` had to assume."""
         relief = np.interp(fewer.changes_of_shape / self.changes_of_shape, _RELIEF, (0, 1))
