@@ -24,6 +24,7 @@ SMALL_CELLS = 200_000
 # Fewer visitors seldom fit at the same moment, and a process takes a quarter of a gigabyte.
 ROOM_VISITORS = 5
 _MOST_SEATS = 4
+_LOG = logging.getLogger("unmix")
 
 
 @dataclass(eq=False)
@@ -49,7 +50,7 @@ class Turns:
                 try:
                     return seat.worker.run(call, data, progress)
                 except WorkerLost:
-                    logging.getLogger("unmix").warning("A worker process ended. The server does its work.")
+                    _LOG.warning("A worker process ended. The server does its work.", exc_info=True)
                     seat.worker = None
             return _here(call, progress)
 
@@ -60,7 +61,7 @@ class Turns:
                 worker = Worker(self._low_priority)
                 worker.run(warm_up)
             except WorkerLost:
-                logging.getLogger("unmix").warning("No worker process starts. The server does its work.")
+                _LOG.warning("No worker process starts. The server does its work.", exc_info=True)
                 return
             seat.worker = worker
 

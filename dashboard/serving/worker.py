@@ -13,6 +13,7 @@ import sys
 import traceback
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import is_dataclass
 from functools import partial
 from pathlib import Path
 from typing import IO, Any
@@ -35,6 +36,12 @@ def _send(pipe: IO[bytes], message: Any, shared: list[Any] | None = None) -> Non
     class Pickler(pickle.Pickler):
         def persistent_id(self, each: Any) -> int | None:
             return numbers.get(id(each))
+
+        def reducer_override(self, each: Any) -> Any:
+            if isinstance(each, type) or not is_dataclass(each):
+                return NotImplemented
+            # A copy, since another visitor's page may fill a cached property meanwhile.
+            return object.__new__, (type(each),), dict(vars(each))
 
     Pickler(pipe).dump(message)
     pipe.flush()

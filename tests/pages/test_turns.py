@@ -5,6 +5,7 @@ import subprocess
 import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -59,6 +60,16 @@ def test_progress_stops_the_work_and_the_worker_goes_on(worker, data, stop):
 def test_bad_input_is_refused_in_the_same_words(worker):
     with pytest.raises(uc.InputError, match=r"^Row 2 holds only zeros"):
         worker.run(partial(uc.unmix, [[1, 2], [0, 0]], 2))
+
+
+def test_a_property_may_be_cached_while_its_data_are_being_sent(worker, data):
+    class Meanwhile:
+        def __reduce__(self):
+            assert busy.matrix.size
+            return str, ("a note",)
+
+    busy = replace(data, notes=[Meanwhile()])
+    assert worker.run(partial(getattr, busy, "notes")) == ["a note"]
 
 
 def test_printing_does_not_garble_the_answers(worker):

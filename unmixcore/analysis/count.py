@@ -192,7 +192,7 @@ def _independent_samples(data: Dataset, most: int) -> tuple[Samples, list[str]]:
 def _scan(
     samples: Samples, axis: SizeAxis, alone: Signal, r2: pd.Series, gap: int, progress: Progress
 ) -> dict[int, Signal]:
-    """Go up from one end member `alone` until two counts in a row have failed, and the gap in the scree plot is passed."""
+    """Go up until two counts in a row have failed, and the gap in the scree plot is passed."""
     signals: dict[int, Signal] = {}
     fewer = alone
     for count in r2.index[1:]:
