@@ -65,5 +65,5 @@ def report(standard, other):
 
 
 def natural_tables():
-    standard, other = natural_cases(), natural_cases(seed=7, counts=(2, 5))[::2]
+    standard, other = natural_cases(), natural_cases(seed=7, counts=(2, 5))
     report(*(pd.DataFrame(map(measure, cases)) for cases in (standard, other)))
