@@ -66,13 +66,13 @@ def _draw() -> None:
 
 with priority.drawing_a_page():
     state.begin_run()
-    fits.prepare_for_a_room()
     arrived = True
     with st.container(), guarded():
         if arrived := recovery.arrive():
             links.follow()
             project_panel.notices(page.url_path)
     recovery.remember()
+    fits.prepare_for(recovery.visitors())
     if not arrived:
         st.caption("Looking for your work…")
     elif (lost := st.session_state.get("lost")) is not None:

@@ -14,7 +14,6 @@ from dashboard.components import jobs
 from dashboard.grain import source
 from dashboard.serving import priority, turns
 from dashboard.serving.cache import SHARED
-from dashboard.serving.streamlit_internals import visitors
 from dashboard.session import state
 from dashboard.session.state import Choice
 from unmixcore.aliases import Progress
@@ -66,8 +65,8 @@ def prepare_opening_page() -> None:
     SHARED.get(key_of(data, choice), _fitting(data, choice))
 
 
-def prepare_for_a_room() -> None:
-    turns.make_room_for(visitors(), lambda: _fitting(*_opening_fit()))
+def prepare_for(visitors: int) -> None:
+    turns.make_room_for(visitors, lambda: _fitting(*_opening_fit()))
 
 
 def solution_range(data: uc.Dataset, count: int) -> SolutionRange:

@@ -42,6 +42,11 @@ def note() -> None:
     autosave.start()
 
 
+def visitors() -> int:
+    """How many are connected."""
+    return len({held.visitor for held in STORE.all() if held.present()})
+
+
 def reopen(token: str) -> bool:
     """Take up the work with this token, from memory or else from disk. False if it is in neither."""
     if (held := STORE.get(token)) is not None:

@@ -13,7 +13,7 @@ from streamlit.delta_generator import DeltaGenerator
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 from streamlit.runtime.scriptrunner_utils.script_run_context import ThreadState
 
-__all__ = ["DeltaGenerator", "is_listening", "presence", "run_server", "undo_if_from_a_timer", "visitors"]
+__all__ = ["DeltaGenerator", "is_listening", "presence", "run_server", "undo_if_from_a_timer"]
 
 
 def run_server(script: Path, options: dict[str, Any], when_configured: Callable[[], None]) -> None:
@@ -37,11 +37,6 @@ def _stop_address_lookups() -> None:
 
 def is_listening() -> bool:
     return runtime.exists() and runtime.get_instance().state != runtime.RuntimeState.INITIAL
-
-
-def visitors() -> int:
-    """How many tabs are connected."""
-    return runtime.get_instance()._session_mgr.num_active_sessions() if runtime.exists() else 0
 
 
 def undo_if_from_a_timer(widget_key: str, drawn_value: Any) -> bool:

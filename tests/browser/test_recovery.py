@@ -180,6 +180,10 @@ def test_a_restart_keeps_the_owners_work_and_tells_the_room(server, owner, stude
     expect(student.locator("h1")).to_have_text("Your work is gone")
     expect(student.get_by_text("no longer has your work on secret core")).to_be_visible()
 
+    # A tab that is drawn again after another has taken its work goes on with a copy, so let it finish.
+    live.wait_for_bands(owner, "end_members")
+    expect(owner.get_by_text("Suggested:")).to_be_visible()
+    live.settle(owner)
     new_tab = owner.context.new_page()
     new_tab.goto(f"{server.own}/projects")
     new_tab.get_by_role("button", name="Carry on with my core").click()
