@@ -56,9 +56,9 @@ def dashboard(command=UNMIX, env=None, port=None):
 
 
 @contextmanager
-def chromium():
+def chromium(*flags):
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium_path(), args=_QUIET)
+        browser = playwright.chromium.launch(executable_path=chromium_path(), args=[*_QUIET, *flags])
         try:
             yield browser
         finally:

@@ -5,6 +5,12 @@ import pytest
 from dashboard.components.widgets import UNEXPECTED
 from tests import live
 
+# A test's page lives for seconds, so optimising its scripts, tidying its heap and animating it are wasted.
+_THRIFTY = (
+    "--js-flags=--no-maglev --no-turbofan --min-semi-space-size=64 --single-threaded-gc --no-flush-bytecode",
+    "--force-prefers-reduced-motion",
+)
+
 
 @pytest.fixture(scope="session")
 def address():
@@ -16,7 +22,7 @@ def address():
 
 @pytest.fixture(scope="session")
 def browser(address):
-    with live.chromium() as running:
+    with live.chromium(*_THRIFTY) as running:
         yield running
 
 

@@ -133,7 +133,14 @@ def test_a_reload_brings_the_work_back(owner):
     assert len(live.traces(owner, "traces")[0]["x"]) > 0
 
 
-def test_after_a_lost_connection_the_first_click_acts_on_the_same_work(student):
+def test_two_visitors_stay_apart_through_a_lost_connection_and_a_restart(browser, server, owner, student):
+    """One story, since giving two visitors work of their own takes longer than any of its steps."""
+    check_that_after_a_lost_connection_the_first_click_acts_on_the_same_work(student)
+    check_that_two_visitors_are_kept_apart(browser, server, student)
+    check_that_a_restart_keeps_the_owners_work_and_tells_the_room(server, owner, student)
+
+
+def check_that_after_a_lost_connection_the_first_click_acts_on_the_same_work(student):
     def session():
         return student.evaluate("JSON.parse(sessionStorage.unmix).visit")
 
@@ -150,7 +157,7 @@ def test_after_a_lost_connection_the_first_click_acts_on_the_same_work(student):
     assert titles(student) == {"secret core"}
 
 
-def test_two_visitors_are_kept_apart(browser, server, owner, student):
+def check_that_two_visitors_are_kept_apart(browser, server, student):
     live.go_to(student, "Projects")
     expect(student.get_by_role("button", name="In use")).to_be_visible()
     stranger = visit(browser, student.url)
@@ -164,9 +171,10 @@ def test_two_visitors_are_kept_apart(browser, server, owner, student):
     next_at_that_computer.close()
     stranger.context.close()
     assert (len(server.saved("my core")), server.saved("secret core")) == (1, [])
+    live.go_to(student, "Unmix")
 
 
-def test_a_restart_keeps_the_owners_work_and_tells_the_room(server, owner, student):
+def check_that_a_restart_keeps_the_owners_work_and_tells_the_room(server, owner, student):
     bootstrap(owner)
     live.wait_for_bands(owner, "banded_end_members")
     live.go_to(owner, "Unmix")
