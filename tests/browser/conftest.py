@@ -1,4 +1,7 @@
-"""`page` is a new visitor on the opening page of one shared server. See tests/live.py for the steps."""
+"""A new visitor to one shared server: `new_tab` is empty, and `page` shows the opening page.
+
+See tests/live.py for the steps.
+"""
 
 import pytest
 
@@ -27,15 +30,20 @@ def browser(address):
 
 
 @pytest.fixture
-def page(browser, address):
+def new_tab(browser, address):
     visitor = live.new_page(browser)
     requested = []
     visitor.on("request", lambda request: requested.append(request.url))
-    visitor.goto(address)
-    live.wait_for_traces(visitor, "end_members", 4)
-    live.settle(visitor)
     yield visitor
     faults = visitor.get_by_text(UNEXPECTED).count() + visitor.get_by_test_id("stException").count()
     visitor.context.close()
     assert faults == 0
     assert [url for url in requested if url.startswith("http") and not url.startswith(address)] == []
+
+
+@pytest.fixture
+def page(new_tab, address):
+    new_tab.goto(address)
+    live.wait_for_traces(new_tab, "end_members", 4)
+    live.settle(new_tab)
+    return new_tab

@@ -24,8 +24,9 @@ def curves(page, key):
     return np.array([trace["y"] for trace in live.traces(page, key)])
 
 
-def test_a_lesson_and_its_link(page, browser, address):
-    live.go_to(page, "Learn")
+def test_a_lesson_and_its_link(new_tab, browser, address):
+    page = new_tab
+    page.goto(f"{address}/learn")
     live.wait_for_traces(page, "lesson_curves", 6)
     page.get_by_role("slider", name="Sources").press("ArrowLeft")
     live.wait_for_traces(page, "lesson_curves", 4)
@@ -56,7 +57,8 @@ def test_a_lesson_and_its_link(page, browser, address):
     student.context.close()
 
 
-def test_a_link_to_the_sediment_page_and_its_download(page, address):
+def test_a_link_to_the_sediment_page_and_its_download(new_tab, address):
+    page = new_tab
     page.goto(f"{address}/sediment?demo=well_mixed&clay_um=2")
     live.wait_for_traces(page, "cumulative_curves", 4)
     with page.expect_download() as download:

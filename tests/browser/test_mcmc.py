@@ -6,8 +6,10 @@ from tests import live
 pytestmark = pytest.mark.browser
 
 
-def test_traces_grow_and_the_run_outlives_the_page(page):
-    live.go_to(page, "MCMC")
+def test_traces_grow_and_the_run_outlives_the_page(new_tab, address):
+    page = new_tab
+    page.goto(f"{address}/mcmc")
+    live.settle(page)
     page.get_by_role("button", name="Run, inferring the count").click()
     drawn = len(live.traces(page, "live_traces")[0]["x"])
     page.wait_for_function(

@@ -29,7 +29,7 @@ def worker():
 
 @pytest.fixture(scope="module")
 def data():
-    return load_demo("natural_core")
+    return load_demo("soils")
 
 
 def test_a_worker_gives_the_same_fit_and_bands_on_the_very_same_data(worker, data):
