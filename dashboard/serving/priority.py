@@ -9,9 +9,6 @@ from contextlib import contextmanager
 _changed = threading.Condition()
 _pages_being_drawn = 0
 _thread = threading.local()
-# Set once worker processes share the cores. A thread of low priority could then be kept waiting while
-# it holds the interpreter lock, and every page with it.
-WORKERS_STARTED = threading.Event()
 
 
 @contextmanager
@@ -36,7 +33,7 @@ def wait_for_pages(seconds: float) -> bool:
 def lower_this_thread() -> None:
     """Lower this thread's priority, and that of threads it starts, where the system allows it."""
     _thread.lowered = True
-    if sys.platform == "linux" and not WORKERS_STARTED.is_set():
+    if sys.platform == "linux":
         os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), 19)
 
 

@@ -118,5 +118,4 @@ def make_room_for(visitors: int, warm_up: Callable[[], Callable[[], Any]]) -> No
             turns.start_workers(warm_up())
 
     if visitors >= ROOM_VISITORS and _room_opened.acquire(blocking=False):
-        priority.WORKERS_STARTED.set()
         threading.Thread(target=start, name="unmix-workers", daemon=True).start()
