@@ -1,8 +1,10 @@
 """The dashboard under Streamlit's AppTest."""
 
 import re
+from functools import cache
 from pathlib import Path
 
+from streamlit.components.v2 import manifest_scanner
 from streamlit.testing.v1 import AppTest
 
 from dashboard.components.widgets import UNEXPECTED
@@ -10,6 +12,9 @@ from dashboard.components.widgets import UNEXPECTED
 APP = Path(__file__).parents[1] / "dashboard" / "app.py"
 # A keyword with its value, or a name that only a programmer knows.
 PYTHON = re.compile(r"""\b[a-z_]+=(["'\[]|True|False|None|\s|\.)|\b(DataFrame|ndarray|NaN|nan|uc\.\w+)\b""")
+
+# Each new AppTest would read the metadata of every installed package again, a tenth of these tests' time.
+manifest_scanner.scan_component_manifests = cache(manifest_scanner.scan_component_manifests)
 
 
 def open_app(page="unmix", **settings):
