@@ -18,6 +18,7 @@ from functools import partial
 from pathlib import Path
 from typing import IO, Any
 
+# Not from unmixcore, whose import takes seconds: a worker must first lower its priority.
 Progress = Callable[[float], None]
 
 
@@ -29,13 +30,12 @@ class _Stopped(BaseException):
     """Ends the work inside the worker. No `except Exception` on its way may catch it."""
 
 
-def _send(pipe: IO[bytes], message: Any, shared: list[Any] | None = None) -> None:
-    """Objects among `shared` go by their number, so that the server gets its own back and no copy."""
-    numbers = {id(each): number for number, each in enumerate(shared or [])}
+def _send(pipe: IO[bytes], message: Any, data: Any = None) -> None:
+    """`data` goes as a mere mark, so that the server gets its own object back and no copy."""
 
     class Pickler(pickle.Pickler):
-        def persistent_id(self, each: Any) -> int | None:
-            return numbers.get(id(each))
+        def persistent_id(self, each: Any) -> str | None:
+            return "data" if data is not None and each is data else None
 
         def reducer_override(self, each: Any) -> Any:
             if isinstance(each, type) or not is_dataclass(each):
@@ -47,10 +47,10 @@ def _send(pipe: IO[bytes], message: Any, shared: list[Any] | None = None) -> Non
     pipe.flush()
 
 
-def _receive(pipe: IO[bytes], shared: list[Any] | None = None) -> Any:
+def _receive(pipe: IO[bytes], data: Any = None) -> Any:
     class Unpickler(pickle.Unpickler):
-        def persistent_load(self, number: int) -> Any:
-            return (shared or [])[number]
+        def persistent_load(self, mark: str) -> Any:
+            return data
 
     return Unpickler(pipe).load()
 
@@ -101,7 +101,7 @@ class Worker:
         assert self._process.stdin is not None and self._process.stdout is not None
         try:
             _send(self._process.stdin, message)
-            return _receive(self._process.stdout, [data])
+            return _receive(self._process.stdout, data)
         except Exception as error:  # whatever broke the exchange, the two are now out of step
             self.close()
             raise WorkerLost from error
@@ -122,7 +122,7 @@ def _serve(asked: IO[bytes], answers: IO[bytes]) -> None:
         except Exception as error:
             error.add_note(f"In the worker process:\n{traceback.format_exc()}")
             answer = "error", error
-        _send(answers, answer, [data])
+        _send(answers, answer, data)
 
 
 def _main() -> None:
