@@ -3,13 +3,17 @@
 import argparse
 import importlib
 import io
+import os
 import sys
 from collections.abc import Sequence
+from contextlib import redirect_stdout
 
 # Each is a module of unmixcore.commands, imported only when it is asked for.
 SUBCOMMANDS = {
-    "fit": "unmix a grain-size file",
+    "fit": "unmix a grain-size file, and write all that a paper needs",
+    "count": "find how many end members a file holds",
     "pigments": "find phytoplankton taxa from pigments",
+    "cite": "how to cite Unmix and its methods",
 }
 
 
@@ -25,12 +29,23 @@ def _run_subcommand(name: str, words: Sequence[str]) -> int:
     module = importlib.import_module(f"unmixcore.commands.{name}")
     parser = argparse.ArgumentParser(prog=f"unmix {name}", description=module.__doc__, allow_abbrev=False)
     module.add_arguments(parser)
+    arguments, printed = parser.parse_args(words), io.StringIO()
     try:
-        module.run(parser.parse_args(words))
+        with redirect_stdout(printed):  # so that every file is written, whatever becomes of the output
+            module.run(arguments)
     except InputError as error:
+        _print(printed.getvalue())
         print(f"unmix {name}: {error}", file=sys.stderr)
         return 2
+    _print(printed.getvalue())
     return 0
+
+
+def _print(text: str) -> None:
+    try:
+        print(text, end="", flush=True)
+    except BrokenPipeError:  # as after `| head`; Python would flush, and fail, again on exit
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def _prepare_opening_page() -> None:

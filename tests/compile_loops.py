@@ -8,8 +8,6 @@ if __name__ == "__main__":
     soils = load_demo("soils")
     for method in ("hals", "emma"):
         uc.unmix(soils, 3, method)
-    uc.intervals(uc.unmix(soils, 3, "auto"))
-    for model in ("natural", "smooth"):
-        uc.unmix(soils, None, "bayes", draws=20, burn_in=20, chains=1, max_count=3, covariance=model)
+    uc.unmix(soils, None, "bayes", draws=20, burn_in=20, chains=1, max_count=3, covariance="smooth")
     taxa = uc.unmix_pigments(FOLDER / "pigment_transect.csv", FOLDER / "pigment_transect.ratios.csv")
     sample_posterior(taxa, draws=20, chains=1)

@@ -78,20 +78,28 @@ def settle(page):
     expect(page.get_by_test_id("stSkeleton")).to_have_count(0)
 
 
+_ENTRY_OF = {
+    **dict.fromkeys(("How many?", "Uncertainty", "Compare"), "Check"),
+    **dict.fromkeys(("Proxies", "Sediment", "Groups", "Peaks"), "Interpret"),
+    **dict.fromkeys(("Save and export", "Figure", "Projects"), "Export"),
+}
+
+
 def go_to(page, title):
-    """Follow the top navigation, which keeps the visitor's session."""
-    link = page.locator('a[data-testid^="stTopNav"]').filter(has_text=title, visible=True).first
-    for group in page.get_by_test_id("stTopNavSection").filter(visible=True).all():
-        if link.count():
-            break
-        group.click()
-        page.wait_for_timeout(300)
-    link.click()
+    """Follow the top navigation and then the tabs, which keeps the visitor's session."""
+    tab = page.locator(".st-key-tabs a").filter(has_text=title)
+    if not tab.count():
+        entries = page.locator('a[data-testid^="stTopNav"]')
+        entries.filter(has_text=_ENTRY_OF.get(title, title), visible=True).first.click()
+    if title in _ENTRY_OF:
+        tab.click()
     settle(page)
 
 
 def _plot(key):
-    return f"document.querySelector('.st-key-{key} .js-plotly-plot')"
+    """The first screen has a chart for each count under one key, of which one is visible."""
+    charts = f"[...document.querySelectorAll('.st-key-{key} .js-plotly-plot')]"
+    return f"{charts}.find(chart => chart.checkVisibility({{visibilityProperty: true}}))"
 
 
 def _lines(key):
@@ -108,11 +116,36 @@ def wait_for_bands(page, key):
 
 
 def traces(page, key):
-    """Name, x and y of each trace that the chart with this key has drawn."""
+    """Name, colour, x and y of each trace that the chart with this key has drawn."""
     page.wait_for_function(f"{_plot(key)}?._fullData?.length > 0")
-    each = "t => ({name: t.name, x: Array.from(t.x ?? []), y: Array.from(t.y ?? [])})"
+    each = "t => ({name: t.name, colour: t.line?.color, x: Array.from(t.x ?? []), y: Array.from(t.y ?? [])})"
     return page.evaluate(f"{_lines(key)}.map({each})")
 
 
 def axis_range(page, key, axis):
     return page.evaluate(f"{_plot(key)}._fullLayout.{axis}.range")
+
+
+def wait_for_counts(page, counts, banded=False):
+    """Until the first screen holds both charts of each of these counts, shown or not."""
+    drawn = "some(t => t.fill === 'toself')" if banded else "length"
+    for key in (f"frame-{count}-{name}" for count in counts for name in ("end_members", "abundances")):
+        page.wait_for_function(
+            f"document.querySelector('.st-key-{key} .js-plotly-plot')?._fullData?.{drawn}", polling=200
+        )
+
+
+def slider_point(page, count, most=10):
+    """Where `count` lies on the track of the sidebar's slider."""
+    box = page.locator(".st-key-count .stSlider").bounding_box()
+    return box["x"] + 6 + (box["width"] - 12) * (count - 1) / (most - 1), box["y"] + box["height"] - 20
+
+
+def upload(page, name, content):
+    file = {"name": name, "mimeType": "text/csv", "buffer": content}
+    page.get_by_test_id("stSidebar").locator("input[type=file]").first.set_input_files(file)
+
+
+def first_name(page):
+    """The first entry in the legend of the end members that are on show."""
+    return page.locator(".st-key-end_members .legendtext").filter(visible=True).first

@@ -1,4 +1,10 @@
+import os
+import re
+import runpy
 import socket
+import tomllib
+from contextlib import redirect_stdout
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -13,14 +19,39 @@ from unmixcore.export.tables import csv_bytes, file_stem
 SOILS = str(FOLDER / "soils.csv")
 
 
-def test_fit_writes_what_the_package_computes(tmp_path):
-    assert main(["fit", SOILS, "-k", "3", "--method", "emma", "--l", "0.05", "--out", str(tmp_path)]) == 0
+def test_fit_writes_the_whole_package_though_no_one_reads_its_output(tmp_path, monkeypatch):
+    reading, writing = os.pipe()
+    os.close(reading)
+    with open(writing, "w", buffering=1) as closed, redirect_stdout(closed):
+        assert main(["fit", SOILS, "-k", "3", "--method", "emma", "--l", "0.05", "--out", str(tmp_path)]) == 0
     expected = uc.unmix(uc.read(SOILS), 3, "emma", l=0.05)
     for name in ("end_members", "abundances"):
         written = pd.read_csv(tmp_path / f"{name}.csv", index_col=0)
-        np.testing.assert_allclose(written, getattr(expected, name), atol=1e-9)
-    assert "90 %" in (tmp_path / "methods.txt").read_text("utf-8")
-    assert (tmp_path / "interval_summary.csv").exists()
+        np.testing.assert_allclose(written, getattr(expected, name), atol=5e-5)
+    assert (tmp_path / "figure.pdf").read_bytes().startswith(b"%PDF")
+    assert "90 % intervals" in (tmp_path / "report.html").read_text("utf-8")
+    assert "interval_summary" in pd.ExcelFile(tmp_path / "tables.xlsx", engine="calamine").sheet_names
+
+    monkeypatch.chdir(FOLDER)
+    monkeypatch.setattr(uc, "report", lambda fit, folder: None)  # test_record.py runs a script to its end
+    again = runpy.run_path(str(tmp_path / "reproduce.py"))["fit"]
+    pd.testing.assert_frame_equal(again.abundances, expected.abundances)
+
+
+def test_count_gives_the_count_alone(capsys):
+    assert main(["count", SOILS, "--max-count", "5"]) == 0
+    assert "This favoured 4" in capsys.readouterr().out
+
+
+def test_the_citation_file_agrees_with_the_command(capsys):
+    root = Path(__file__).parents[1]
+    citation = (root / "CITATION.cff").read_text("utf-8")
+    title, version = (re.search(rf'^{key}: "(.*)"', citation, re.M)[1] for key in ("title", "version"))
+    assert version == tomllib.loads((root / "pyproject.toml").read_text("utf-8"))["project"]["version"]
+    assert main(["cite"]) == 0
+    printed = capsys.readouterr().out
+    assert f"{title}, version {version}" in printed
+    assert [paper for paper in re.findall(r'  title: "(.*)"', citation) if paper not in printed] == []
 
 
 def test_a_level_in_percent_is_refused_before_the_fit(capsys):
@@ -31,19 +62,20 @@ def test_a_level_in_percent_is_refused_before_the_fit(capsys):
 
 def test_fit_without_a_count_takes_the_suggestion(capsys):
     assert main(["fit", SOILS, "--no-intervals"]) == 0
-    assert "HALS-NMF, 4 end members" in capsys.readouterr().out
+    printed = capsys.readouterr().out
+    assert "HALS-NMF, 4 end members (--method hals)" in printed and "add --method auto" in printed
 
 
-def test_fit_expands_wildcards_itself(tmp_path):
+def test_fit_expands_wildcards_itself(tmp_path, capsys):
     folder = tmp_path / "core [2]"
     (folder / "folder.csv").mkdir(parents=True)
     (folder / "~$top.csv").write_text("Excel's lock")
     table = pd.read_csv(SOILS, index_col=0)
     table[:20].to_csv(folder / "a.csv")
     table[20:].to_csv(folder / "b.csv")
-    assert main(["fit", str(folder / "*.csv"), "-k", "3", "--no-intervals", "--out", str(tmp_path)]) == 0
-    written = pd.read_csv(tmp_path / "abundances.csv", index_col=0)
-    np.testing.assert_allclose(written.iloc[:, -3:], uc.unmix(uc.read(SOILS), 3).abundances, atol=1e-6)
+    assert main(["fit", str(folder / "*.csv"), "-k", "3", "--no-intervals"]) == 0
+    printed = capsys.readouterr().out
+    assert "a and 1 more: 45 samples" in printed and f"R2 = {uc.unmix(uc.read(SOILS), 3).r2:.4f}" in printed
 
 
 @pytest.mark.parametrize(

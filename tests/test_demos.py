@@ -8,7 +8,7 @@ import pytest
 import unmixcore as uc
 from tests.mixtures import error
 from unmixcore.demos import DEMOS, FOLDER, demo_files, demo_truth, load_demo
-from unmixcore.plots.samples.abundances import told_modes
+from unmixcore.plots.values import known_modes
 
 
 def test_the_files_are_what_the_generators_make():
@@ -32,7 +32,7 @@ def test_the_default_method_recovers_each_demo_of_steady_end_members(name):
 def test_the_opening_demo_gives_its_end_members_and_their_modes():
     truth, fit = demo_truth("natural_core"), uc.unmix(load_demo("natural_core"), 4, "auto")
     assert error(truth, fit) < 2
-    off = np.abs(np.log(told_modes(fit) / truth.modes_um.to_numpy()))
+    off = np.abs(np.log(known_modes(fit).to_numpy() / truth.modes_um.to_numpy()))
     assert np.nanmean(off) < 0.02  # the drift is 0.035, and the dust's trend 0.28
 
 

@@ -1,8 +1,10 @@
 """Views of any Markov chain run: traces while it goes on and after, and whether it converged."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from itertools import cycle
 
 import pandas as pd
+import plotly.graph_objects as go
 import streamlit as st
 
 from dashboard.components.widgets import cautions, chart, literal
@@ -10,17 +12,38 @@ from unmixcore.measures.convergence import ESS_LIMIT, RHAT_LIMIT, Verdict
 from unmixcore.measures.traces import Traces
 from unmixcore.plots.chains import autocorrelation_panels, trace_panels
 
+_HOW_TO_READ = (
+    "Chains that have converged overlap in one level, fuzzy band. The shaded burn-in is thrown away; "
+    "its first values may lie off the scale."
+)
+
 
 def show_traces(traces: Traces, key: str, names: Sequence[str] | None = None) -> None:
-    """For a run in progress, pass `live.snapshot()` from the `draw` of `jobs.watch`."""
-    if not traces.series:
-        st.caption("The traces appear here once the chains have their starting points.")
-        return
     chart(trace_panels(traces, names), key)
-    st.caption(
-        "Chains that have converged overlap in one level, fuzzy band. The shaded burn-in is thrown away; "
-        "its first values may lie off the scale."
-    )
+    st.caption(_HOW_TO_READ)
+
+
+def growing(key: str, height: int | None = None) -> Callable[[Traces, Sequence[str] | None], None]:
+    """A function that draws a run in progress anew at each call, from `live.snapshot()`.
+
+    Streamlit blanks a changed chart until Plotly has drawn it, so each is laid over the one before.
+    """
+    layers: dict[int, go.Figure] = {}
+    places = cycle((0, 1))
+
+    def draw(traces: Traces, names: Sequence[str] | None) -> None:
+        if not traces.series:
+            st.caption("The traces appear here once the chains have their starting points.")
+            return
+        layers[top := next(places)] = trace_panels(traces, names, height)
+        with st.container(key=key):
+            st.html(f"<style>.st-key-{key}-{top} {{ z-index: 1; }}</style>")
+            for place, figure in layers.items():
+                chart(figure, f"{key}-{place}")
+        if height is None:
+            st.caption(_HOW_TO_READ)
+
+    return draw
 
 
 def show_autocorrelation(traces: Traces, key: str, names: Sequence[str] | None = None) -> None:

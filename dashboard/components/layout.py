@@ -1,4 +1,4 @@
-"""The frame of every page: its style sheet and its title row."""
+"""The frame of every page: its style sheet, its tabs and its title row."""
 
 from functools import cache
 from pathlib import Path
@@ -15,6 +15,17 @@ def _sheet() -> str:
 
 def apply_style() -> None:
     st.html(f"<style>{_sheet()}</style>")
+
+
+def tabs(pages: list[tuple[st.Page, str]]) -> None:
+    """Links to the pages of this step of the work. The first one's entry in the navigation stays marked."""
+    if len(pages) == 1:
+        return
+    entry = f'header a[href$="/{pages[0][0].url_path}"]'
+    st.html(f"<style>{entry} {{ background: rgba(151, 166, 195, 0.25); }}</style>")
+    with st.container(horizontal=True, gap="xsmall", key="tabs"):
+        for page, title in pages:
+            st.page_link(page, label=title)
 
 
 def title_row(text: str) -> DeltaGenerator:

@@ -5,7 +5,9 @@ from typing import Any
 
 import streamlit as st
 
+from unmixcore.export.project import MOST_MEGABYTES
 from unmixcore.export.uploaded import Upload
+from unmixcore.io.limits import MAX_BYTES
 
 PROJECT_TO_OPEN = "project to open"
 
@@ -35,4 +37,5 @@ def uploader(
             else:
                 receive(files)
 
+    more.setdefault("max_upload_size", MOST_MEGABYTES if projects else MAX_BYTES // 2**20)
     st.file_uploader(label, key=key, accept_multiple_files=many, on_change=hand_over, **more)

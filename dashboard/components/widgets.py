@@ -55,17 +55,21 @@ def first_sentence(text: str, most: int) -> str:
     return textwrap.shorten(sentence, most, placeholder=" …")
 
 
-def cautions(warnings: Iterable[str], notes: Iterable[str] = (), calm: str = "Details") -> None:
+def cautions(
+    warnings: Iterable[str], notes: Iterable[str] = (), calm: str = "Details", complete: bool = True
+) -> None:
     """One line that sums up `warnings`, which come most serious first. It unfolds to them and to `notes`.
 
     With notes alone the line reads `calm`; with neither there is no line. All three are plain text.
+    While checks are still running the list is not `complete`, and the line says so in place of a number.
     """
     warnings, notes = list(dict.fromkeys(warnings)), list(dict.fromkeys(notes))
     if warnings:
         many = "Caution" if len(warnings) == 1 else f"{len(warnings)} cautions"
+        many = many if complete else "Caution, still checking"
         label = f":orange[**{many}:**] {literal(first_sentence(warnings[0], _LINE_CHARACTERS))}"
     elif notes:
-        label = literal(calm)
+        label = literal(calm if complete else "Checking this fit…")
     else:
         return
     with st.expander(label, icon=":material/warning:" if warnings else ":material/info:"):
@@ -75,14 +79,11 @@ def cautions(warnings: Iterable[str], notes: Iterable[str] = (), calm: str = "De
             st.markdown("\n".join(f"- {literal(note)}" for note in notes))
 
 
-show_warnings = cautions
-
-
-def chart(figure: go.Figure, key: str, toolbar: bool = False) -> None:
-    """Every figure is drawn here. `key` is unique on its page, and names the saved picture."""
+def chart(figure: go.Figure, key: str, toolbar: bool = False, picture: str = "") -> None:
+    """Every figure is drawn here. `key` is unique on its page, and by default names the saved `picture`."""
     kind = "svg" if settings().get("picture") == "SVG" else "png"
-    picture = {"filename": file_stem(key), "format": kind, "scale": 4 if kind == "png" else 1}
-    config = {"displaylogo": False, "toImageButtonOptions": picture, "displayModeBar": toolbar or "hover"}
+    saved = {"filename": file_stem(picture or key), "format": kind, "scale": 4 if kind == "png" else 1}
+    config = {"displaylogo": False, "toImageButtonOptions": saved, "displayModeBar": toolbar or "hover"}
     st.plotly_chart(figure, key=key, config=config)
 
 

@@ -7,21 +7,21 @@ from functools import partial
 import streamlit as st
 
 import unmixcore as uc
-from dashboard.components import arriving
+from dashboard.components import jobs
+from dashboard.components.jobs import Failure
 from dashboard.components.widgets import literal
 from dashboard.grain import fits
-from dashboard.serving import turns
-from dashboard.serving.background import Failure
+from dashboard.serving import workers
 from dashboard.session import state
-from unmixcore.aliases import Progress
 from unmixcore.analysis.intervals import intervals
+from unmixcore.base.aliases import Progress
 
 LEVEL_KEY, LEVELS, DEFAULT_LEVEL = "level", (50, 80, 90, 95), 90
 
 
-def _percent() -> int:
+def level() -> float:
     chosen = state.settings().get(LEVEL_KEY)
-    return chosen if chosen in LEVELS else DEFAULT_LEVEL
+    return (chosen if chosen in LEVELS else DEFAULT_LEVEL) / 100
 
 
 def level_control() -> None:
@@ -41,16 +41,15 @@ def _has_its_own(fit: uc.Result) -> bool:
     """A posterior's bands are intervals already, and a reopened project's stay as they were saved."""
     if fit.bands is None:
         return False
-    return not uc.METHODS[fit.method].fast or fit.bands.level == _percent() / 100
+    return not uc.METHODS[fit.method].fast or fit.bands.level == level()
 
 
-def _task(fit: uc.Result) -> tuple[Hashable, Callable[[Progress], uc.Result]]:
-    level = _percent() / 100
+def task(fit: uc.Result) -> tuple[Hashable, Callable[[Progress], uc.Result]]:
     # The curves, since a reopened fit may differ from today's; the names, since warnings use them.
     made_by = fits.key_of(fit.data, state.Choice(fit.method, fit.count, fit.options, fit.seed))
     curves = fit.end_members.to_numpy().tobytes()
-    key = "bands", made_by, curves, tuple(fit.names), level
-    return key, lambda progress: turns.run(partial(intervals, fit, level), fit.data, progress)
+    key = "bands", made_by, curves, tuple(fit.names), tuple(fit.colours), level()
+    return key, partial(workers.run, partial(intervals, fit, level()), fit.data)
 
 
 def _or_without(fit: uc.Result, banded: uc.Result | Failure) -> uc.Result:
@@ -64,7 +63,7 @@ def of(fit: uc.Result) -> uc.Result:
     """`fit` with its intervals, waited for. If it can have none, its `warnings` say why."""
     if _has_its_own(fit):
         return fit
-    return _or_without(fit, arriving.wait_for(*_task(fit), "Working out how sure the fit is"))
+    return _or_without(fit, jobs.wait_for(*task(fit), "Working out how sure the fit is"))
 
 
 def current() -> uc.Result:
@@ -73,20 +72,17 @@ def current() -> uc.Result:
 
 
 def if_ready(fit: uc.Result) -> uc.Result | None:
-    """As `of`, but None in place of a wait. Draw `fit` meanwhile, and call `send_for`."""
+    """As `of`, but None in place of a wait."""
     if _has_its_own(fit):
         return fit
-    banded = arriving.if_ready(*_task(fit))
+    banded = jobs.if_ready(task(fit)[0])
     return None if banded is None else _or_without(fit, banded)
 
 
-def send_for(fit: uc.Result) -> None:
-    """Work out the intervals in the background, and rerun the page when they are ready."""
-    arriving.send_for("bands", *_task(fit), "Working out how sure this is. Shaded bands will appear.")
-
-
-def explain(fit: uc.Result) -> None:
-    """The caption under charts with bands."""
+def explain(fit: uc.Result, checked: bool = True) -> None:
+    """The caption under charts with bands. A fit that is not yet `checked` may still get some."""
+    if fit.bands is None and not checked:
+        st.caption("Working out how sure this is. Shaded bands will appear.")
     if fit.bands is None:
         return
     text = f"Shading or whiskers around the best estimate: {fit.bands.label}."

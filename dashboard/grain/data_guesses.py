@@ -13,8 +13,10 @@ from dashboard.grain.pointing import layouts
 from dashboard.grain.pointing.grid import sheet_grid
 from dashboard.grain.source import Attempt
 from unmixcore.io.classes.sizes import UNIT_NAMES
-from unmixcore.io.options import without_keywords
+from unmixcore.io.layout.sheets import ALL
+from unmixcore.io.options import Question, without_keywords
 from unmixcore.io.pointing.picks import PLACES, answered, turned_to
+from unmixcore.io.vocabulary import counted
 from unmixcore.plots.axes import View
 from unmixcore.plots.data import all_spectra
 
@@ -53,6 +55,8 @@ _SIZES_HINT = (
 )
 _RECUTS = ("sheet", "separator")  # places mean something else once the file is cut up differently
 _MOST_QUESTIONS = 2
+_OTHER_CELLS = {"sheet", "orientation", "classes"}  # answers with these read other cells: worth a picture
+_PICTURE_HEIGHT = 170
 
 
 def _overrule(attempt: Attempt, name: str, value: Any) -> None:
@@ -61,7 +65,7 @@ def _overrule(attempt: Attempt, name: str, value: Any) -> None:
     if name == "orientation":
         options = turned_to(options, None if value == _GUESS else value)
     options = {key: kept for key, kept in options.items() if key not in stale}
-    if value not in (_GUESS, ""):
+    if value not in (_GUESS, "", []):
         options[name] = False if value == _NONE else value
     source.read_files(attempt.files, options)
 
@@ -76,8 +80,6 @@ def _control(
 
 def _select(attempt: Attempt, name: str, label: str, choices: dict[str, str], **more: Any) -> None:
     given = attempt.options.get(name, _GUESS)
-    if name == "sheet" and type(given) is int and given < len(choices):
-        given = list(choices)[given]
     given = _NONE if given is False else _as_text(given)
     guess = getattr(attempt.guesses, name, None)
     if given != _GUESS:
@@ -89,6 +91,30 @@ def _select(attempt: Attempt, name: str, label: str, choices: dict[str, str], **
     shown = {_GUESS: first} | choices
     shown.setdefault(given, str(given))
     _control(st.selectbox, attempt, name, label, given, options=list(shown), format_func=shown.get, **more)
+
+
+def _sheets(attempt: Attempt) -> None:
+    """One sheet, several or all. Each of several is a core, or a sample."""
+    names, given = attempt.guesses.sheets, attempt.options.get("sheet", [])
+    given = given if isinstance(given, list) else [given]
+    offered = list(dict.fromkeys([ALL, *names]))
+    before = [names[one] if type(one) is int and one < len(names) else one for one in given]
+    st.session_state["read.sheet"] = [one for one in before if one in offered]
+
+    def read_chosen() -> None:
+        chosen = st.session_state["read.sheet"]
+        chosen = [ALL] if chosen[-1:] == [ALL] else [one for one in chosen if one in names]
+        _overrule(attempt, "sheet", chosen[0] if len(chosen) == 1 else chosen)
+
+    st.multiselect(
+        "Sheets",
+        offered,
+        key="read.sheet",
+        on_change=read_chosen,
+        format_func=lambda name: name if name in names else "All sheets",
+        placeholder=f"{attempt.guesses.sheet} (guess)",
+        help="Choose several if each holds a core or a sample.",
+    )
 
 
 def _as_they_are(names: Sequence[str]) -> dict[str, str]:
@@ -104,29 +130,49 @@ def _typed(attempt: Attempt, name: str, label: str, hint: str, placeholder: str 
     _control(st.text_input, attempt, name, label, given, placeholder=placeholder, help=hint)
 
 
-def came_refused(attempt: Attempt) -> bool:
+def was_refused_at_first(attempt: Attempt) -> bool:
     """Whether these files were refused at first. Their sheet then leads the page, and stays there."""
     if attempt.error is not None and not attempt.options:
         st.session_state["refused files"] = hash(tuple(attempt.files))
     return bool(st.session_state.get("refused files") == hash(tuple(attempt.files)))
 
 
-def findings(attempt: Attempt) -> None:
+def findings(attempt: Attempt, view: View) -> None:
     """One line for the doubts and corrections, and one for each question with its answers."""
     layouts.remember(attempt)
-    guesses, asked = attempt.guesses, attempt.guesses.questions[:_MOST_QUESTIONS]
+    guesses = attempt.guesses
+    asked = sorted(guesses.questions, key=_has_two_readings, reverse=True)[:_MOST_QUESTIONS]
     calm = first_sentence(guesses.corrections[0], 130) if guesses.corrections else ""
+    doubts = [without_keywords(doubt) for doubt in guesses.doubts[:20] if doubt not in asked]
     with st.container():
-        cautions([doubt for doubt in guesses.doubts[:20] if doubt not in asked], guesses.corrections, calm)
+        cautions(doubts, guesses.corrections, calm)
         for number, question in enumerate(asked):
-            text, choices = st.columns([2, 1], vertical_alignment="center")
-            text.markdown(f":orange[**Check:**] {literal(question)}")
-            with choices.container(horizontal=True, gap="small"):
-                for at, (choice, answer) in enumerate(question.answers.items()):
-                    arguments = (attempt.files, answered(attempt.options, answer))
-                    st.button(
-                        literal(choice), f"answer {number} {at}", on_click=source.read_files, args=arguments
-                    )
+            pictured = number == 0 and _has_two_readings(question)
+            text, choices = st.columns([1, 2] if pictured else [2, 1], vertical_alignment="center")
+            text.markdown(f":orange[**Check:**] {literal(without_keywords(question))}")
+            row = choices.container(horizontal=True, gap="small")
+            for at, (choice, answer) in enumerate(question.answers.items()):
+                options = answered(attempt.options, answer)
+                with row.container(border=True) if pictured else row:
+                    if pictured:
+                        _picture(attempt if at == 0 else source.other_reading(attempt, options), view, at)
+                    key, arguments = f"answer {number} {at}", (attempt.files, options)
+                    st.button(literal(choice), key, on_click=source.read_files, args=arguments)
+
+
+def _has_two_readings(question: Question) -> bool:
+    """The first answer is then the reading that is in use."""
+    return len(question.answers) == 2 and all(_OTHER_CELLS & one.keys() for one in question.answers.values())
+
+
+def _picture(reading: Attempt, view: View, number: int) -> None:
+    if reading.data is None:
+        st.caption(literal(f"Read this way, it is refused. {first_sentence(str(reading.error), 200)}"))
+        return
+    samples, classes = reading.data.values.shape
+    st.caption(f"{counted(samples, 'sample')}, {counted(classes, 'class')}" + " (in use)" * (number == 0))
+    figure = all_spectra(reading.data, view).update_yaxes(title=None)
+    chart(figure.update_layout(height=_PICTURE_HEIGHT, showlegend=False, margin_t=0), f"reading_{number}")
 
 
 def sheet_and_curves(attempt: Attempt, view: View) -> None:
@@ -153,7 +199,7 @@ def controls(attempt: Attempt) -> None:
             _select(attempt, name, *_CHOICES[name], disabled=limits_known and name not in attempt.options)
     if len(guesses.sheets) > 1:
         with next(cells):
-            _select(attempt, "sheet", "Sheet", _as_they_are(guesses.sheets))
+            _sheets(attempt)
     with st.expander("More ways to correct it"):
         _more_controls(attempt)
     with st.container(horizontal=True, vertical_alignment="center"):

@@ -6,6 +6,7 @@ import pandas as pd
 import streamlit as st
 
 import unmixcore as uc
+from dashboard.components import count_picker
 from dashboard.components.widgets import (
     cautions,
     chart,
@@ -17,9 +18,11 @@ from dashboard.components.widgets import (
     switch,
 )
 from dashboard.grain import counts, fits, sample_choice
-from dashboard.session.state import remembered, settings
+from dashboard.session.state import choice, remembered, settings
+from unmixcore.analysis.intervals import BY_CAUSE
+from unmixcore.export.columns import rounded
+from unmixcore.export.record import fit_warnings
 from unmixcore.export.tables import file_stem, result_tables
-from unmixcore.fitting import misfit_warnings
 from unmixcore.io.vocabulary import counted
 from unmixcore.methods.bayes.trust import why_withheld
 from unmixcore.plots import end_members, misfit, simplex
@@ -38,12 +41,12 @@ LAYOUTS = {
 }
 _TABLE_TITLES = {
     "spreads": "How much each end member varies from sample to sample",
-    "doubt": "Width of an abundance's interval from each doubt alone, in percentage points",
+    BY_CAUSE: "Width of an abundance's interval from each cause alone, in percentage points",
     "parameters": "The shape of each peak",
     "groups": "The EMMA runs behind each end member",
     "bootstrap": "How far each end member moved in the bootstrap",
 }
-_IN_PERCENT = ("spreads", "doubt")
+_IN_PERCENT = ("spreads", BY_CAUSE)
 _NOTHING_UNMIXED = (
     "With one end member nothing is unmixed: every sample counts as the same sediment. Move the slider to 2 "
     "to see the main way in which the samples differ."
@@ -81,13 +84,12 @@ def headline(result: uc.Result) -> None:
             st.metric(label, value, help=meaning, width="content")
 
 
-def warnings_of(result: uc.Result) -> list[str]:
-    """Most serious first: a poor fit, then a doubtful count, which is often the cause of the rest."""
-    poor = [warning for warning in result.warnings if warning in misfit_warnings(result)]
-    return list(dict.fromkeys([*poor, *counts.caution(result), *result.warnings]))
+def warnings_of(result: uc.Result, wait: bool = True) -> list[str]:
+    """Those that the exports give too."""
+    return fit_warnings(result, counts.evidence_on(result, wait))
 
 
-def cautions_of(result: uc.Result) -> None:
+def cautions_of(result: uc.Result, checked: bool) -> None:
     """Always one line, so that the charts stay put when the bands bring cautions of their own."""
     samples, classes = result.data.values.shape
     method = uc.METHODS[result.method]
@@ -98,7 +100,9 @@ def cautions_of(result: uc.Result) -> None:
         for name in fits.unmatched_names(result)
     ]
     alone = [_NOTHING_UNMIXED] * (result.count == 1)
-    cautions([*alone, *warnings_of(result), *lost], notes, "How these end members were found")
+    cautions(
+        [*alone, *warnings_of(result, wait=False), *lost], notes, "How these end members were found", checked
+    )
 
 
 def rename(result: uc.Result) -> None:
@@ -115,15 +119,19 @@ def rename(result: uc.Result) -> None:
             st.rerun()
 
 
-def abundances(result: uc.Result, view: View) -> None:
-    offered = layouts(result)
-    fitting = next(iter(offered))
-    if st.session_state.setdefault("fitting layout", fitting) != fitting:
-        # Sites without depths must not inherit the layout of the core before them.
-        st.session_state["fitting layout"] = settings()[LAYOUT_KEY] = fitting
+def abundances(ready: dict[int, uc.Result], view: View, height: int) -> None:
+    """The chart of each fit that is `ready` and has the chosen layout."""
+    shown = ready.get(choice().count)
+    offered = {"Panels": end_members.abundance_panels} if shown is None else layouts(shown)
+    layout = fitting = next(iter(offered))
     with heading_row("Abundances"):
-        layout = switch("Layout", LAYOUT_KEY, list(offered))
-    chart(offered[layout](result, view), "abundances")
+        if shown is not None:
+            if st.session_state.setdefault("fitting layout", fitting) != fitting:
+                # Sites without depths must not inherit the layout of the core before them.
+                st.session_state["fitting layout"] = settings()[LAYOUT_KEY] = fitting
+            layout = switch("Layout", LAYOUT_KEY, list(offered))
+    having = {count: fit for count, fit in ready.items() if layout != "Modes" or layout in layouts(fit)}
+    count_picker.charts("abundances", having, offered[layout], view, height)
     if LAYOUTS[layout]:
         st.caption(LAYOUTS[layout])
 
@@ -217,7 +225,7 @@ def closer_look(result: uc.Result, view: View) -> None:
 
 
 def _table(result: uc.Result, name: str) -> pd.DataFrame:
-    return result.residuals if name == "residuals" else result_tables(result)[name]
+    return result.residuals if name == "residuals" else rounded(name, result_tables(result)[name], result)
 
 
 def downloads(result: uc.Result) -> None:

@@ -1,6 +1,5 @@
 """The fit that the sidebar asks for: cached if its method is fast, run on request if it is slow."""
 
-import threading
 from collections.abc import Callable, Hashable
 from contextlib import suppress
 from dataclasses import replace
@@ -12,20 +11,29 @@ import streamlit as st
 import unmixcore as uc
 from dashboard.components import jobs
 from dashboard.grain import source
-from dashboard.serving import priority, turns
+from dashboard.serving import workers
 from dashboard.serving.cache import SHARED
+from dashboard.serving.job_queue import Job
 from dashboard.session import state
 from dashboard.session.state import Choice
-from unmixcore.aliases import Progress
 from unmixcore.analysis.naming import Naming
 from unmixcore.analysis.solution_range import SolutionRange
+from unmixcore.analysis.splitting import inherited_colours
+from unmixcore.base.aliases import Progress
 from unmixcore.demos import DEMOS, load_demo
+from unmixcore.io.vocabulary import counted
+from unmixcore.measures.traces import LiveTraces
 from unmixcore.methods.bayes.trust import why_withheld
 
 Value = TypeVar("Value")
 
 _MOST_KEPT = 3
-_prefetching = threading.Lock()
+_RUN = "mcmc"
+
+
+def infers(choice: Choice) -> bool:
+    """Whether it is a run that infers the count. Its own count is then the highest that is tried."""
+    return "max_count" in choice.options
 
 
 def key_of(data: uc.Dataset, choice: Choice) -> Hashable:
@@ -43,16 +51,35 @@ def cached(key: Hashable, compute: Callable[[], Value], doing: str) -> Value:
         return SHARED.get(key, compute)
 
 
+def with_default_method(choice: Choice) -> Choice:
+    return replace(choice, method=state.DEFAULT_METHOD, options=state.options_of(state.DEFAULT_METHOD))
+
+
 def _fitting(data: uc.Dataset, choice: Choice) -> partial[uc.Result]:
-    return partial(uc.unmix, data, choice.count, choice.method, choice.seed, **choice.options)
+    count = None if infers(choice) else choice.count
+    return partial(uc.unmix, data, count, choice.method, choice.seed, **choice.options)
 
 
-def _fit_in_turn(data: uc.Dataset, choice: Choice) -> uc.Result:
-    return turns.run(_fitting(data, choice), data)
+def task(data: uc.Dataset, choice: Choice) -> tuple[Hashable, Callable[..., uc.Result]]:
+    """The key and the work of a fast fit, which reports no progress."""
+    return key_of(data, choice), lambda *_: workers.run(_fitting(data, choice), data)
 
 
 def fast(data: uc.Dataset, choice: Choice) -> uc.Result:
-    return cached(key_of(data, choice), partial(_fit_in_turn, data, choice), "Unmixing")
+    found = cached(*task(data, choice), "Unmixing")
+    if isinstance(found, jobs.Failure):  # left by the background
+        raise uc.InputError(found.reason)
+    return found
+
+
+def by_count(data: uc.Dataset, choice: Choice, counts: list[int]) -> list[uc.Result]:
+    """A fast fit for each of `counts`, up to the first that these data cannot give."""
+    made = []
+    with suppress(uc.InputError):
+        for count in counts:
+            made.append(fast(data, replace(choice, count=count)))
+    nearest_first = sorted(made, key=lambda fit: abs(fit.count - choice.count))  # each colours the next
+    return sorted(map(named, nearest_first), key=lambda fit: fit.count)
 
 
 def _opening_fit() -> tuple[uc.Dataset, Choice]:
@@ -66,7 +93,7 @@ def prepare_opening_page() -> None:
 
 
 def prepare_for(visitors: int) -> None:
-    turns.make_room_for(visitors, lambda: _fitting(*_opening_fit()))
+    workers.start_for(visitors, lambda: _fitting(*_opening_fit()))
 
 
 def solution_range(data: uc.Dataset, count: int) -> SolutionRange:
@@ -134,26 +161,50 @@ def kept_for(data: uc.Dataset, choice: Choice, having: str | None = None) -> uc.
     return None
 
 
-def _slow(data: uc.Dataset, choice: Choice) -> uc.Result | None:
-    results, label = kept_results(), uc.METHODS[choice.method].label
+def start_run(data: uc.Dataset, choice: Choice) -> None:
+    """A visitor has one MCMC run at a time, whichever page began it. Its result is kept."""
+    results, traces = kept_results(), LiveTraces()
 
-    def work(progress: Progress) -> uc.Result:
-        return keep(results, _fitting(data, choice)(progress=progress))
+    def work(progress: Progress) -> None:
+        keep(results, _fitting(data, choice)(progress=progress, live=traces))
 
-    st.caption(f"{label} takes some seconds, so it waits for you. You may look at other pages while it runs.")
-    button = f"Run {label} with {choice.count} end members"
-    return jobs.on_request("slow fit", label, work, key_of(data, choice), button)
+    jobs.start(_RUN, "Sampling", work, data.fingerprint, (choice, traces))
+
+
+def run_on(data: uc.Dataset) -> Job | None:
+    """The latest run, if it is on these data. Its `live` holds its choice and its traces."""
+    job = jobs.get(_RUN)
+    return job if job is not None and job.key == data.fingerprint else None
+
+
+def await_run(
+    data: uc.Dataset, choice: Choice, draw: Callable[[LiveTraces], None] | None = None, at_once: bool = False
+) -> None:
+    """For a choice with no result yet: its progress, or a button. `draw` shows the chains meanwhile.
+
+    `at_once` presses the button, but only once for a choice. A run that infers the count is left to finish.
+    """
+    if (job := run_on(data)) is not None:
+        asked, traces = job.live
+        if asked == choice or (job.active and infers(asked)):
+            if jobs.watch(job, partial(draw, traces) if draw else None):
+                return
+            if kept_for(data, choice):  # it ended while this page was being drawn
+                st.rerun()
+            at_once = False
+    label = f"Run {uc.METHODS[choice.method].label} with {counted(choice.count, 'end member')}"
+    if at_once or st.button(label, "start.slow fit", type="primary", icon=":material/play_arrow:"):
+        start_run(data, choice)
+        st.rerun()
 
 
 def current() -> uc.Result:
     """The sidebar's fit, with the visitor's names. The page ends here while a slow one is awaited."""
     data, choice = source.current(), state.choice()
-    result = kept_for(data, choice)
-    if result is None:
-        result = fast(data, choice) if uc.METHODS[choice.method].fast else _slow(data, choice)
-    if result is None:
+    if (result := kept_for(data, choice)) is None and not uc.METHODS[choice.method].fast:
+        await_run(data, choice)
         st.stop()
-    return named(result)
+    return named(result or fast(data, choice))
 
 
 def current_if_any() -> tuple[uc.Result | None, str]:
@@ -189,9 +240,26 @@ def _naming(result: uc.Result) -> Naming | None:
     return namings.get(result.count) or next(reversed(namings.values()), None)
 
 
+def _colours(result: uc.Result) -> list[int]:
+    """Those of its likes at a count that has been shown. The first count takes the palette in order."""
+    fingerprint = result.data.fingerprint
+    if fingerprint not in state.kept().get("colours", {}):
+        state.kept()["colours"] = {fingerprint: {}}
+    known = state.kept()["colours"][fingerprint].setdefault(result.method, {})
+    curves, colours = result.end_members.to_numpy(), list(range(result.count))
+    if known:
+        # A higher count has a like for every curve, so it serves better than a lower one.
+        nearest = min(known, key=lambda count: (count < result.count, abs(count - result.count)))
+        colours = inherited_colours(curves, *known[nearest])
+    known.setdefault(result.count, [curves, colours])
+    return [] if colours == list(range(result.count)) else colours
+
+
 def named(result: uc.Result) -> uc.Result:
-    """`result` with the names that the visitor gave at its count, or else with those given last."""
+    """`result` in its colours, with the names that the visitor gave at its count, or else the latest."""
     names = result.names if (naming := _naming(result)) is None else naming.names_for(result)
+    if (colours := _colours(result)) != result.colours:
+        result = replace(result, colours=colours)
     return result if names == result.names else result.renamed(names)
 
 
@@ -201,28 +269,3 @@ def unmatched_names(result: uc.Result) -> list[str]:
         return []
     found = naming.names_for(result)
     return [name for name in naming.given.values() if name not in found]
-
-
-def prefetch_adjacent_counts(result: uc.Result) -> None:
-    """Fit one end member more and one fewer while the visitor looks, unless the server is busy."""
-    data, choice = result.data, state.choice()
-    if not uc.METHODS[choice.method].fast or data.matrix.size > turns.SMALL_CELLS:
-        return
-    adjacent = [replace(choice, count=count) for count in (choice.count + 1, choice.count - 1) if count > 0]
-    wanted = [other for other in adjacent if key_of(data, other) not in SHARED]
-
-    def work() -> None:
-        try:  # at full priority, since the next page may have to wait for this very fit
-            for other in wanted:
-                if not priority.wait_for_pages(0):
-                    break
-                SHARED.get(key_of(data, other), partial(_fit_in_turn, data, other))
-        except uc.InputError:
-            pass  # shown if the visitor asks for that count
-        finally:
-            _prefetching.release()
-
-    if wanted and _prefetching.acquire(blocking=False):
-        timer = threading.Timer(0.4, work)  # after the page has been sent
-        timer.daemon = True
-        timer.start()

@@ -6,19 +6,14 @@ import streamlit as st
 
 import unmixcore as uc
 from dashboard.components import chains
-from dashboard.components.widgets import chart, guarded, literal, side_by_side, switch
-from dashboard.grain import counts, fits
+from dashboard.components.widgets import cautions, chart, guarded, literal, side_by_side, switch
+from dashboard.grain import fit_details, fits
 from dashboard.grain.mcmc_run import METHOD, choose_traces, series_names
 from dashboard.session import state
-from unmixcore.analysis.agreement import count_disagreement
 from unmixcore.methods.bayes.result import BayesResult
 from unmixcore.plots import end_members
 from unmixcore.plots.chains import probability_bars
 
-_GAINS = (
-    "The gain is how much better this count fits than the one before, in log-likelihood per sample. It must "
-    "exceed the price."
-)
 _LOG_EVIDENCE = (
     "Log evidence is relative to the best count, and probably lies between the two estimates. The low one "
     "is used. For a count with end members to spare it can be far too low."
@@ -45,13 +40,14 @@ def show_count(result: BayesResult) -> None:
         st.markdown(literal(report.text))
         if not report.jumps.empty:
             st.dataframe(report.jumps.round(1).T)
-        with st.popover("Evidence by count"):
-            st.dataframe(report.table.round(2), width="content")
-            st.caption(_GAINS if "gain" in report.table else _LOG_EVIDENCE)
+        if report.source != "fits":
+            with st.popover("Evidence by count"):
+                st.dataframe(report.table.round(2), width="content")
+                st.caption(_LOG_EVIDENCE)
 
 
 def _headline(result: BayesResult) -> None:
-    with st.container(horizontal=True, vertical_alignment="center"):
+    with st.container(horizontal=True, vertical_alignment="center", key="headline"):
         st.metric("End members", result.count)
         st.metric("Largest R-hat", f"{result.max_rhat:.3f}", help="1 means that the chains agree perfectly.")
         st.metric(
@@ -79,12 +75,12 @@ def _settings_of(result: BayesResult) -> str:
 @st.fragment
 def _chains(result: BayesResult) -> None:
     with guarded():
-        st.subheader("The chains", anchor=False)
+        above = st.container()
         part = switch("Part", "mcmc.part", ("Traces", "Autocorrelation", "R-hat and ESS"))
         if part == "R-hat and ESS":
-            chains.show_diagnostics(result.diagnostics)
+            with above:
+                chains.show_diagnostics(result.diagnostics)
             return
-        above = st.container()
         traces = result.traces.picked(choose_traces(result.data, result.names))
         names = series_names(traces)
         with above:
@@ -94,41 +90,28 @@ def _chains(result: BayesResult) -> None:
                 chains.show_autocorrelation(traces, "autocorrelation", names)
 
 
-def _disagreement(result: BayesResult) -> str | None:
-    """Only a run that differs from the sidebar's suggestion needs a word here."""
-    try:
-        suggestion = counts.suggestion(result.data)
-    except uc.InputError:  # too few samples for one
-        return None
-    return None if suggestion.best == result.count else count_disagreement(suggestion, result.count)
-
-
 def show(result: BayesResult) -> None:
+    """The traces stay where they grew: one row stands in for the progress bar, and the rest follows them."""
     if (reason := result.withheld) is None:
         _headline(result)
+    else:
+        cautions([f"No result. {reason}"])
     result = cast(BayesResult, fits.named(result))
+    _chains(result)
     ending = result.notes[:1] if "draws_taken" in result.details else []  # 0.1.0 did not note it
     if reason is not None:
         # Its other warnings are about an answer that is not shown.
-        st.warning(f"**No result.** {literal(reason)}", icon=":material/warning:")
         st.caption(literal(" ".join([*ending, _settings_of(result)])))
-        _chains(result)
         return
     if ending:
         st.caption(literal(ending[0]))
-    if result.count_report is not None and (text := _disagreement(result)):
-        st.markdown(f":material/balance: {literal(text)}")
-    chains.show_verdict(result.verdict, result.warnings, [*result.notes[len(ending) :], _settings_of(result)])
+    notes = [*result.notes[len(ending) :], _settings_of(result)]
+    chains.show_verdict(result.verdict, fit_details.warnings_of(result), notes)
     view = state.view()
     side_by_side(
         end_members=end_members.spectra(result, view), abundances=end_members.abundance_panels(result, view)
     )
-    st.caption(
-        "Lines are the answer, and the shading holds 95 % of the chains' draws. Read it as the least "
-        "uncertainty: on test cores it held the truth about three times in four. For intervals to publish, "
-        "use the Automatic method and the Uncertainty page."
-    )
+    st.caption("Lines are the answer, and the shading holds 95 % of the chains' draws.")
     if result.count_report is not None:
         st.subheader("How many end members?", anchor=False)
         show_count(result)
-    _chains(result)

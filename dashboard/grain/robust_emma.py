@@ -6,7 +6,7 @@ import streamlit as st
 
 import unmixcore as uc
 from dashboard.components.widgets import cautions, chart, guarded, literal, side_by_side
-from dashboard.grain import fits
+from dashboard.grain import fit_details, fits
 from dashboard.session import state
 from unmixcore.plots import end_members, robust_emma
 from unmixcore.plots.axes import View
@@ -71,7 +71,8 @@ def show(data: uc.Dataset, view: View) -> None:
             result = fits.named(fits.fast(data, choice))
             keep_limits(data, limits)
     with figures:
-        cautions(result.warnings, [*result.notes, "To change the runs, choose Robust EMMA in the sidebar."])
+        notes = [*result.notes, "To change the runs, choose Robust EMMA in the sidebar."]
+        cautions(fit_details.warnings_of(result), notes)
         side_by_side(
             all_loadings=robust_emma.all_loadings(result, view),
             mode_density=robust_emma.mode_density(result, view),

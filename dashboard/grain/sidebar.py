@@ -10,6 +10,9 @@ from dashboard.serving.streamlit_internals import DeltaGenerator
 from dashboard.session.state import DEFAULT_METHOD, methods_for, option_key, remembered, settings
 from unmixcore.methods.options import Option
 
+# In the session once the visitor has picked a method. A slow one then starts unasked; from a link it waits.
+CHOSEN = "method chosen"
+
 
 def option_control(method: str, option: Option) -> None:
     """The control for one option of the method table."""
@@ -63,7 +66,7 @@ def picture_format() -> None:
     switch("Save figures as", "picture", ("PNG", "SVG"), label_visibility="visible", help=hint)
 
 
-def _method_controls(data: uc.Dataset) -> str:
+def _method_controls(data: uc.Dataset, page: str) -> str:
     method = remembered(
         st.selectbox,
         "Method",
@@ -71,24 +74,26 @@ def _method_controls(data: uc.Dataset) -> str:
         DEFAULT_METHOD,
         options=methods_for(data),
         format_func=lambda name: uc.METHODS[name].label,
+        on_change=lambda: st.session_state.update({CHOSEN: True}),
         help="How the end members are found. If in doubt, keep Automatic. The Compare page shows several.",
     )
     st.caption(uc.METHODS[method].summary)
     if uc.METHODS[method].needs_library:
         library.controls(method, data)
-    for option in uc.METHODS[method].options:
-        option_control(method, option)
+    if (method, page) != ("bayes", "mcmc"):  # that page has these controls itself
+        for option in uc.METHODS[method].options:
+            option_control(method, option)
     return method
 
 
-def draw() -> None:
+def draw(page: str) -> None:
     with st.sidebar:
         source.controls()
     data = source.current()
     counts.open_new_file_at_its_suggestion(data)
     with st.sidebar:
         above = counts.place()  # filled after the method, whose library may lengthen the slider
-        method = _method_controls(data)
+        method = _method_controls(data, page)
         with above:
             counts.slider(data, method)
         sample_choice.controls(data)

@@ -130,7 +130,7 @@ def use(data: uc.Dataset, origin: dict[str, Any] | None = None, truth: Mixture |
         for entries in (st.session_state["edited"], kept().get("namings", {})):
             entries.pop(None, None)
     st.session_state.update(upload=data, origin=origin, mixture=truth)
-    for key in ("reading", "attempt", "lost"):
+    for key in ("reading", "attempt", "other reading", "lost"):
         st.session_state.pop(key, None)
     settings()["source"] = "Upload"
 
@@ -149,6 +149,14 @@ def read(files: Files, options: dict[str, Any]) -> Attempt:
         short = uc.InputError(without_keywords(str(error))) if isinstance(error, ReadError) else error
         return Attempt(files, options, guesses, error=short)
     return Attempt(files, options, reading.guesses, reading.data)
+
+
+def other_reading(latest: Attempt, options: dict[str, Any]) -> Attempt:
+    """The same files with other options, for a look before they are chosen. One is kept between reruns."""
+    other = st.session_state.get("other reading")
+    if other is None or (other.files, other.options) != (latest.files, options):
+        other = st.session_state["other reading"] = read(latest.files, options)
+    return other
 
 
 def read_files(files: Sequence[tuple[str, bytes]], options: dict[str, Any]) -> None:
@@ -237,7 +245,10 @@ def upload_controls() -> None:
     latest = attempt()
     if latest is not None and latest.error is not None:
         show_error(latest.error)
-        st.page_link("views/data.py", label="Mend it on the Data page", icon=":material/build:")
+        with st.container(horizontal=True, vertical_alignment="center", gap="small"):
+            if latest.guesses.excerpt is not None:
+                st.page_link("views/data.py", label="Mend it on the Data page", icon=":material/build:")
+            st.button("Dismiss", "dismiss upload", on_click=dismiss_failure, type="tertiary")
     elif latest is not None and latest.guesses.doubts:
         label = f"Check {counted(len(latest.guesses.doubts), 'guess')} on the Data page"
         st.page_link("views/data.py", label=label, icon=":material/warning:")

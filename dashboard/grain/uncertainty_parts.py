@@ -1,4 +1,4 @@
-"""The parts of the Uncertainty page: the intervals, and the single doubts that they join."""
+"""The parts of the Uncertainty page: the intervals, and the causes that they join."""
 
 import numpy as np
 import pandas as pd
@@ -10,26 +10,15 @@ from dashboard.components.widgets import cautions, chart, csv_button, literal, s
 from dashboard.grain import bands, counts, fit_details, fits, robust_emma, source
 from dashboard.session import state
 from unmixcore.analysis.conclusions import safe_conclusions, size_intervals
-from unmixcore.analysis.intervals import DOUBTS
+from unmixcore.analysis.intervals import BY_CAUSE, CAUSES, largest_cause
 from unmixcore.export.tables import file_stem
 from unmixcore.io.vocabulary import counted
 from unmixcore.methods.support.extremes import range_warning
 from unmixcore.plots import end_members
-from unmixcore.plots.doubt import doubt_bars
+from unmixcore.plots.causes import cause_bars
 
 REFITS, DEFAULT_REFITS = (50, 100, 200, 500), 100
 _CHART_HEIGHT = 380
-_REMEDIES = dict(
-    zip(
-        DOUBTS,
-        (
-            "Other curves fit these samples just as well. Samples rich in one source would settle it.",
-            "Each source is a little coarser or finer from sample to sample, which looks like mixing.",
-            "More samples, or repeated measurements of each, would narrow it.",
-        ),
-        strict=True,
-    )
-)
 
 
 def _charts(result: uc.Result) -> None:
@@ -41,13 +30,13 @@ def _charts(result: uc.Result) -> None:
     bands.explain(result)
 
 
-def _doubt(result: uc.Result) -> None:
-    st.subheader("Where the doubt comes from", anchor=False)
-    chart(doubt_bars(result), "doubt")
-    largest = result.details["doubt"].mean().idxmax()
+def _causes(result: uc.Result) -> None:
+    st.subheader("Why the bands are this wide", anchor=False)
+    chart(cause_bars(result), "causes")
+    largest = largest_cause(result)
     st.caption(
-        f"The largest doubt comes from **{largest}**. {_REMEDIES[largest]} Each bar is the width, in "
-        "percentage points, that one doubt alone would give an abundance's interval."
+        f"The largest cause is the **{largest}**. {CAUSES[largest]} Each bar is the width, in percentage "
+        "points, that one cause alone would give an abundance's interval."
     )
 
 
@@ -77,15 +66,15 @@ def _intervals() -> None:
     result = bands.of(fit_details.trusted(fits.current()))
     has_draws = result.bands is not None and result.bands.draws is not None and result.bands.level is not None
     if has_draws:
-        doubted = f"This holds only if the samples have {counted(result.count, 'end member')}."
-        lead = doubted if counts.caution(result) else "Safe to conclude."
+        conditional = f"This holds only if the samples have {counted(result.count, 'end member')}."
+        lead = conditional if counts.caution(result) else "Safe to conclude."
         st.markdown(f"**{lead}** {literal(' '.join(safe_conclusions(result)))}")
     cautions(fit_details.warnings_of(result))
     _charts(result)
     columns = iter(st.columns(2, gap="medium"))
-    if "doubt" in result.details and result.count > 1:
+    if BY_CAUSE in result.details and result.count > 1:
         with next(columns):
-            _doubt(result)
+            _causes(result)
     with next(columns):
         if has_draws and result.data.sizes_um is not None:
             _sizes(result)
@@ -137,12 +126,35 @@ def _bootstrap() -> None:
         _charts(fits.named(banded))
 
 
+def _similar_cores() -> None:
+    st.markdown(
+        "How well does unmixing work on this material? Unmix mixes test cores from your own samples, so that "
+        "it knows their truth. It then unmixes them, and compares. This takes about half a minute."
+    )
+    result, level = fit_details.trusted(fits.current()), bands.level()
+    check = jobs.on_request(
+        "similar cores",
+        "The check",
+        lambda progress: uc.check_on_similar_cores(result, level=level, progress=progress),
+        (fits.key_of(result.data, state.choice()), level),
+        "Check on cores like mine",
+    )
+    if check is not None:
+        st.info(literal(check.sentence))
+        st.markdown(f"**What this cannot show.** {literal(check.limits)}")
+        st.dataframe(check.table.round(1))
+        csv_button(
+            "Test cores (CSV)", lambda: check.table.round(1), f"{file_stem(result.data.name)[:40]}_check"
+        )
+
+
 def _robust_emma() -> None:
     robust_emma.show(source.current(), state.view())
 
 
 PARTS = {
     "Intervals": _intervals,
+    "Cores like mine": _similar_cores,
     "Range of equal fits": _range,
     "Bootstrap": _bootstrap,
     "Robust EMMA": _robust_emma,

@@ -44,7 +44,7 @@ def _answer(mixture: Mixture, fit: uc.Result) -> None:
     st.markdown(f"**There are {true} sources.** {verdict} {rule} {literal(suggestion.reason)}")
     side_by_side(
         hidden_truth=against_truth.curves(fit, mixture, state.view(), 330),
-        hidden_signal=count.signal(suggestion),
+        hidden_count=count.probabilities(suggestion),
     )
 
 

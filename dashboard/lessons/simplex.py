@@ -32,7 +32,7 @@ def _answer(paths: Descents) -> None:
         "A sample inside a triangle is an exact blend of its corners, so every triangle that holds all the "
         "samples fits them equally well. Once it does, little is left to move it. A method needs a further "
         "rule, such as the tightest triangle or the purest curves. The shaded bands on the Unmix page "
-        "include this doubt."
+        "include this uncertainty."
     )
 
 

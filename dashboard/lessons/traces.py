@@ -6,7 +6,7 @@ from dashboard.components import jobs
 from dashboard.components.widgets import chart, literal
 from dashboard.lessons.parts import Control, question
 from dashboard.serving.cache import SHARED
-from unmixcore.aliases import Progress
+from unmixcore.base.aliases import Progress
 from unmixcore.lessons.two_runs import CHAINS, PEAK, QUANTITIES, Run, two_runs
 from unmixcore.measures.convergence import RHAT_LIMIT
 from unmixcore.methods.bayes.recording import LOG_POSTERIOR

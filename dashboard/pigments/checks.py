@@ -1,15 +1,39 @@
-"""The intervals, and the checks of Whiten et al.'s section 7."""
+"""The intervals, CHEMTAX, and the checks of Whiten et al.'s section 7."""
+
+from dataclasses import replace
 
 import streamlit as st
 
 from dashboard.components.widgets import cautions, chart, literal, switch
 from dashboard.pigments import fits, state
 from dashboard.pigments.controls import pick, setting
+from dashboard.serving.cache import SHARED
 from unmixcore import pigments
-from unmixcore.pigments import PigmentResult
+from unmixcore.pigments import PigmentResult, comparison
 from unmixcore.pigments.checks.refits import BOOTSTRAPS
+from unmixcore.pigments.settings import METHODS
 from unmixcore.pigments.spread import Spread
-from unmixcore.plots.pigments import checks, ratios
+from unmixcore.plots.pigments import checks, composition, ratios
+
+
+def beside_chemtax(result: PigmentResult) -> None:
+    other = "natural" if result.method == "chemtax" else "chemtax"
+    with st.spinner("Fitting from 60 random starts"):
+        refit = SHARED.get(("pigments", fits.key(other)), lambda: result.refitted(other))
+    own, theirs = (refit, result) if other == "natural" else (result, refit)
+    st.markdown(literal(comparison.finding(own, theirs)))
+    along, table = composition.arrangements(own)[0], comparison.compared(own, theirs)
+    for column, fit in zip(
+        st.columns(2, gap="medium"), (own, replace(theirs, confounded=own.confounded)), strict=True
+    ):
+        with column:
+            st.subheader(METHODS[fit.method], anchor=False)
+            chart(composition.stack(fit, True, along), f"pigments_by_{fit.method}")
+    st.dataframe(table.round(1), height="content")
+    st.caption(
+        "CHEMTAX takes one table of ratios for all samples, and averages the best 6 of 60 random starts. "
+        "To export its answer, choose it as the method in the sidebar."
+    )
 
 
 def residuals(result: PigmentResult) -> None:
@@ -99,7 +123,7 @@ def bootstrap(result: PigmentResult) -> None:
         chart(checks.precision(result, spread), "bootstrap_precision")
     else:
         st.caption(
-            "A bootstrap shows how repeatable the fit is. For how near the truth it is, see Intervals."
+            "A second opinion on the intervals: the fit is repeated on many altered copies of the data."
         )
 
 
@@ -111,7 +135,10 @@ def intervals(result: PigmentResult, spread: Spread) -> None:
     """The intervals of one taxon's shares, and of the ratios."""
     st.caption(literal(spread.meaning))
     with st.container(horizontal=True):
-        taxon, group = pick("Taxon", "taxon shown", result.taxa, width=260), group_to_show(result)
+        taxon, group = (
+            pick("Taxon", "taxon shown", list(spread.shares_and_sums["mean"]), width=260),
+            group_to_show(result),
+        )
     chart(checks.share_intervals(result, spread, taxon), f"{spread.kind}_shares")
     if len(spread.ratios):
         chart(ratios.prior_and_fitted(result, group, spread), f"{spread.kind}_ratios")

@@ -11,8 +11,9 @@ import streamlit as st
 from dashboard.components import jobs
 from dashboard.pigments import state
 from dashboard.serving.cache import SHARED
-from unmixcore import InputError, pigment_demo, pigments
-from unmixcore.aliases import Progress
+from unmixcore import InputError, pigments
+from unmixcore.base.aliases import Progress
+from unmixcore.demos import pigment_demo
 from unmixcore.io.pigments.ratios import RatioTable
 from unmixcore.io.pigments.samples import PigmentSamples
 from unmixcore.pigments import PigmentResult, table_choice

@@ -1,17 +1,15 @@
 """The top of the Pigments page, and its downloads."""
 
-import io
-import zipfile
-
-import pandas as pd
 import streamlit as st
 
 from dashboard.components.widgets import cautions, chart, csv_button, download, literal, switch
 from dashboard.pigments import fits, state
-from dashboard.pigments.controls import pick
+from dashboard.pigments.controls import pick, setting
 from dashboard.serving.streamlit_internals import DeltaGenerator
 from dashboard.session.state import settings
-from unmixcore.export.tables import csv_bytes, file_stem
+from unmixcore.export.pigments import pigment_tables
+from unmixcore.export.tables import file_stem
+from unmixcore.export.workbook import csv_files, zipped
 from unmixcore.io.pigments.builtin import TITLES
 from unmixcore.io.pigments.samples import PigmentSamples
 from unmixcore.pigments import PigmentResult
@@ -55,7 +53,9 @@ def table_in_use(samples: PigmentSamples) -> None:
 def headline(result: PigmentResult) -> None:
     taxa, pigments = result.inputs.prior.shape
     how = result.reason or "The ratios are the same in every sample, as in Whiten's method."
-    if result.scatter is not None:
+    if result.method == "chemtax":
+        how = "The ratios are the same in every sample, and are the mean of CHEMTAX's best runs."
+    elif result.scatter is not None:
         how = "Fixed ratios do not suit them, so the" if result.reason else "The"
         how += f" fit lets the ratios vary, here by {100 * result.scatter:.0f} % between samples."
     left_out = len(fits.ratios().values) - taxa
@@ -73,6 +73,11 @@ def charts(result: PigmentResult) -> None:
     with row:
         view = switch("View", state.PREFIX + "view", views) if len(views) > 1 else COMPOSITION
         shares = switch("Amount", state.PREFIX + "amount", ("Share", "Chl a")) == "Share"
+        if result.confounded != result.unsummed.confounded:
+            why = "The pigments hardly tell these taxa apart, so their sum is better known than each."
+            result = (
+                result if setting(st.toggle, "Sum alike taxa", "summed", True, help=why) else result.unsummed
+            )
     {COMPOSITION: _composition, SECTION: _section, STATIONS: _stations, CLUSTERS: _clusters}[view](
         row, result, shares
     )
@@ -162,14 +167,7 @@ def downloads(result: PigmentResult) -> None:
     stem, runs = file_stem(result.samples.name), list(fits.finished_runs().values())
 
     def archive() -> bytes:
-        tables: dict[str, pd.DataFrame] = {}
-        for part in (result, *runs):
-            tables |= part.tables()
-        packed = io.BytesIO()
-        with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as folder:
-            for name, table in tables.items():
-                folder.writestr(f"{name}.csv", csv_bytes(table))
-        return packed.getvalue()
+        return zipped(csv_files(pigment_tables(result, runs)))
 
     st.subheader("Download", anchor=False)
     with st.container(horizontal=True):

@@ -41,7 +41,7 @@ def _traces_to_show(result: PigmentResult) -> list[str]:
 
 def section(result: PigmentResult) -> None:
     options, live = _options(), LiveTraces()
-    names = _traces_to_show(result)
+    names, grow = _traces_to_show(result), chains.growing("pigment_live_traces")
     posterior = fits.on_request(
         "bayes",
         "Bayesian run",
@@ -49,7 +49,7 @@ def section(result: PigmentResult) -> None:
         lambda progress: pigments.sample_posterior(result, **options, progress=progress, live=live),
         options,
         live=live,
-        draw=lambda growing: chains.show_traces(growing.snapshot(), "pigment_live_traces", names),
+        draw=lambda running: grow(running.snapshot(), names),
     )
     if posterior is None:
         st.caption(

@@ -3,18 +3,21 @@
 import streamlit as st
 
 from dashboard.components.widgets import chart, literal, switch
-from dashboard.pigments import checks, editors, fits, posterior, state
+from dashboard.pigments import checks, editors, figure, fits, posterior, state
 from unmixcore.io.pigments.samples import PigmentSamples
 from unmixcore.pigments import PigmentResult
 from unmixcore.plots.pigments import ratios
 
-FIXED_RATIO_CHECKS = {
-    "Random starts": checks.random_starts,
-    "Misfit curve": checks.misfit_curve,
+FIXED_RATIO_CHECKS = {"Random starts": checks.random_starts, "Misfit curve": checks.misfit_curve}
+_PARTS = {
+    "Intervals": lambda result: checks.intervals(result, result.bands),
+    "CHEMTAX": checks.beside_chemtax,
+    "Residuals": checks.residuals,
     "Bootstrap": checks.bootstrap,
     "Bayesian": posterior.section,
+    "Figure": figure.section,
 }
-_OF_ANY_FIT = ("Ratios", "Intervals", editors.MATCHING, "Residuals")
+_OF_ANY_FIT = ("Ratios", editors.MATCHING, *_PARTS)
 SECTIONS = (*_OF_ANY_FIT, *FIXED_RATIO_CHECKS)
 
 
@@ -30,16 +33,8 @@ def closer_look(samples: PigmentSamples, result: PigmentResult | None) -> None:
         _matching(samples, result.notes)
     elif section == "Ratios":
         _ratios(samples, result)
-    elif section == "Intervals":
-        checks.intervals(result, result.bands)
-        if result.method != "whiten":
-            st.caption(
-                "The bootstrap and the Bayesian run are for fixed ratios. For them, change the method."
-            )
-    elif section == "Residuals":
-        checks.residuals(result)
     else:
-        FIXED_RATIO_CHECKS[section](result)
+        (_PARTS | FIXED_RATIO_CHECKS)[section](result)
 
 
 def _matching(samples: PigmentSamples, notes: list[str]) -> None:

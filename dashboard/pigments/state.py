@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from dashboard.components import jobs
 from dashboard.session import work
 from dashboard.session.state import kept, settings
-from unmixcore import pigment_demo
+from unmixcore.demos import pigment_demo
 from unmixcore.export.uploaded import Upload
 
 PREFIX = "pigments."

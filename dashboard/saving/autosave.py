@@ -9,7 +9,6 @@ import logging
 import os
 import threading
 import time
-from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
@@ -21,13 +20,16 @@ from dashboard.saving import projects
 from dashboard.serving import priority
 from dashboard.session.store import RESULTS, STORE, Parts, Work
 from dashboard.session.work import is_token
-from unmixcore.export.project import project_bytes
+from unmixcore.export.project import project_bytes, write_atomically
 from unmixcore.io.vocabulary import counted
 
 MOST_RECENT = 50
+RETRY_SECONDS = 10.0  # a full disk, a virus scanner or a network drive may be in the way for a while only
 _PAUSE_SECONDS = 1.0
 _PAUSE_PER_WORK = 10  # so that saving a large project takes at most a tenth of the time
-_lock = threading.RLock()
+# Windows cannot replace or delete a file that is being read. The small index files have a lock of their own,
+# so that listing them does not wait while a large project is saved.
+_lock, _index_lock = threading.RLock(), threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -53,26 +55,19 @@ def described(token: str, parts: Parts, when: float) -> Recent:
     return Recent(token, projects.name_of(parts), ", ".join(said), when)
 
 
-def _write(path: Path, content: bytes) -> None:
-    partial = path.with_suffix(f".{os.getpid()}.partial")
-    try:
-        with partial.open("wb") as file:
-            file.write(content)
-            os.fsync(file.fileno())  # or a power cut could leave an empty file in the place of a sound one
-        partial.replace(path)
-    finally:
-        partial.unlink(missing_ok=True)
-
-
-def _save(work: Work, parts: Parts) -> None:
+def _save(work: Work, parts: Parts) -> bool:
+    """False if it failed. `work.unsaved` then says why."""
     if not work.private or "lost" in parts:
-        return
+        return True
     try:
         about, place = described(work.token, parts, time.time()), folder()
         place.mkdir(mode=0o700, parents=True, exist_ok=True)
         is_new = not (place / f"{work.token}.json").exists()
-        _write(place / f"{work.token}.unmix", project_bytes(projects.project_of(parts), compress=False))
-        _write(place / f"{work.token}.json", json.dumps([about.name, about.summary, about.time]).encode())
+        content = project_bytes(projects.project_of(parts), compress=False)
+        index = json.dumps([about.name, about.summary, about.time]).encode()
+        write_atomically(place / f"{work.token}.unmix", content)
+        with _index_lock:
+            write_atomically(place / f"{work.token}.json", index)
         work.unsaved = None
         if is_new:
             _drop_the_oldest()
@@ -83,19 +78,27 @@ def _save(work: Work, parts: Parts) -> None:
     except Exception:
         logging.getLogger("unmix").exception("A project could not be saved")
         work.unsaved = "That is a fault of Unmix."
+    return work.unsaved is None
 
 
-def _listed() -> Iterator[Recent]:
-    for path in folder().glob("*.json"):
-        with suppress(OSError, ValueError, TypeError):
-            name, summary, when = json.loads(path.read_bytes())
-            if is_token(path.stem) and path.with_suffix(".unmix").exists():
-                yield Recent(path.stem, name, summary, float(when))
+def _listed(project: Path) -> Recent:
+    """The project is what counts: one whose index file is lost or damaged is still listed."""
+    try:
+        name, summary, when = json.loads(project.with_suffix(".json").read_bytes())
+        return Recent(project.stem, name, summary, float(when))
+    except (OSError, ValueError, TypeError):
+        return Recent(project.stem, "Recovered project", "", project.stat().st_mtime)
 
 
 def on_disk() -> list[Recent]:
     """Newest first."""
-    return sorted(_listed(), key=lambda recent: -recent.time)
+    recents = []
+    with _index_lock:
+        for project in folder().glob("*.unmix"):
+            if is_token(project.stem):
+                with suppress(OSError):  # another Unmix has just deleted it
+                    recents.append(_listed(project))
+    return sorted(recents, key=lambda recent: -recent.time)
 
 
 def _drop_the_oldest() -> None:
@@ -106,8 +109,9 @@ def _drop_the_oldest() -> None:
 
 
 def _unlink(token: str) -> None:
-    for suffix in ("unmix", "json"):
-        (folder() / f"{token}.{suffix}").unlink(missing_ok=True)
+    with _index_lock:
+        for suffix in ("unmix", "json"):
+            (folder() / f"{token}.{suffix}").unlink(missing_ok=True)
 
 
 def load(token: str) -> uc.Project | None:
@@ -126,9 +130,9 @@ def delete(token: str, from_disk: bool) -> None:
                 raise uc.InputError(f"It could not be deleted from {folder()}: {error.strerror}.") from error
 
 
-def save_changes() -> None:
+def save_changes(retry_now: bool = False) -> None:
     with _lock:
-        STORE.look_after(_save)
+        STORE.save_and_prune(_save, 0 if retry_now else RETRY_SECONDS)
 
 
 def _keep_saving() -> None:
@@ -140,11 +144,11 @@ def _keep_saving() -> None:
         try:
             save_changes()
         except Exception:
-            logging.getLogger("unmix").exception("The visitors' work could not be looked after")
+            logging.getLogger("unmix").exception("The visitors' work could not be saved or pruned")
         pause = max(_PAUSE_SECONDS, _PAUSE_PER_WORK * (time.thread_time() - started))
 
 
 @cache
 def start() -> None:
     threading.Thread(target=_keep_saving, name="unmix-autosave", daemon=True).start()
-    atexit.register(save_changes)
+    atexit.register(save_changes, retry_now=True)

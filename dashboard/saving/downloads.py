@@ -1,6 +1,6 @@
 """The downloads for one result: tables, report, figures, methods paragraph and script."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import streamlit as st
@@ -16,51 +16,42 @@ from dashboard.session import state
 from unmixcore.analysis.clusters import Clusters
 from unmixcore.analysis.decomposition import Decomposition
 from unmixcore.analysis.proxies import Proxy
-from unmixcore.export import paragraph, script, workbook
+from unmixcore.export import script
 from unmixcore.export.analyses import Analysis
-from unmixcore.export.intervals import conclusions
-from unmixcore.export.report import analysis_figures, report_html
+from unmixcore.export.package import Package, grain_package, pigment_package
+from unmixcore.export.record import Record
 from unmixcore.export.tables import file_stem
+from unmixcore.export.workbook import zipped
 from unmixcore.pigments import PigmentResult
-from unmixcore.plots import gallery
 from unmixcore.plots.axes import View
-from unmixcore.plots.pigments.gallery import pigment_figures
 
 
-def _show(
-    name: str,
-    tables: Callable[[], workbook.Tables],
-    figures: gallery.Gallery,
-    methods: paragraph.Paragraph,
-    code: str,
-    warnings: list[str],
-    safe: Sequence[str] = (),
-) -> None:
-    def report() -> bytes:
-        drawn = {title: draw() for title, draw in figures.items()}
-        return report_html(name, methods, warnings, drawn, tables(), code, safe)
+def _show(package: Package) -> None:
+    def everything() -> bytes:
+        files, remarks = package.files()
+        return zipped(files | ({"read_me.txt": "\n".join(remarks).encode()} if remarks else {}))
 
-    stem = file_stem(name)
-    cautions(warnings)
+    stem, methods, code = file_stem(package.name), str(package.methods), package.script
+    cautions(package.warnings)
     with st.container(horizontal=True):
-        download("Excel workbook", lambda: workbook.workbook_bytes(tables()), f"{stem}_unmix.xlsx")
-        download("CSV files (zip)", lambda: workbook.csv_archive(tables()), f"{stem}_unmix.zip")
-        download("Report (HTML)", report, f"{stem}_report.html")
-        download("Methods (text)", lambda: str(methods).encode(), f"{stem}_methods.txt")
+        download("All files (zip)", everything, f"{stem}_unmix.zip", type="primary")
+        download("Excel workbook", package.workbook, f"{stem}_unmix.xlsx")
+        download("Report (HTML)", package.report, f"{stem}_report.html")
+        download("Methods (text)", methods.encode, f"{stem}_methods.txt")
         download("Python script", code.encode, f"reproduce_{stem}.py")
     part = switch("Show", "export.show", ("Methods paragraph", "Script", "Figures"))
     if part == "Methods paragraph":
-        st.code(str(methods), language=None, wrap_lines=True)
+        st.code(methods, language=None, wrap_lines=True)
     elif part == "Script":
         st.code(code, wrap_lines=True)
         if "open_project" in code:
             st.caption("This script reads from the project file, so save the project beside it.")
     else:
-        titles = list(figures)
+        titles = list(package.figures)
         title = state.remembered(
             st.selectbox, "Figure", "export.figure", titles[0], options=titles, width=320
         )
-        chart(figures[title](), file_stem(title).lower(), toolbar=True)
+        chart(package.figures[title](), file_stem(title).lower(), toolbar=True)
         st.caption(
             "The camera beside any chart, on any page, saves it on white. For print, compose your figure on "
             "the Figure page."
@@ -99,37 +90,19 @@ def _analyses(result: uc.Result) -> list[Analysis]:
 
 
 def grain(result: uc.Result, view: View) -> None:
-    label = uc.METHODS[result.method].label
-    st.caption(
-        literal(f"{result.data.name}: {label}, {result.count} end members ({', '.join(result.names)}).")
-    )
+    st.caption(literal(Record(result).title))
     analyses = _analyses(result)
     try:
         suggestion = counts.suggestion(result.data)
     except uc.InputError:  # too few samples, as the workbook's notes then say
         suggestion = None
     open_ends = state.settings().get("sediment.ends", "Open") == "Open"
-    _show(
-        result.data.name,
-        lambda: workbook.grain_tables(result, analyses, suggestion, view.clay_um, open_ends),
-        gallery.grain_figures(result, view, open_ends)
-        | analysis_figures(analyses, view, proxy_choice.beside(result.data)),
-        paragraph.grain_paragraph(result, analyses, suggestion),
-        grain_script(result, analyses),
-        workbook.export_warnings(result, analyses),
-        conclusions(result),
-    )
+    record = Record(result, analyses, suggestion, view.clay_um, open_ends)
+    code, beside = grain_script(result, analyses), proxy_choice.beside(result.data)
+    _show(grain_package(record, code, projects.file_name(False), view, beside))
 
 
 def pigments(result: PigmentResult) -> None:
     st.caption(literal(f"{result.samples.name}: {len(result.taxa)} taxa, as set on the Pigments page."))
     runs = list(pigment_fits.finished_runs().values())
-    files = pigment_state.file_names_and_options()
-    _show(
-        result.samples.name,
-        lambda: workbook.pigment_tables(result, runs),
-        pigment_figures(result, runs),
-        paragraph.pigment_paragraph(result, runs),
-        script.pigment_script(result, files),
-        result.warnings,
-    )
+    _show(pigment_package(result, runs, pigment_state.file_names_and_options()))

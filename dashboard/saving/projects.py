@@ -13,8 +13,7 @@ from dashboard.saving import format_1
 from dashboard.serving.job_queue import Run
 from dashboard.session import state, work
 from dashboard.session.store import RESULTS, UNFINISHED, Parts, frozen
-from unmixcore import pigment_demo
-from unmixcore.demos import DEMOS, load_demo
+from unmixcore.demos import DEMOS, load_demo, pigment_demo
 from unmixcore.export.saved_values import can_be_saved
 from unmixcore.export.tables import file_stem
 from unmixcore.export.uploaded import Upload

@@ -9,7 +9,6 @@ from dashboard.components.uploads import PROJECT_TO_OPEN
 from dashboard.saving import autosave, links, projects
 from dashboard.saving.autosave import Recent
 from dashboard.saving.projects import NOTICE
-from dashboard.serving.streamlit_internals import presence
 from dashboard.session import tab, work
 from dashboard.session.store import RESULTS, STORE, Work, copied
 
@@ -37,7 +36,7 @@ def note() -> None:
         held = None
     parts = work.parts()
     held = held or Work(work.token(), _visitor(), parts, is_private(), work.visit())
-    held.parts, held.present, held.named = parts, presence(), projects.name_of(parts) is not None
+    held.parts, held.present, held.named = parts, tab.presence(), projects.name_of(parts) is not None
     STORE.put(held)
     autosave.start()
 
@@ -51,7 +50,7 @@ def reopen(token: str) -> bool:
     """Take up the work with this token, from memory or else from disk. False if it is in neither."""
     if (held := STORE.get(token)) is not None:
         work.replace_with(copied(held.parts), token)
-        held.holder, held.visitor, held.present = work.visit(), _visitor(), presence()
+        held.holder, held.visitor, held.present = work.visit(), _visitor(), tab.presence()
         for job in st.session_state["jobs"].values():
             job.visitor_present = held.present
         return True
@@ -81,7 +80,7 @@ def _resume(answer: tab.Answer) -> None:
     held = STORE.get(answer.token) if answer.token else None
     if held is not None:
         st.session_state["visitor"] = held.visitor
-    if answer.token is None or (answer.came and st.query_params):
+    if answer.token is None or (answer.navigated and st.query_params):
         # A new tab, or a link: it opens what it says, and the earlier work is one click away.
         earlier = recents()
         its_own = [each for each in earlier if each.token == answer.token]
@@ -121,7 +120,7 @@ def remember() -> None:
     if not tab.is_awaited():
         note()
     parts = work.parts()
-    tab.tell(parts.get("lost") or projects.name_of(parts))
+    tab.handshake(parts.get("lost") or projects.name_of(parts))
 
 
 def why_unsaved() -> str | None:

@@ -1,1 +1,1 @@
-"""The server, and what all visitors share: the cache and the queue of long work."""
+"""The server, and what all visitors share: the cache, the job queue and the worker processes."""

@@ -59,7 +59,11 @@ class Cache:
 
     def peek(self, key: Hashable) -> Any:
         """The value if it is there already, or None."""
-        return self._values.get(key, (None,))[0]
+        with self._lock:
+            if key not in self._values:
+                return None
+            self._values.move_to_end(key)
+            return self._values[key][0]
 
     def get(self, key: Hashable, compute: Callable[[], Value]) -> Value:
         with self._lock:
@@ -97,4 +101,4 @@ class Cache:
         return sum(parts.values())
 
 
-SHARED = Cache(most_bytes=400 * 2**20, most_entries=400)
+SHARED = Cache(most_bytes=400 * 2**20, most_entries=1000)

@@ -4,7 +4,7 @@ import os
 import sys
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 _changed = threading.Condition()
 _pages_being_drawn = 0
@@ -34,7 +34,8 @@ def lower_this_thread() -> None:
     """Lower this thread's priority, and that of threads it starts, where the system allows it."""
     _thread.lowered = True
     if sys.platform == "linux":
-        os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), 19)
+        with suppress(OSError):  # a sandbox may forbid it
+            os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), 19)
 
 
 def is_lowered() -> bool:

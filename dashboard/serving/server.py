@@ -1,5 +1,9 @@
 """Start Streamlit on the dashboard, with its theme, from any folder."""
 
+import json
+import os
+import re
+import runpy
 import socket
 import sys
 import tomllib
@@ -8,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from dashboard.serving import starting
+from dashboard.serving.streamlit_internals import stop_address_lookups
 
 _PACKAGE = Path(__file__).parents[1]
 _FIRST_PORT = 8501
@@ -24,6 +29,20 @@ def configuration() -> dict[str, Any]:
     """.streamlit/config.toml: inside the package once installed, beside it in a checkout."""
     paths = (folder / ".streamlit" / "config.toml" for folder in (_PACKAGE, _PACKAGE.parent))
     return _flatten(tomllib.loads(next(filter(Path.exists, paths)).read_text(encoding="utf-8")))
+
+
+def as_environment(options: dict[str, Any]) -> dict[str, str]:
+    """Streamlit's variables for these options. Unlike an unknown flag, an unknown variable is no error."""
+
+    def name(option: str) -> str:
+        return "STREAMLIT_" + re.sub(r"\.|(?<=[a-z])(?=[A-Z])", "_", option).upper()
+
+    def text(value: Any) -> str:
+        if isinstance(value, list):
+            return " ".join(value)
+        return value if isinstance(value, str) else json.dumps(value)
+
+    return {name(option): text(value) for option, value in options.items()}
 
 
 def _free_port(host: str, wanted: int | None) -> int:
@@ -64,7 +83,9 @@ def serve(host: str, port: int | None, open_browser: bool, warm_up: Callable[[],
         print(f"Others on your network can open http://{socket.gethostname()}:{port}", flush=True)
 
     starting.begin()
-    from dashboard.serving.streamlit_internals import run_server
-
-    run_server(_PACKAGE / "app.py", options, lambda: starting.load_in_the_background(warm_up))
+    stop_address_lookups()
+    os.environ.update(as_environment(options))
+    starting.load_in_the_background((address, port), warm_up)
+    sys.argv = ["streamlit", "run", str(_PACKAGE / "app.py")]
+    runpy.run_module("streamlit", run_name="__main__")
     return 0

@@ -8,11 +8,10 @@ import inspect
 from collections.abc import Callable
 from dataclasses import dataclass, fields
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import streamlit as st
 
-from dashboard.serving.streamlit_internals import undo_if_from_a_timer
 from unmixcore import METHODS, Dataset
 from unmixcore.plots.axes import View
 
@@ -33,8 +32,57 @@ def kept() -> dict[str, Any]:
     return st.session_state.setdefault("kept", {})
 
 
+class _Drawn(NamedTuple):
+    """A `remembered` widget as it was last drawn."""
+
+    value: Any
+    on_change: Callable[[], None] | None
+    run: int
+    look: tuple[Any, ...]
+
+
+def _drawn() -> dict[str, _Drawn]:
+    return st.session_state.setdefault("drawn", {})
+
+
+def _is_changed(key: str) -> bool:
+    """Whether the browser has sent another value for this widget than the one that it was drawn with."""
+    drawn = _drawn().get(key)
+    return drawn is not None and st.session_state.get(f"widget.{key}", drawn.value) != drawn.value
+
+
+def _accept_change(key: str) -> None:
+    # Not in a widget's callback, which a timed fragment's rerun would call too; see `rerun_from_timer`.
+    if _is_changed(key):
+        drawn = _drawn()
+        value = settings()[key] = st.session_state[f"widget.{key}"]
+        if (on_change := drawn[key].on_change) is not None:
+            on_change()
+        drawn[key] = drawn[key]._replace(value=value)
+
+
+def run_number() -> int:
+    return st.session_state.get("run", 0)
+
+
 def begin_run() -> None:
-    st.session_state["run"] = st.session_state.get("run", 0) + 1
+    """Call it first on every page. It brings the settings up to date with the widgets."""
+    st.session_state["run"] = run_number() + 1
+    for key in list(_drawn()):
+        _accept_change(key)
+
+
+def rerun_from_timer() -> None:
+    """`st.rerun` for a timed fragment. It waits for the next tick if this one has brought a changed widget.
+
+    Such a value is either one that the page has since replaced, which must not come back, or the user's new
+    one just ahead of their own rerun.
+    """
+    changed = {key: st.session_state[f"widget.{key}"] for key in list(_drawn()) if _is_changed(key)}
+    before = st.session_state.get("changed at last tick")
+    now = st.session_state["changed at last tick"] = run_number(), changed
+    if not changed or now == before:
+        st.rerun()
 
 
 def remembered(widget: Callable[..., Any], label: str, key: str, default: Any, **more: Any) -> Any:
@@ -42,6 +90,7 @@ def remembered(widget: Callable[..., Any], label: str, key: str, default: Any, *
 
     A kept value that the widget no longer offers gives way to the nearest one, or to `default`.
     """
+    _accept_change(key)  # a fragment reruns without `begin_run`
     value = settings().get(key, default)
     if "options" in more:
         offered = list(more["options"])
@@ -55,22 +104,14 @@ def remembered(widget: Callable[..., Any], label: str, key: str, default: Any, *
     widget_key = f"widget.{key}"
     # Tell the browser the value if the widget's ends or wording changed, or if the last run left it out.
     worded = more["format_func"](value) if "format_func" in more and value in more["options"] else None
-    run, look = st.session_state.get("run", 0), (more.get("min_value"), more.get("max_value"), worded)
-    drawn = st.session_state.setdefault("drawn", {})
-    is_new = drawn.get(key) not in ((run, look), (run - 1, look))
-    drawn[key] = run, look
+    drawn, run, look = _drawn(), run_number(), (more.get("min_value"), more.get("max_value"), worded)
+    is_new = key not in drawn or drawn[key].look != look or drawn[key].run < run - 1
     if is_new or widget_key not in st.session_state or st.session_state[widget_key] != value:
         st.session_state[widget_key] = value
-    after = more.pop("on_change", None)
-
-    def keep() -> None:
-        if undo_if_from_a_timer(widget_key, value):
-            return
-        settings()[key] = st.session_state[widget_key]
-        if after:
-            after()
-
-    return widget(label, key=widget_key, on_change=keep, **more | _as_default(widget, value, more))
+    drawn[key] = _Drawn(value, more.pop("on_change", None), run, look)
+    shown = widget(label, key=widget_key, **more | _as_default(widget, value, more))
+    drawn[key] = drawn[key]._replace(value=shown)  # a slider gives a tuple for a list
+    return shown
 
 
 @cache

@@ -70,7 +70,8 @@ class Work:
     last_used: float = field(default_factory=time.time)
     named: bool = True
     unsaved: str | None = None
-    last_look: Parts | None = None
+    last_saved: Parts | None = None
+    failed_at: float | None = None
     sizes: dict[int, int] = field(default_factory=dict)
 
     @property
@@ -82,18 +83,13 @@ class Work:
         return self.holder is not None and time.time() - self.last_used < _SESSION_SECONDS
 
     @property
-    def claim(self) -> tuple[bool, bool, float]:
+    def priority(self) -> tuple[bool, bool, float]:
         """Who keeps their place when room runs short: a tab's last work comes before those it set aside."""
         return self.named, self.holder is not None, self.last_used
 
-    def changes(self) -> Parts | None:
-        """A frozen copy of the parts, if they have changed since `last_look`."""
-        now = frozen(self.parts)
-        return None if _same(now, self.last_look) else now
-
 
 class Store:
-    """Work that nobody has open is forgotten after `most_seconds`, or sooner, by `claim`, to make room."""
+    """Work that nobody has open is forgotten after `most_seconds`, or sooner, by `priority`, to make room."""
 
     def __init__(self, most_bytes: int, most_works: int, most_seconds: float) -> None:
         self._most_bytes, self._most_works, self._most_seconds = most_bytes, most_works, most_seconds
@@ -120,14 +116,16 @@ class Store:
         with self._lock:
             self._works.pop(token, None)
 
-    def look_after(self, save: Callable[[Work, Parts], None]) -> None:
-        """Measure and `save` each work that has changed, and then make room."""
+    def save_and_prune(self, save: Callable[[Work, Parts], bool], retry_seconds: float) -> None:
+        """Measure and `save` each work that has changed, or that failed to save that long ago."""
         for work in self.all():
             if work.in_use:
                 work.last_used = time.time()
-            if (parts := work.changes()) is not None:
-                work.last_look, work.sizes = parts, sizes_of([parts, work.parts.get("jobs")])
-                save(work, parts)
+            parts = frozen(work.parts)
+            retry = work.failed_at is not None and time.monotonic() - work.failed_at >= retry_seconds
+            if retry or not _same(parts, work.last_saved):
+                work.sizes = sizes_of([parts, work.parts.get("jobs")])
+                work.last_saved, work.failed_at = parts, None if save(work, parts) else time.monotonic()
         self._make_room()
 
     def _make_room(self) -> None:
@@ -135,7 +133,7 @@ class Store:
         held: dict[int, int] = {}
         left = [work for work in self.all() if not work.in_a_session]
         kept = 0
-        for work in sorted(left, key=lambda work: work.claim, reverse=True):
+        for work in sorted(left, key=lambda work: work.priority, reverse=True):
             together = held | work.sizes  # by identity, since works share data sets and results
             too_old = time.time() - work.last_used > self._most_seconds
             if too_old or kept >= self._most_works or sum(together.values()) > self._most_bytes:

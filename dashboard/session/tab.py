@@ -4,6 +4,7 @@ They are in the tab's session storage, which outlives a reload and a lost connec
 alone, and is in no address. So neither a copied link nor the next user of the computer reaches the work.
 """
 
+import threading
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
@@ -24,8 +25,9 @@ export default function ({{ data, setStateValue }}) {{
   try {{ held = JSON.parse(sessionStorage.getItem("unmix")); }} catch {{}}
   const unknown = data.waiting || (!data.answered && held && held.visit !== data.visit);
   if (unknown && window.unmixVisit !== data.visit) {{
-    const came = !window.unmixVisit && performance.getEntriesByType("navigation")[0]?.type === "navigate";
-    setStateValue("answer", {{ ...held, visit: data.visit, came }});
+    const arrival = performance.getEntriesByType("navigation")[0]?.type;
+    const navigated = !window.unmixVisit && arrival === "navigate";
+    setStateValue("answer", {{ ...held, visit: data.visit, navigated }});
   }} else if (!unknown) {{
     try {{
       sessionStorage.setItem("unmix", JSON.stringify(data));
@@ -39,12 +41,25 @@ export default function ({{ data, setStateValue }}) {{
 
 @dataclass(frozen=True)
 class Answer:
-    """`token` is None in a new tab, and `name` unless the work was the visitor's own. `came` says that the
-    visitor has just followed or typed an address, and has neither reloaded nor reconnected."""
+    """`token` is None in a new tab, and `name` unless the work was the visitor's own. `navigated` says that
+    the visitor has just followed or typed an address, and has neither reloaded nor reconnected."""
 
     token: str | None
     name: str | None
-    came: bool
+    navigated: bool
+
+
+@st.cache_resource(scope="session", on_release=threading.Event.clear, show_spinner=False)
+def _connected() -> threading.Event:
+    """Streamlit releases a session's resources when its connection ends, and makes them anew on return."""
+    connected = st.session_state.setdefault("connected", threading.Event())
+    connected.set()
+    return connected
+
+
+def presence() -> Callable[[], bool]:
+    """Call it on a page. What comes back tells, on any thread, whether that visitor is still connected."""
+    return _connected().is_set if is_browser() else lambda: True
 
 
 def is_browser() -> bool:
@@ -68,14 +83,18 @@ def on_own_computer() -> bool:
 
 def answer() -> Answer | None:
     """The tab's answer to this session, until it is `settled`."""
-    said = st.session_state.get(_KEY, {}).get("answer")
-    if "tab answered" in st.session_state or not isinstance(said, dict) or said.get("visit") != work.visit():
+    reply = st.session_state.get(_KEY, {}).get("answer")
+    if (
+        "tab answered" in st.session_state
+        or not isinstance(reply, dict)
+        or reply.get("visit") != work.visit()
+    ):
         return None
-    token, name = said.get("token"), said.get("name")
+    token, name = reply.get("token"), reply.get("name")
     return Answer(
         token if work.is_token(token) else None,
         name if isinstance(name, str) else None,
-        bool(said.get("came")),
+        bool(reply.get("navigated")),
     )
 
 
@@ -99,7 +118,7 @@ def _rerun_on_reconnecting() -> None:
     waits for a click, which the new session would not know what to do with."""
 
 
-def tell(name: str | None) -> None:
+def handshake(name: str | None) -> None:
     """Ask the tab what it holds if that is awaited, or else have it remember the present work."""
     data = {
         "visit": work.visit(),

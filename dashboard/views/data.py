@@ -27,9 +27,9 @@ def file_part(attempt: source.Attempt) -> None:
     data_guesses.controls(attempt)
 
 
-file_first = attempt is not None and data_guesses.came_refused(attempt)
+file_first = attempt is not None and data_guesses.was_refused_at_first(attempt)
 if attempt is not None:
-    data_guesses.findings(attempt)
+    data_guesses.findings(attempt, view)
     if file_first:
         file_part(attempt)
 

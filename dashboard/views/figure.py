@@ -39,7 +39,7 @@ with preview:
         st.info("Choose the panels of your figure, and mend anything that is marked beside them.")
         st.stop()
     figure, picture = composed(chosen)
-    cautions([*figure.warnings, *(fit.warnings if fit else ())], [why_not] * bool(why_not))
+    cautions([*figure.warnings, *(fit_details.warnings_of(fit) if fit else ())], [why_not] * bool(why_not))
     st.image(picture)
     st.caption(literal(f"{figure.width_mm:g} × {figure.height_mm:g} mm. A draft of its caption:"))
     st.code(figure.caption, language=None, wrap_lines=True)

@@ -2,10 +2,11 @@
 
 import streamlit as st
 
+import unmixcore as uc
 from dashboard.components import jobs
 from dashboard.components.layout import title_row
 from dashboard.components.widgets import chart, literal, side_by_side, switch
-from dashboard.grain import counts, mcmc_result, source
+from dashboard.grain import ahead, counts, fits, mcmc_result, source
 from dashboard.session import state
 from unmixcore.analysis.agreement import count_disagreement
 from unmixcore.analysis.resampling import stability
@@ -31,15 +32,28 @@ st.markdown(literal(suggestion.reason))
 if text := count_disagreement(suggestion, None if run is None or why_withheld(run) else run.count):
     st.markdown(f":material/balance: {literal(text)}")
 
-part = switch("Evidence", "evidence", counts.EVIDENCE)
-if part == "Signal":
-    side_by_side(signal=plots.signal(suggestion), r2_by_count=plots.r2_by_count(suggestion))
+# Options such as a library or moved limits hold for one count only, and a slow method would take minutes.
+method = uc.METHODS[choice.method]
+if not method.fast or method.needs_library or state.unlisted_options(choice.method):
+    choice = fits.with_default_method(choice)
+left, right = st.columns([1, 2.4], gap="medium")
+with left:
+    st.subheader("Probability", anchor=False)
+    chart(plots.probabilities(suggestion), "probabilities")
+    st.caption("This chart decides. It allows for noise, and for sources that vary from sample to sample.")
     st.caption(
-        "The first chart decides. An end member well above the dashed line is real: noise and small changes "
-        "of the other sources could not have made it. Near the line it may be either, and the plausible "
-        "numbers are shaded. The fit, in the second chart, improves even with too many."
+        f"In the picture of splits, each row is a fit by “{uc.METHODS[choice.method].label}”, with every "
+        "curve scaled to its peak. The shaded curve is new, and the thick line shows where it comes from. "
+        "Stop before a new curve that only copies a neighbour, or where you can still name every source."
     )
-elif part == "Fit":
+with right:
+    st.subheader("How the end members split", anchor=False)
+    if rows := fits.by_count(data, choice, [n for n in ahead.USUAL_COUNTS if n <= counts.most(data)]):
+        chart(plots.splitting(rows, state.view()), "splitting")
+
+st.subheader("Other evidence", anchor=False)
+part = switch("Evidence", "evidence", counts.EVIDENCE)
+if part == "Fit":
     side_by_side(r2_by_count=plots.r2_by_count(suggestion), angle_by_count=plots.angle_by_count(suggestion))
     st.caption(
         "More end members always fit better, so look for where the blue line levels off. Boxes and crosses "
@@ -51,7 +65,7 @@ elif part == "Scree and prediction":
     st.caption(
         "Look for the last sharp drop. The scree plot shows the strongest pattern that is still unexplained. "
         "The second chart shows how badly the fit predicts measurements that were hidden from it. Both can "
-        "mistake one source that varies for two, so trust the signal where they ask for more."
+        "mistake one source that varies for two, so go by the probabilities where they ask for more."
     )
 elif part == "Stability":
     st.caption(
@@ -70,13 +84,5 @@ elif part == "Stability":
 elif run is not None:
     mcmc_result.show_count(run)
 else:
-    st.caption("A Bayesian run can give each number a probability. It appears here once you have made one.")
-    st.page_link(
-        "views/mcmc.py",
-        label="Make one on the MCMC page, with the count inferred",
-        icon=":material/timeline:",
-    )
-
-st.subheader("The end members for each count", anchor=False)
-st.caption("Quick fits by HALS-NMF. Prefer a number at which you can name a source for every curve.")
-chart(plots.spectra_by_count(suggestion, state.view()), "spectra_by_count")
+    label = "Make a run on the MCMC page, with the count inferred"
+    st.page_link("views/mcmc.py", label=label, icon=":material/timeline:")

@@ -7,9 +7,9 @@ from dashboard.grain import mcmc_result, mcmc_run, source
 
 data = source.current()
 top = title_row("MCMC")
-request = mcmc_run.controls(data)
+choice = mcmc_run.controls(data)
 with top:
-    mcmc_run.run_row(data, request)
+    mcmc_run.run_row(data, choice)
 if not mcmc_run.follow(data):
     if (result := mcmc_result.latest(data)) is not None:
         mcmc_result.show(result)

@@ -4,7 +4,7 @@ import streamlit as st
 
 from dashboard.components.layout import title_row
 from dashboard.components.widgets import cautions, chart, csv_button, literal, switch
-from dashboard.grain import bands, proxy_choice, sample_choice, source
+from dashboard.grain import bands, fit_details, proxy_choice, sample_choice, source
 from dashboard.grain.data_edits import second_tables, steps
 from dashboard.session import state
 from unmixcore.export.tables import file_stem
@@ -36,7 +36,7 @@ with st.container(horizontal=True, vertical_alignment="bottom", gap="small"):
     beside = []
     if part not in ("Against a measurement", "Map"):
         beside = proxy_choice.beside_control(data, with_names=part != "By group")
-cautions(fit.warnings, [proxy.description], calm="How this proxy is made")
+cautions(fit_details.warnings_of(fit), [proxy.description], calm="How this proxy is made")
 
 if part == "Against a measurement":
     columns = measurement_columns(data)

@@ -1,5 +1,7 @@
 """Samples and end members as a sedimentologist describes them."""
 
+from functools import partial
+
 import streamlit as st
 
 import unmixcore as uc
@@ -8,10 +10,11 @@ from dashboard.components.widgets import cautions, csv_button, literal, switch
 from dashboard.grain import fits, sample_choice, source
 from dashboard.grain import sediment_parts as parts
 from dashboard.session import state
+from unmixcore.export.columns import rounded
 from unmixcore.export.tables import file_stem
 from unmixcore.io.classes.medians import misread_limits
 from unmixcore.plots.sediment import Described
-from unmixcore.sediment.statistics import beside_the_samples
+from unmixcore.samples.groups import beside_samples
 from unmixcore.sediment.textures import CLAY_UM
 
 data = source.current()
@@ -61,7 +64,8 @@ if data.edges_um is None:
 parts.show_notes(described)
 stem = file_stem(data.name)[:40]
 with st.container(horizontal=True):
-    csv_button("Sample statistics (CSV)", lambda: beside_the_samples(data, samples), f"{stem}_statistics")
+    by_sample = partial(rounded, "sample_statistics", samples)
+    csv_button("Sample statistics (CSV)", lambda: beside_samples(data, by_sample()), f"{stem}_statistics")
     if members is not None:
-        named = members.rename_axis("end member")
-        csv_button("End-member statistics (CSV)", lambda: named, f"{stem}_end_member_statistics")
+        named = partial(rounded, "end_member_statistics", members.rename_axis("end member"))
+        csv_button("End-member statistics (CSV)", named, f"{stem}_end_member_statistics")

@@ -35,9 +35,9 @@ def test_a_warning_that_methods_share_is_given_once():
 @pytest.mark.parametrize(
     ("found", "from_mcmc", "ending"),
     [
-        (suggestion([4], prediction=7), None, "but prediction points to 7; trust the signal, since a source"),
-        (suggestion([4], fit=3), 4, "but the fit points to 3; trust the signal, since a small source"),
-        (suggestion([4, 5], scree=2), 8, "the scree plot points to 2 and the MCMC run points to 8; trust"),
+        (suggestion([4], prediction=7), None, "but prediction points to 7; keep 4, since a source"),
+        (suggestion([4], fit=3), 4, "but the fit points to 3; keep 4, since a small source"),
+        (suggestion([4, 5], scree=2), 8, "the scree plot points to 2 and the MCMC run points to 8; keep 4"),
         (suggestion([3, 4, 5]), 3, "but the MCMC run points to 3; take 3 unless"),
         (suggestion([3, 4, 5]), 5, "but the MCMC run points to 5; take 4 unless"),
     ],

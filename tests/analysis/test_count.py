@@ -4,6 +4,7 @@ import pytest
 
 import unmixcore as uc
 from tests.mixtures import LASER, natural_mixture
+from unmixcore.analysis.count import plausible_counts
 from unmixcore.demos import load_demo
 from unmixcore.synthetic import SIZES_UM, mix, natural_end_members, random_abundances, random_mixture
 from unmixcore.synthetic.mixing import smooth_noise
@@ -100,6 +101,25 @@ def test_tiny_tables_get_a_count_that_can_be_fitted(samples, classes):
     suggestion = uc.suggest_count(values)
     assert suggestion.best in suggestion.plausible
     assert set(suggestion.plausible) <= set(suggestion.table.index)
+
+
+def test_the_answer_follows_from_the_probabilities_whatever_the_seed_or_page():
+    data = random_mixture(5, 60, overlap=0.9, concentration=15, drift=0.08, seed=1, **LASER).data
+    found = uc.suggest_count(data, 6)
+    assert (found.probabilities.sum(), found.probabilities.idxmax()) == (pytest.approx(1), found.best)
+    assert found.probabilities[found.plausible].sum() >= 5 / 6
+    assert f"{100 * found.probabilities.max():.0f} %" in found.reason
+    assert uc.suggest_count(data, 6, seed=3).probabilities.equals(found.probabilities)
+    run = uc.unmix(data, None, "bayes", draws=20, burn_in=0, chains=1, max_count=6)
+    np.testing.assert_allclose(run.count_posterior, found.probabilities)
+
+
+@pytest.mark.parametrize(
+    ("chances", "plausible"),
+    [([0.06, 0.84, 0.1], [2]), ([0.12, 0.6, 0.25, 0.03], [2, 3]), ([0.7, 0.01, 0.29], [1, 2, 3])],
+)
+def test_the_plausible_counts_are_a_run_that_holds_five_sixths(chances, plausible):
+    assert plausible_counts(pd.Series(chances, range(1, len(chances) + 1))) == plausible
 
 
 def test_too_few_samples_are_refused():

@@ -7,7 +7,7 @@ import pandas as pd
 
 import unmixcore as uc
 from unmixcore.analysis.naming import Naming
-from unmixcore.result import default_names
+from unmixcore.results.result import default_names
 
 CLASSES = np.arange(60.0)
 

@@ -34,4 +34,4 @@ def test_autocorrelation_leaves_out_burn_in_and_still_chains():
 
 def test_no_probability_is_rounded_to_certainty():
     bars = checked(probability_bars(pd.Series([0.001, 0.999], [1, 2]), "Count")).data[0]
-    assert list(bars.text) == ["&lt; 1 %", "&gt; 99 %"]
+    assert list(bars.text) == ["", "&gt;99"]

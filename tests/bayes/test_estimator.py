@@ -8,7 +8,7 @@ from sklearn.base import clone
 
 import unmixcore as uc
 from tests.bayes.thesis import thesis_experiment
-from unmixcore.errors import Cancelled
+from unmixcore.base.errors import Cancelled
 from unmixcore.measures.matching import mean_angle
 from unmixcore.measures.traces import LiveTraces
 from unmixcore.methods.bayes import recording, sampler
@@ -51,16 +51,16 @@ def test_draws_bands_and_traces_tell_one_story(result):
     assert min(end_members.min(), abundances.min()) >= 0
     assert end_members.sum(3) == pytest.approx(1, abs=1e-5)
     assert end_members.mean((0, 1)) == pytest.approx(result.end_members.to_numpy(), abs=1e-5)
-    assert (abundances < result.bands.abundances_low).mean() == pytest.approx(0.025, abs=0.002)
+    below = (abundances < result.bands.abundances_low).mean((0, 1))[result.bands.abundances_low > 0]
+    assert below.mean() == pytest.approx(0.025, abs=0.002)
     assert (end_members > result.bands.end_members_high)[..., 1:].mean() == pytest.approx(0.025, abs=0.002)
     np.testing.assert_allclose(result.traces.kept("end_members"), 100 * end_members, rtol=1e-5)
     largest = array_stats.rhat(abundances.astype(float), chain_axis=0, draw_axis=1).max()
     assert result.diagnostics.loc["abundances", "largest R-hat"] == pytest.approx(largest)
 
 
-@EITHER_MODEL
-def test_plain_gibbs_is_said_not_to_converge(covariance):
-    result = uc.unmix(DATA, 3, "bayes", draws=100, sampler="gibbs", covariance=covariance)
+def test_plain_gibbs_is_said_not_to_converge():
+    result = uc.unmix(DATA, 3, "bayes", draws=100, sampler="gibbs", **THESIS)
     assert result.max_rhat > 1.3
     assert "disagree" in result.warnings[0]
     assert why_withheld(result) == result.warnings[0]
@@ -179,7 +179,7 @@ def test_a_run_that_does_not_converge_stops_at_its_time_limit(count, covariance,
     result = uc.unmix(DATA, count, "bayes", max_seconds=15, progress=progress, **options)
     assert result.notes[0].startswith("The run stopped at its time limit of 15 s")
     assert 20 <= result.details["draws_taken"] < sampler.FIRST_DRAWS
-    assert "disagree" in why_withheld(result)
+    assert "Run longer" in why_withheld(result)
 
 
 def test_traces_grow_and_a_run_can_be_stopped():

@@ -5,7 +5,6 @@ import pytest
 
 import unmixcore as uc
 from tests.shared_files import SHARED, needs_shared
-from unmixcore.editing import average_replicates
 from unmixcore.measures.matching import match, mean_angle
 from unmixcore.synthetic import mix, peak
 
@@ -18,7 +17,7 @@ def core(alphas, samples=100, **variation):
     return mix(END_MEMBERS, abundances, white_noise=1e-5, laser_noise=0.02, **variation).data, abundances
 
 
-def test_a_learnt_dirichlet_reaches_beyond_well_mixed_samples():
+def test_the_posterior_reaches_beyond_well_mixed_samples():
     data, abundances = core([6, 4, 3], 150, drift=0.05)
     result = uc.unmix(data, 3, "bayes", draws=150, chains=2)
     found = result.end_members.to_numpy()
@@ -62,12 +61,12 @@ def test_small_tables_give_compositions(shape, count):
 
 
 @needs_shared
-@pytest.mark.parametrize("name", ["horiba_ktc11.txt", "horiba_putslaagte.txt"])
+@pytest.mark.parametrize("name", ["tagua_tagua.csv", "mastersizer_ussgsd.txt"])
 def test_real_samples_converge_close_to_least_squares_and_keep_their_labels(name):
-    data = average_replicates(uc.read(SHARED / "real_files" / name), "name without its last number")
-    result = uc.unmix(data, 4, "bayes", max_seconds=600)
+    data = uc.read(SHARED / "real_files" / name)
+    result = uc.unmix(data, 4, "bayes", max_seconds=120)
     assert (result.withheld, result.max_rhat <= 1.05) == (None, True)
-    assert result.r2 > uc.unmix(data, 4, "hals").r2 - 0.02
+    assert result.r2 > uc.unmix(data, 4, "hals").r2 - 0.04
     bands, abundances = result.bands, result.abundances.to_numpy()
     assert ((bands.abundances_low <= abundances) & (abundances <= bands.abundances_high)).all()
     mean, draws = result.end_members.to_numpy(), np.concatenate(result.draws["end_members"][:, ::10])

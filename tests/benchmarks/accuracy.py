@@ -1,4 +1,4 @@
-"""The error of each method: the mean angle between true and fitted end members, with the true count."""
+"""The error of each method on sources that formulas make, with the true count. `natural` has real ones."""
 
 from itertools import product
 
@@ -7,9 +7,9 @@ import pandas as pd
 
 import unmixcore as uc
 from tests.benchmarks.figures import table
-from tests.benchmarks.natural import natural_tables
 from tests.mixtures import LASER, error, fit
 from tests.shared_files import KNOWN_TRUTH, SHARED, figure_3, known_truth
+from unmixcore.analysis.count import most_probable_count
 from unmixcore.measures.matching import mean_angle
 from unmixcore.synthetic import SHAPES, random_mixture
 
@@ -30,7 +30,7 @@ def reference():
     rows["Figure 3 of the HALS paper"] = errors_of(*figure_3())
     table(("set", *METHODS), [(name, *(f"{e:.2f}" for e in row)) for name, row in rows.items()])
 
-    right = sum(uc.suggest_count(data).best == len(truth) for data, truth, _ in map(known_truth, KNOWN_TRUTH))
+    right = sum(most_probable_count(data) == len(truth) for data, truth, _ in map(known_truth, KNOWN_TRUTH))
     print(f"The suggested count is right on {right} of {len(KNOWN_TRUTH)}.\n")
 
     path, sheets = SHARED / "real_files" / "analysize_example_data_3.xlsx", range(0, 31, 5)
@@ -51,7 +51,7 @@ def generated():
         kind = {"shape": shape, "overlap": OVERLAPS[overlap], **MIXING[mixing], **noise}
         mixture = random_mixture(count, 200, seed=seed, **kind)
         errors = {method: error(mixture, fit(mixture, method)) for method in ("auto", "hals", "nmf")}
-        right = uc.suggest_count(mixture.data, max_count=7).best == count
+        right = most_probable_count(mixture.data) == count
         records.append({"shape": shape, "cell": f"{mixing}, {overlap}", "right": right, **errors})
     found = pd.DataFrame(records)
     cells = found.groupby(["shape", "cell"], sort=False)["auto"].agg(
@@ -69,6 +69,5 @@ def generated():
 
 def run():
     if SHARED.is_dir():
-        natural_tables()
         reference()
     generated()

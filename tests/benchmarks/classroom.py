@@ -90,7 +90,7 @@ def run():
             "MCMC runs",
             "errors (0)",
             "median (s)",
-            "95 % within (2 s)",
+            "95 % within (1 s)",
             "peak GB (2)",
             "bands before the next move",
         ),

@@ -84,10 +84,10 @@ def run():
             ("auto", partial(uc.unmix, data, 4, "auto"), "300 ms"),
             ("auto, natural sources", partial(uc.unmix, natural, 4, "auto"), "300 ms"),
             ("drift, natural sources", partial(uc.unmix, natural, 4, "drift"), "none"),
-            ("intervals, natural sources", partial(uc.intervals, uc.unmix(natural, 4, "auto")), "2000 ms"),
+            ("intervals, natural sources", partial(uc.intervals, uc.unmix(natural, 4, "auto")), "1500 ms"),
             ("robust EMMA, 200 runs", partial(uc.unmix, data, 4, "robust_emma", **robust), "2000 ms"),
-            ("the scan of 1 to 10 end members", partial(uc.suggest_count, data), "2500 ms"),
-            ("the scan, natural sources", partial(uc.suggest_count, natural), "2500 ms"),
+            ("the scan of 1 to 10 end members", partial(uc.suggest_count, data), "1500 ms"),
+            ("the scan, natural sources", partial(uc.suggest_count, natural), "1500 ms"),
         )
     ]
     table(("200 x 100, four end members", "measured", "target"), rows)

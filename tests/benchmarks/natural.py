@@ -1,69 +1,85 @@
-"""Accuracy on synthetic cores whose sources are measured sediments: the fit, the count and the intervals."""
+"""The fit, the count and the intervals, on synthetic cores that are mixed from measured sediments."""
 
 import numpy as np
 import pandas as pd
+from joblib import Parallel, delayed
 
 import unmixcore as uc
 from tests.benchmarks.figures import table
-from tests.benchmarks.natural_sets import FILES, natural_cases
-from unmixcore.analysis.intervals import bands_from
+from tests.benchmarks.measured_sets import HELD_OUT, facies_cases, natural_cases
+from tests.shared_files import SHARED
 from unmixcore.io.frames import as_dataset
 from unmixcore.measures.matching import match
 
-LEVELS = (0.5, 0.9, 0.95)
+METHODS = ("auto", "hals", "nmf")
 LEAST_SHARE = 0.001  # of a class in a true end member; coverage of empty classes would flatter
-HELD_OUT = FILES[2]  # no weight was set on cores mixed from it
+FAR_DEGREES = 8.0
 
 
-def fit_errors(case, fit):
-    order, angles = match(case.end_members, fit.end_members.to_numpy())
-    return angles.mean(), 100 * np.abs(fit.abundances.to_numpy()[:, order] - case.abundances).mean()
+def coverage(fit, end_members, abundances):
+    bands, order = fit.bands, match(end_members, fit.end_members.to_numpy())[0]
+    low, high = bands.abundances_low[:, order], bands.abundances_high[:, order]
+    curves = (bands.end_members_low[order] <= end_members) & (end_members <= bands.end_members_high[order])
+    held = 100 * np.mean((low <= abundances) & (abundances <= high))
+    return {
+        "abundances held, %": held,
+        "curves held, %": 100 * curves[end_members > LEAST_SHARE].mean(),
+        "width, points": 100 * np.mean(high - low),
+        "cores under 60 %, %": 100 * (held < 60),
+    }
 
 
-def coverage(case, fit):
-    """The limits at each level are taken from one set of draws, as `intervals` takes them."""
-    draws, order = uc.intervals(fit).bands.draws, match(case.end_members, fit.end_members.to_numpy())[0]
-    found = {}
-    for level in LEVELS:
-        bands = bands_from(draws, fit, level)
-        low, high = bands.abundances_low[:, order], bands.abundances_high[:, order]
-        found[f"abundances {level}"] = 100 * np.mean((low <= case.abundances) & (case.abundances <= high))
-        found[f"width {level}"] = 100 * np.mean(high - low)
-        truth = case.end_members
-        held = (bands.end_members_low[order] <= truth) & (truth <= bands.end_members_high[order])
-        found[f"curves {level}"] = 100 * held[truth > LEAST_SHARE].mean()
-    return found
-
-
-def measure(case):
-    data, count = as_dataset(case.samples), len(case.end_members)
-    record = {"name": case.name, "sources": case.sources, "law": case.mixing, "count": count}
-    fits = {method: uc.unmix(data, count, method) for method in ("auto", "drift", "hals")}
+def measure(name, samples, end_members, abundances):
+    data, count = as_dataset(samples), len(end_members)
+    record, fits = (
+        {"name": name, "count": count},
+        {method: uc.unmix(data, count, method) for method in METHODS},
+    )
     for method, fit in fits.items():
-        record[method], record[f"{method} points"] = fit_errors(case, fit)
-    suggestion = uc.suggest_count(data)
-    record["right"] = 100 * (suggestion.best == count)
-    record["in range"] = 100 * (count in suggestion.plausible)
-    record["sharp but wrong"] = 100 * (suggestion.sharp and suggestion.best != count)
-    return record | coverage(case, fits["auto"])
+        order, angles = match(end_members, fit.end_members.to_numpy())
+        record[f"{method}, °"] = angles.mean()
+        record[f"{method}, points"] = 100 * np.abs(fit.abundances.to_numpy()[:, order] - abundances).mean()
+    found, banded = uc.suggest_count(data), uc.intervals(fits["auto"])
+    record |= {"count right, %": 100 * (found.best == count), "in range, %": 100 * (count in found.plausible)}
+    record |= {"counts in range": len(found.plausible), "stated": found.probabilities.max()}
+    return record | coverage(banded, end_members, abundances) | {"warned": bool(banded.warnings)}
 
 
-def report(standard, other):
-    groups = {f"**all {len(standard)}**": standard}
-    for column in ("sources", "law"):
-        groups |= dict(list(standard.groupby(column, sort=False)))
-    held = standard[standard["name"].str.startswith(HELD_OUT)]
-    groups[f"the {len(held)} from the held-out file"] = held
-    groups |= {f"another seed, {len(part)} of count {count}": part for count, part in other.groupby("count")}
-    for header, columns, digits in (
-        ("error", ("auto", "drift", "hals", "auto points", "hals points"), 2),
-        ("count, %", ("right", "in range", "sharp but wrong"), 0),
-        *((f"level {x}", (f"abundances {x}", f"curves {x}", f"width {x}"), 1) for x in LEVELS),
-    ):
-        rows = [(name, *(f"{part[c].mean():.{digits}f}" for c in columns)) for name, part in groups.items()]
-        table((header, *columns), rows)
+def measured(cases):
+    calls = (delayed(measure)(case.name, case.samples, case.end_members, case.abundances) for case in cases)
+    return pd.DataFrame(Parallel(-1)(calls))
 
 
-def natural_tables():
-    standard, other = natural_cases(), natural_cases(seed=7, counts=(2, 5))
-    report(*(pd.DataFrame(map(measure, cases)) for cases in (standard, other)))
+def run():
+    if not SHARED.is_dir():
+        print("../shared is absent.")
+        return
+    facies, natural = measured(facies_cases()), measured(natural_cases())
+    sets = {
+        "facies, standard": facies,
+        "facies, two more seeds": measured([*facies_cases(1), *facies_cases(2)]),
+        "facies of the held-out file alone": measured(
+            facies_cases(3, files=[HELD_OUT], counts=(2,), repeats=6)
+        ),
+        "single curves, standard": natural,
+        "single curves of the held-out file": natural[natural["name"].str.startswith(HELD_OUT)],
+    }
+    sets |= {f"facies, standard, count {count}": part for count, part in facies.groupby("count")}
+    columns = facies.columns.drop(["name", "count", "stated", "warned"])
+    rows = [
+        (name, len(part), *(f"{part[c].mean():.2f}" for c in columns))
+        for name, part in sets.items()
+        if len(part)
+    ]
+    table(("set", "cores", *columns), rows)
+
+    every = pd.concat(list(sets.values())[:4])
+    bins = every.groupby(pd.cut(every["stated"], [0, 0.55, 0.7, 0.9, 1]), observed=True)
+    rows = [
+        (edges, len(part), f"{part['stated'].mean():.0%}", f"{part['count right, %'].mean():.0f}%")
+        for edges, part in bins
+    ]
+    table(("probability of the best count", "cores", "stated", "right"), rows)
+    far = every[every["auto, °"] > FAR_DEGREES]
+    print(f"Of {len(far)} fits over {FAR_DEGREES:g}° off, {far['warned'].sum()} carry a warning;", end=" ")
+    print(f"of the other {len(every) - len(far)}, {every['warned'].sum() - far['warned'].sum()} do.")

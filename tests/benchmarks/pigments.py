@@ -5,10 +5,13 @@ import time
 
 import numpy as np
 import pandas as pd
+from scipy.optimize import nnls
 
 import unmixcore as uc
+from tests.benchmarks.figures import table
 from tests.pigments import surveys
 from tests.shared_files import SHARED
+from unmixcore import pigments
 
 REFERENCE = SHARED / "reference"
 
@@ -20,8 +23,12 @@ def seawater():
     return module
 
 
-def held(result, truth):
-    bands = result.bands.shares
+def off_twofold(law, count):
+    return [surveys.twofold(surveys.survey(seed, 0.25, law=law, roughness=0), seed) for seed in range(count)]
+
+
+def held(spread, truth):
+    bands = spread.shares
     return ((bands["low"] <= truth) & (truth <= bands["high"])).to_numpy()
 
 
@@ -30,7 +37,7 @@ def scores(cases, own_ratios=True, **options):
     rows = []
     for case in cases:
         result = uc.unmix_pigments(case.samples, case.rough_ratios if own_ratios else None, **options)
-        shares, inside, bands = result.shares.to_numpy(), held(result, case.shares), result.bands.shares
+        shares, inside, bands = result.shares.to_numpy(), held(result.bands, case.shares), result.bands.shares
         rows.append(
             [
                 np.abs(shares - case.shares).mean(),
@@ -61,8 +68,10 @@ def print_surveys(standard):
             f"other ratios, taxa in {law}": ([surveys.survey(seed, 0.25, law=law) for seed in range(10)], {})
             for law in surveys.LAWS
         },
+        **{f"{law}, ratios off twofold": (off_twofold(law, 10), {}) for law in surveys.LAWS},
         "standard, built-in table": (made(range(10)), {"own_ratios": False}),
         "standard, by cluster": (made(range(10)), {"clusters": True}),
+        **{f"standard, `{name}`": (made(range(10)), {"method": name}) for name in ("chemtax", "whiten")},
     }
     print("Targets: error 3 (1.5 with no scatter), absent taxon 2, and 85 to 95 inside the 90 % intervals.\n")
     print(
@@ -75,23 +84,49 @@ def print_surveys(standard):
             f"| {name} | {error:.2f} | {absent:.1f} | {inside:.1f} | {present:.1f} | {width:.1f} |",
             flush=True,
         )
-    error, absent, *_ = scores(made(range(10)), method="whiten")
-    print(f"| standard, scatter 0.25, `whiten` | {error:.2f} | {absent:.1f} | | | |")
+
+
+def print_other_intervals():
+    """The bootstrap and the Bayesian run, on the default fit."""
+    print("\n| 90 % intervals: inside (%), of present taxa (%) | bootstrap | Bayesian |\n| --- | --- | --- |")
+    blooms = [surveys.survey(seed, 0.25, law="blooms") for seed in range(6)]
+    for name, cases in (("blooms", blooms), ("blooms, ratios off twofold", off_twofold("blooms", 6))):
+        found = []
+        for case in cases:
+            fit = uc.unmix_pigments(case.samples, case.rough_ratios)
+            spreads = (
+                pigments.bootstrap(fit, repeats=50, level=0.9),
+                pigments.sample_posterior(fit, 200, 2, level=0.9),
+            )
+            inside = np.array([held(spread, case.shares) for spread in spreads])
+            found.append([inside.mean((1, 2)), np.delete(inside, case.absent, axis=2).mean((1, 2))])
+        cells = (f"{every:.0f}, {present:.0f}" for every, present in 100 * np.mean(found, axis=0).T)
+        print("|", " | ".join([name, *cells]), "|", flush=True)
 
 
 def print_phytoclass():
     samples, presence, bounds = (
         SHARED / "real_files" / f"pigments_{name}.csv" for name in ("sm_samples", "presence_012", "bounds")
     )
-    ours = 100 * uc.unmix_pigments(samples, presence, bounds=bounds).shares
-    theirs = pd.read_csv(REFERENCE / "pigments_sm_phytoclass.csv", index_col=0)
-    theirs = 100 * theirs.div(theirs.sum(axis=1), axis=0)
-    print("\nphytoclass's example, from presence and bounds. Target: dinoflagellates under 2 %.\n")
-    print("| taxon | Unmix (%) | phytoclass (%) | mean distance (points) |\n| --- | --- | --- | --- |")
-    distance = (ours - theirs).abs().mean()
-    for taxon in ours:
-        print(f"| {taxon} | {ours[taxon].mean():.1f} | {theirs[taxon].mean():.1f} | {distance[taxon]:.1f} |")
-    print(f"| all | | | {distance.mean():.1f} |")
+    fit = uc.unmix_pigments(samples, presence, bounds=bounds)
+    biomass = pd.read_csv(REFERENCE / "pigments_sm_phytoclass.csv", index_col=0)[fit.taxa]
+    theirs = biomass.div(biomass.sum(axis=1), axis=0)
+    columns = {
+        "Unmix": fit.shares,
+        "our CHEMTAX": fit.refitted("chemtax").shares,
+        "phytoclass": theirs,
+        "distance": (fit.shares - theirs).abs(),
+        "phytoclass inside": pd.DataFrame(held(fit.bands, theirs), columns=fit.taxa),
+    }
+    means = 100 * pd.DataFrame({name: own.mean() for name, own in columns.items()})
+    print("\nphytoclass's example, from presence and bounds, in percent.\n")
+    table(
+        ["taxon", *means],
+        [(taxon, *row.round(1)) for taxon, row in [*means.iterrows(), ("mean", means.mean())]],
+    )
+    for pigment in ("Chl_b", "Neox", "Viol"):
+        implied = nnls(biomass[["Prasinophytes", "Chlorophytes"]], fit.samples.values[pigment])[0].round(3)
+        print(f"{pigment} of prasinophytes and chlorophytes that phytoclass's biomass implies: {implied}")
 
 
 def cpu_seconds(work):
@@ -116,8 +151,11 @@ def print_speed(standard):
         alone = cpu_seconds(lambda tables=tables: uc.unmix_pigments(*tables))
         both = cpu_seconds(lambda tables=tables: uc.unmix_pigments(*tables).bands)
         print(f"| {name} | {result.method} | {alone:.2f} | {both:.2f} |")
+    hundred = standard(0, 0.25, 100)
+    taken = cpu_seconds(lambda: uc.unmix_pigments(hundred.samples, hundred.rough_ratios, method="chemtax"))
+    print(f"\nCHEMTAX on 100 samples: {taken:.2f} s of CPU. Target: 2 s.")
     truth = pd.read_csv(folder / "true_biomass.csv", index_col=0)
-    inside = held(result, truth.div(truth.sum(axis=1), axis=0)).mean()
+    inside = held(result.bands, truth.div(truth.sum(axis=1), axis=0)).mean()
     print(f"\nReference set: objective {result.objective:.3f}; the 90 % intervals hold {100 * inside:.0f} %.")
 
 
@@ -127,5 +165,6 @@ def run() -> None:
         return
     standard = seawater().survey
     print_surveys(standard)
+    print_other_intervals()
     print_phytoclass()
     print_speed(standard)

@@ -1,4 +1,4 @@
-"""A new visitor to one shared server: `new_tab` is empty, and `page` shows the opening page.
+"""A new visitor to one shared server: `page` is an empty tab.
 
 See tests/live.py for the steps.
 """
@@ -30,7 +30,7 @@ def browser(address):
 
 
 @pytest.fixture
-def new_tab(browser, address):
+def page(browser, address):
     visitor = live.new_page(browser)
     requested = []
     visitor.on("request", lambda request: requested.append(request.url))
@@ -39,11 +39,3 @@ def new_tab(browser, address):
     visitor.context.close()
     assert faults == 0
     assert [url for url in requested if url.startswith("http") and not url.startswith(address)] == []
-
-
-@pytest.fixture
-def page(new_tab, address):
-    new_tab.goto(address)
-    live.wait_for_traces(new_tab, "end_members", 4)
-    live.settle(new_tab)
-    return new_tab

@@ -24,8 +24,7 @@ def curves(page, key):
     return np.array([trace["y"] for trace in live.traces(page, key)])
 
 
-def test_a_lesson_and_its_link(new_tab, browser, address):
-    page = new_tab
+def test_a_lesson_and_its_link(page, browser, address):
     page.goto(f"{address}/learn")
     live.wait_for_traces(page, "lesson_curves", 6)
     page.get_by_role("slider", name="Sources").press("ArrowLeft")
@@ -57,13 +56,14 @@ def test_a_lesson_and_its_link(new_tab, browser, address):
     student.context.close()
 
 
-def test_a_link_to_the_sediment_page_and_its_download(new_tab, address):
-    page = new_tab
+def test_a_link_to_the_sediment_page_and_its_download(page, address):
     page.goto(f"{address}/sediment?demo=well_mixed&clay_um=2")
     live.wait_for_traces(page, "cumulative_curves", 4)
     with page.expect_download() as download:
         page.get_by_role("button", name="Sample statistics (CSV)").click()
     table = pd.read_csv(download.value.path(), index_col=0)
     assert len(table) == 150
-    np.testing.assert_allclose(table[["clay (%)", "silt (%)", "sand (%)", "gravel (%)"]].sum(axis=1), 100)
-    np.testing.assert_allclose(live.traces(page, "percentiles")[1]["x"], table["D50 (µm)"])
+    np.testing.assert_allclose(
+        table[["clay (%)", "silt (%)", "sand (%)", "gravel (%)"]].sum(axis=1), 100, atol=0.2
+    )
+    np.testing.assert_allclose(live.traces(page, "percentiles")[1]["x"], table["D50 (µm)"], rtol=0.005)

@@ -11,8 +11,8 @@ EXPECTED = json.loads((FIELD / "expected.json").read_text(encoding="utf-8"))
 pytestmark = pytest.mark.browser
 
 
-def test_a_refused_file_is_rescued_by_pointing(page):
-    live.go_to(page, "Data")
+def test_a_refused_file_is_rescued_by_pointing(page, address):
+    page.goto(f"{address}/data")
     main, grid = page.get_by_test_id("stMain"), page.locator(".st-key-sheet_grid")
     page.get_by_test_id("stSidebar").locator("input[type=file]").first.set_input_files(
         FIELD / "no_header.asc"

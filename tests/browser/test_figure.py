@@ -8,7 +8,7 @@ from PIL import Image
 from playwright.sync_api import expect
 
 from tests import live
-from tests.browser.test_downloads import press
+from tests.browser.test_main_job import press
 from unmixcore.demos import FOLDER
 from unmixcore.plots.journal.contents import INK, PROXY_INK
 
@@ -29,12 +29,12 @@ def lines_in(root, colour):
     ]
 
 
-def test_from_three_cores_to_a_two_column_figure_of_a_log_ratio_beside_carbon(page):
+def test_from_three_cores_to_a_two_column_figure_of_a_log_ratio_beside_carbon(page, address):
+    page.goto(f"{address}/data")
     page.get_by_test_id("stSidebar").locator("input[type=file]").first.set_input_files(
         FOLDER / "three_cores.csv"
     )
-    expect(page.locator("h1")).to_have_text(re.compile("three.cores$"))
-    live.wait_for_traces(page, "end_members", 3)
+    expect(page.get_by_text("Suggested: 3")).to_be_visible()
     live.go_to(page, "Proxies")
     live.wait_for_bands(page, "proxy")
     live.go_to(page, "Figure")

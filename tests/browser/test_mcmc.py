@@ -1,22 +1,32 @@
 import pytest
-from playwright.sync_api import expect
 
 from tests import live
 
 pytestmark = pytest.mark.browser
 
 
-def test_traces_grow_and_the_run_outlives_the_page(new_tab, address):
-    page = new_tab
-    page.goto(f"{address}/mcmc")
+def top_while_growing(page, key):
+    chart = f"document.querySelector('.st-key-{key} .js-plotly-plot')"
+    drawn = page.wait_for_function(f"{chart}?._fullData?.[0]?.x.length").json_value()
+    grown = f"{chart}?._fullData?.[0]?.x.length > {drawn} && {chart}.getBoundingClientRect().top"
+    return page.wait_for_function(grown).json_value()
+
+
+def test_traces_grow_on_the_first_screen_and_on_their_page_and_stay_where_they_are(page, address):
+    page.goto(f"{address}/?demo=soils&bayes.chains=2")
+    page.get_by_role("combobox", name="Method").click()
+    page.get_by_role("option", name="Bayesian MCMC").click()
+    top = top_while_growing(page, "brief_live_traces")
+    live.wait_for_traces(page, "end_members", 4)
     live.settle(page)
-    page.get_by_role("button", name="Run, inferring the count").click()
-    drawn = len(live.traces(page, "live_traces")[0]["x"])
-    page.wait_for_function(
-        f"document.querySelector('.st-key-live_traces .js-plotly-plot')?._fullData?.[0]?.x.length > {drawn}"
-    )
-    live.go_to(page, "Data")
+    box = page.locator(".st-key-brief_traces").bounding_box()
+    assert abs(box["y"] - top) < 30 and box["y"] + box["height"] <= 768
+
     live.go_to(page, "MCMC")
-    expect(page.get_by_role("button", name="Use on the other pages")).to_be_visible()
+    finished = page.locator(".st-key-traces").bounding_box()["y"]
+    page.get_by_role("button", name="Run, inferring the count").click()
+    assert abs(top_while_growing(page, "live_traces") - finished) < 30
+    live.go_to(page, "Learn")
+    live.go_to(page, "MCMC")
     (bars,) = live.traces(page, "count_posterior")
     assert bars["x"][bars["y"].index(max(bars["y"]))] == 4

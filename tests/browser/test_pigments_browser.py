@@ -43,8 +43,9 @@ def type_ratio(page, row, column, text):
     live.settle(page)
 
 
-def test_from_a_presence_table_to_a_download(page):
-    live.go_to(page, "Pigments")
+def test_from_a_presence_table_to_a_download(page, address):
+    page.goto(f"{address}/pigments")
+    live.settle(page)
     chart = page.locator(".st-key-pigment_composition .js-plotly-plot").bounding_box()
     assert chart["y"] + chart["height"] <= page.viewport_size["height"]
     upload(page, "samples.csv", SAMPLES)
@@ -59,7 +60,9 @@ def test_from_a_presence_table_to_a_download(page):
     fuco.click()
     page.get_by_role("option", name="peak 7").click()
     page.get_by_role("button", name="Use these columns").click()
-    live.wait_for_traces(page, "pigment_composition", 3)
+    # Until their ratios are typed, two samples cannot tell all three taxa apart, so some are summed.
+    expect(page.locator(".st-key-pigment_composition")).to_contain_text("Diatoms")
+    live.settle(page)
 
     page.get_by_role("radio", name="Ratios", exact=True).click()
     live.settle(page)

@@ -61,8 +61,7 @@ def visit(browser, address):
 
 
 def upload(page, name):
-    file = {"name": f"{name}.csv", "mimeType": "text/csv", "buffer": TABLE}
-    page.get_by_test_id("stSidebar").locator("input[type=file]").set_input_files(file)
+    live.upload(page, f"{name}.csv", TABLE)
     expect(page.locator("h1")).to_have_text(name)
     live.wait_for_traces(page, "end_members", 3)
     live.settle(page)
@@ -83,7 +82,7 @@ def work_on(browser, address, name):
 def shows(page, name, count=3):
     expect(page.locator("h1")).to_have_text(name)
     live.wait_for_traces(page, "end_members", count)
-    expect(page.locator(".st-key-end_members .legendtext").first).to_have_text("dust")
+    expect(live.first_name(page)).to_have_text("dust")
     live.settle(page)
 
 
@@ -127,7 +126,7 @@ def test_a_reload_brings_the_work_back(owner):
 
     live.go_to(owner, "MCMC")
     owner.get_by_role("button", name="Run, with 3 end members").click()
-    finished = owner.get_by_role("heading", name="The chains")
+    finished = owner.locator(".st-key-traces")
     expect(owner.get_by_role("button", name="Stop").or_(finished).first).to_be_visible()
     owner.reload()
     assert len(live.traces(owner, "traces")[0]["x"]) > 0

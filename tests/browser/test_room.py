@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 import psutil
 import pytest
 
-from dashboard.serving.turns import ROOM_VISITORS
+from dashboard.serving.workers import ROOM_VISITORS
 from tests import live
 from tests.socket_visitor import Visitor
 

@@ -11,7 +11,7 @@ from unmixcore import demos, editing, pigments
 from unmixcore.io.reader import read_with_guesses
 from unmixcore.methods.base import Unmixer
 from unmixcore.methods.bayes.result import BayesResult
-from unmixcore.result import Bands, Draws
+from unmixcore.results.bands import Bands, Draws
 
 
 def _exported(package):
@@ -36,7 +36,9 @@ def returned_classes(functions):
 def chapters():
     """Title -> import path -> function or class. Each is listed once, under its shortest path."""
     top, taxa = _exported(uc), _exported(pigments)
-    more = _at_home([demos.load_demo, read_with_guesses, editing.apply_edits, *editing.EDITS.values()])
+    edits = (editing.apply_edits, *editing.EDITS.values())
+    more = _at_home([demos.load_demo, read_with_guesses])
+    more |= {f"unmixcore.editing.{edit.__name__}": edit for edit in edits}
     classes = [thing for thing in (top | taxa).values() if inspect.isclass(thing)]
     results = [*returned_classes((top | taxa | more).values()), Bands, Draws, BayesResult]
     found = {

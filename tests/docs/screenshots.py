@@ -26,8 +26,7 @@ def save(page, name, width=SMALL_PIXELS):
 
 def walk(page, address):
     page.goto(address)
-    live.wait_for_bands(page, "abundances")
-    expect(page.get_by_text("Suggested: 4")).to_be_visible()
+    live.wait_for_counts(page, range(2, 9), banded=True)
     save(page, "unmix", page.viewport_size["width"])
 
     page.locator(".stSidebar input[type=file]").first.set_input_files(ROOT / "demo_data" / "natural_core.csv")
@@ -37,7 +36,7 @@ def walk(page, address):
     save(page, "first_steps/data")
 
     live.go_to(page, "How many?")
-    live.traces(page, "signal")
+    live.traces(page, "splitting")
     save(page, "first_steps/count")
 
     live.go_to(page, "Unmix")
@@ -46,7 +45,7 @@ def walk(page, address):
     for number, name in enumerate(NAMES, 1):
         page.get_by_label(f"End member {number}").fill(name)
     page.get_by_role("button", name="Use these names").click()
-    expect(page.locator(".st-key-end_members")).to_contain_text(NAMES[0])
+    expect(live.first_name(page)).to_contain_text(NAMES[0])
     page.keyboard.press("Escape")
     live.go_to(page, "Uncertainty")
     live.wait_for_bands(page, "banded_abundances")

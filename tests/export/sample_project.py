@@ -2,16 +2,25 @@
 
 import datetime
 from dataclasses import replace
+from functools import cache
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 import unmixcore as uc
-from unmixcore import pigment_demo, pigments
+from unmixcore import pigments
 from unmixcore.analysis.intervals import intervals
 from unmixcore.analysis.naming import Naming
+from unmixcore.demos import pigment_demo
 from unmixcore.export.uploaded import Upload
 from unmixcore.synthetic import random_mixture
+
+
+@cache
+def suggestion():
+    """One scan of the counts for all tests of the exports."""
+    return uc.suggest_count(uc.open_project(Path(__file__).with_name("format_1.unmix")).data, 4)
 
 
 def build():

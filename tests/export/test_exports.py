@@ -1,5 +1,4 @@
 import io
-import re
 import runpy
 import zipfile
 from dataclasses import replace
@@ -11,10 +10,10 @@ import pandas as pd
 import pytest
 
 import unmixcore as uc
-from unmixcore import pigment_demo
-from unmixcore.demos import FOLDER
+from tests.export.sample_project import suggestion
+from unmixcore.demos import FOLDER, pigment_demo
 from unmixcore.editing import apply_edits
-from unmixcore.export import paragraph, script, workbook
+from unmixcore.export import paragraph, record, script, workbook
 from unmixcore.export.report import report_html
 from unmixcore.export.tables import result_tables
 from unmixcore.numerics.size_classes import class_edges
@@ -28,9 +27,20 @@ RESULT = PROJECT.results[-1]
 RUNS = [run["value"] for run in PROJECT.session["pigment runs"].values()]
 
 
+@pytest.fixture(autouse=True)
+def one_scan_of_the_counts(monkeypatch):
+    """Every record would make its own, and only test_record.py looks at it."""
+
+    def scan(data, seed):
+        return suggestion() if data.values.equals(PROJECT.data.values) else uc.suggest_count(data, 2)
+
+    monkeypatch.setattr(record, "suggest_count", scan)
+
+
 def run_script(code, folder, monkeypatch):
     (folder / "again.py").write_text(code, encoding="utf-8")
     monkeypatch.chdir(folder)
+    monkeypatch.setattr(uc, "report", lambda *words, **more: None)  # test_record.py runs a script to its end
     return runpy.run_path("again.py")["fit"]
 
 
@@ -62,7 +72,7 @@ def test_the_workbook_holds_the_numbers_and_keeps_text_as_text():
     assert dict(book["settings"].values)["family"] == RESULT.details["family"]
 
 
-@pytest.mark.parametrize("which", range(5))
+@pytest.mark.parametrize("which", [0, 4])
 def test_the_csv_files_are_the_workbooks_sheets(which):
     tables = (
         workbook.grain_tables(PROJECT.results[which])
@@ -85,15 +95,21 @@ def test_the_csv_files_are_the_workbooks_sheets(which):
 
 def test_the_workbook_has_the_data_as_used_their_statistics_and_the_evidence_for_the_count():
     data = apply_edits(PROJECT.data, [{"edit": "leave_out", "samples": ["=1+1"]}])
-    suggestion = uc.suggest_count(data, 4)
-    tables = workbook.grain_tables(uc.unmix(data, 3), [uc.cluster(data, 2)], suggestion, clay_um=2)
+    tables = workbook.grain_tables(uc.unmix(data, 3), [uc.cluster(data, 2)], suggestion(), clay_um=2)
     np.testing.assert_array_equal(tables["data_as_used"][data.values.columns], data.matrix)
     np.testing.assert_array_equal(tables["data_as_used"]["Depth (cm)"], data.depth)
     assert tables["sample_statistics"]["clay (%)"].equals(uc.grain_statistics(data, 2)["clay (%)"])
     evidence = tables["count_evidence"]
-    assert (evidence["suggested"].idxmax(), evidence["used"].idxmax()) == (suggestion.best, 3)
+    assert (evidence["suggested"].idxmax(), evidence["used"].idxmax()) == (suggestion().best, 3)
     assert set(tables["group_by_sample"]["group"]) == {"Group 1", "Group 2"}
     assert "=1+1" in tables["notes"].loc[["edit"], "text"].iloc[0]
+
+
+def test_the_index_counts_towards_the_columns_of_a_sheet():
+    wide = pd.DataFrame(np.zeros((1, 16_383)))
+    assert workbook.workbook_bytes({"wide": wide})
+    with pytest.raises(uc.InputError, match="too large for a sheet"):
+        workbook.workbook_bytes({"wide": wide.set_axis(pd.MultiIndex.from_tuples([("core", "top")]))})
 
 
 def test_a_mode_is_exported_only_where_it_can_be_told():
@@ -116,7 +132,7 @@ def test_the_paragraph_states_every_edit_and_what_the_sizes_mean():
     with_limits, without = (replace(data, edges_um=edges) for edges in (class_edges(data.sizes_um), None))
     assert "taken as the centres" in paragraph.grain_paragraph(uc.unmix(without, 1)).text
     assert (
-        f"limits from {with_limits.edges_um[0]:.4g}"
+        f"limits from {with_limits.edges_um[0]:.3g}"
         in paragraph.grain_paragraph(uc.unmix(with_limits, 1)).text
     )
 
@@ -159,21 +175,17 @@ def test_intervals_reach_the_tables_the_paragraph_the_report_and_the_script(tmp_
     np.testing.assert_array_equal(
         tables["abundances_with_limits"]["sand low"], fit.bands.abundances_low[:, 1]
     )
-    mode, low, high = tables["size_intervals"].loc["sand"].iloc[:3]
     safe = uc.safe_conclusions(fit)
-    for part in ("80 % intervals", f"sand {mode:.3g} µm ({low:.3g} to {high:.3g})", "heavy-tailed"):
-        assert part in methods.text
+    assert "80 % intervals" in methods.text
     alike = [np.corrcoef(draw[:, 1], fit.abundances["sand"])[0, 1] for draw in fit.bands.draws.abundances]
-    stated = float(re.search(r"at least: mud \S+ sand (\d\.\d\d)", methods.text)[1])
-    assert stated <= np.quantile(alike, 0.2) < stated + 0.01
+    least = tables["interval_summary"].loc["sand", "least correlation"]
+    assert least == pytest.approx(np.quantile(alike, 0.2), abs=1e-5)
     assert tables["notes"].loc[["safe to conclude"], "text"].tolist() == safe
     assert f"<li>{safe[0]}" in report_html("core", methods, [], {}, tables, "", safe).decode()
-    assert "heavy-tailed" not in paragraph.grain_paragraph(replace(fit, details={})).text  # auto of 0.1.0
 
     uc.save_project(uc.Project(fit.data, [fit]), tmp_path / "core.unmix")
-    run_script(script.grain_script(fit, {}, "core.unmix"), tmp_path, monkeypatch)
-    np.testing.assert_allclose(pd.read_csv("abundances_high.csv", index_col=0), fit.bands.abundances_high)
-    assert Path("modes_um.csv").exists()
+    again = run_script(script.grain_script(fit, {}, "core.unmix"), tmp_path, monkeypatch)
+    np.testing.assert_allclose(again.bands.abundances_high, fit.bands.abundances_high)
 
 
 def test_a_script_draws_the_same_figure_again(tmp_path, monkeypatch):
@@ -217,8 +229,8 @@ def test_a_script_reads_and_edits_the_users_file_as_the_page_did(tmp_path, monke
     edits = [{"edit": "trim", "finest_um": 1.0, "coarsest_um": np.inf}]
     recipe = {"demo": None, "files": [name], "options": {"unit": "um"}, "edits": edits}
     result = uc.unmix(apply_edits(uc.read(tmp_path / name), edits), 3, beta2=0.01)
-    run_script(script.grain_script(result, recipe, "unused"), tmp_path, monkeypatch)
-    np.testing.assert_allclose(pd.read_csv("end_members.csv", index_col=0), result.end_members, atol=1e-12)
+    again = run_script(script.grain_script(result, recipe, "unused"), tmp_path, monkeypatch)
+    pd.testing.assert_frame_equal(again.end_members, result.end_members)
 
 
 def test_a_pigment_script_makes_the_fit_again(tmp_path, monkeypatch):

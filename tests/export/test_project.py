@@ -4,6 +4,7 @@ import re
 import zipfile
 from dataclasses import fields, is_dataclass
 from pathlib import Path
+from unittest.mock import Mock
 
 import numpy as np
 import pandas as pd
@@ -83,6 +84,12 @@ def test_a_newer_file_says_so():
     newer = with_manifest(lambda text: json.dumps(json.loads(text) | {"format": FORMAT + 1}))
     with pytest.raises(uc.InputError, match="newer Unmix"):
         uc.open_project(newer)
+
+
+def test_a_lack_of_memory_is_not_blamed_on_the_file(monkeypatch):
+    monkeypatch.setattr(np.lib.format, "read_array", Mock(side_effect=MemoryError))
+    with pytest.raises(uc.InputError, match="too little free memory"):
+        uc.open_project(FORMAT_1)
 
 
 def test_a_file_cannot_name_a_class():

@@ -9,7 +9,7 @@ import unmixcore as uc
 from unmixcore.export.project import project_bytes
 from unmixcore.export.thinning import NOTE, thinned
 from unmixcore.measures.traces import Traces
-from unmixcore.result import Draws
+from unmixcore.results.bands import Draws
 
 SHORT = uc.open_project(Path(__file__).with_name("format_1.unmix")).results[0]
 

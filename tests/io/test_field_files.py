@@ -11,7 +11,9 @@ from unmixcore.editing import average_replicates
 from unmixcore.io.reader import read_with_guesses
 
 FIELD = Path(__file__).parent / "field"
-EXPECTED = json.loads((FIELD / "expected.json").read_text(encoding="utf-8"))
+EXPECTED, MORE = (
+    json.loads((FIELD / name).read_text("utf-8")) for name in ("expected.json", "expected_more.json")
+)
 
 
 @pytest.mark.parametrize("name", EXPECTED)
@@ -38,3 +40,17 @@ def test_field_files(name):
         assert list(data.core) == expected["cores"]
     for rule in ("same name", "same depth") if "samples_after_averaging" in expected else ():
         assert len(average_replicates(data, rule).values) == expected["samples_after_averaging"]
+
+
+@pytest.mark.parametrize("name", MORE)
+def test_more_field_files(name):
+    expected = MORE[name]
+    if expected.get("refused"):
+        with pytest.raises(uc.InputError, match="Point at"):
+            uc.read(FIELD / name)
+        return
+    data = uc.read(FIELD / name, **expected.get("options", {}))
+    assert data.values.shape == (expected["samples"], expected["classes"]), data.notes
+    assert (data.sizes_um is None) == (name == "rare_minerals.csv")
+    assert (None if data.core is None else data.core.nunique()) == expected.get("cores")
+    assert name != "named_classes.csv" or data.values.index[0] == "101"

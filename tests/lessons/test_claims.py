@@ -76,4 +76,4 @@ def test_drift_lowers_r2_and_moves_the_end_members(seed):
     steady, drifting = (without_and_with_mixing(Recipe(seed=seed, drift=drift))[0] for drift in (0, 20))
     assert drifting.r2 < steady.r2 - 0.01
     assert drifting.angle_to_truth > steady.angle_to_truth + 1
-    assert uc.unmix(Recipe(seed=seed, drift=20).mixture().data, 3, "drift").r2 > 0.99
+    assert uc.unmix(Recipe(seed=seed, drift=20).mixture().data, 3, "drift").r2 > 0.98

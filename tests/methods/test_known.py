@@ -45,7 +45,7 @@ def test_one_sample_is_enough():
 
 def test_a_curve_that_is_a_mixture_of_others_is_warned_of():
     library = pd.concat([SOURCES, SOURCES.iloc[:2].mean().to_frame("blend").T])
-    assert "too alike" in uc.unmix(MIXTURE.data, 4, "known", library=library).warnings[0]
+    assert "a mixture of the others" in uc.unmix(MIXTURE.data, 4, "known", library=library).warnings[0]
 
 
 def test_no_library_is_refused():

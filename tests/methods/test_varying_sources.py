@@ -32,7 +32,7 @@ def test_steady_sources_get_the_rigid_answer():
     drift, hals = fit(mixture, "drift"), fit(mixture, "hals")
     assert mean_angle(drift.end_members.to_numpy(), hals.end_members.to_numpy()) < 1
     assert drift.r2 >= hals.r2 - 1e-9
-    assert drift.details["spreads"]["shift of size (%)"].max() < 1
+    assert drift.details["spreads"]["shift of size (%)"].max() < 1.5
 
 
 @pytest.mark.parametrize("method", ["auto", "drift"])

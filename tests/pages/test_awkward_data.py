@@ -53,6 +53,5 @@ def test_a_library_can_be_uploaded_and_its_best_subset_found():
     assert sound(app).slider(key="widget.count").value == 5
     sound(next(button for button in app.button if button.label == "Find the best subset").click().run())
     assert app.slider(key="widget.count").value == 4
-    assert "(mud, loess, dune, river)" in sound(app.switch_page("views/export.py").run()).caption[
-        0
-    ].value.replace("\\", "")
+    sound(app.switch_page("views/uncertainty.py").run())
+    assert list(app.dataframe[0].value.index) == ["mud", "loess", "dune", "river"]

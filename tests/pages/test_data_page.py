@@ -5,7 +5,7 @@ from streamlit.testing.v1 import AppTest
 
 import unmixcore as uc
 from tests.app import open_app, sound
-from tests.io.writing import as_text, check, mixtures, names, under
+from tests.io.writing import as_text, as_workbook, check, mixtures, names, under
 from unmixcore.editing import apply_edits
 from unmixcore.plots import data as plots
 
@@ -124,3 +124,21 @@ def test_figures_are_valid_and_show_the_samples(unit):
     assert {trace.name for trace in spectra.data} == {"Samples", "Flagged as odd", "Mean"}
     assert heat.layout.yaxis.autorange == "reversed"
     np.testing.assert_allclose(plots.heat_map(data).data[0].z, PERCENT, atol=1e-4)
+
+
+def test_close_readings_are_pictured_and_sheets_can_be_chosen(app):
+    plain = under(["Depth", *SIZES], DEPTH, PERCENT)
+    book = as_workbook({name: [plain[0], *plain[at : at + 4]] for name, at in (("N", 1), ("M", 5), ("S", 9))})
+    sound(app.sidebar.file_uploader[0].set_value([("lake.xlsx", book, "application/zip")]).run())
+    assert {"4 samples, 16 classes (in use)", "12 samples, 16 classes"} <= {one.value for one in app.caption}
+    check(in_use(press(app, "All 3 sheets")), PERCENT, SIZES, DEPTH)
+    sound(app.multiselect("read.sheet").select("S").run())
+    check(in_use(app), PERCENT[8:], SIZES, DEPTH[8:])
+    sound(app.multiselect("read.sheet").select("N").run())
+    assert len(in_use(app).values) == 8
+
+
+def test_an_empty_file_can_be_dismissed_and_is_not_offered_for_mending(app):
+    upload(app, ("empty.csv", ""))
+    assert app.sidebar.error and not app.sidebar.get("page_link")
+    assert not sound(app.button("dismiss upload").click().run()).error

@@ -13,11 +13,20 @@ def test_the_script_on_screen_gives_the_result_on_screen(tmp_path, monkeypatch):
     (tmp_path / "again.py").write_text(open_app("export", **chosen).code[0].value, encoding="utf-8")
     shown = {metric.label: metric.value for metric in open_app(**chosen).metric}
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("unmixcore.report", lambda *words: None)
     fit = runpy.run_path("again.py")["fit"]
     assert (shown["Misfit angle"], shown["End-member R²"]) == (
         f"{fit.angle:.2f}°",
         f"{fit.max_end_member_r2:.2f}",
     )
+
+
+def test_the_unmix_page_and_the_exports_give_the_same_warnings():
+    chosen = {"demo": "soils", "method": "emma", "count": 2}
+    exported, shown, figure = (
+        [box.value for box in open_app(page, **chosen).main.warning] for page in ("export", "unmix", "figure")
+    )
+    assert any("not 2" in text for text in exported) and shown == exported == figure[-len(shown) :]
 
 
 def test_pigments_have_their_own_exports():

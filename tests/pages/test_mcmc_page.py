@@ -87,17 +87,12 @@ def test_converged_is_never_said_above_a_warning():
     assert (len(app.success), len(app.warning)) == (0, 1)
 
 
-def test_a_given_count_is_the_sidebars_and_the_two_sets_of_sliders_agree():
+def test_a_given_count_is_the_sidebars_and_so_are_the_settings():
     app = open_app("mcmc", **BRIEF, method="bayes", **{"mcmc.infer": False})
-    app.slider(key="widget.mcmc.chains").set_value(3).run()
-    assert app.slider(key="widget.bayes.chains").value == 3
-    app.slider(key="widget.bayes.draws").set_value(60).run()
-    assert app.slider(key="widget.mcmc.draws").value == 60
+    app.slider(key="widget.bayes.chains").set_value(3).run()
     run(app)
-    assert app.session_state["kept results"][0].draws["abundances"].shape == (3, 60, 25, 2)
-    app.toggle(key="widget.mcmc.automatic").set_value(True).run()
-    assert app.toggle(key="widget.bayes.draws.automatic").value
-    assert run(app).button(key="mcmc.use").disabled
+    assert app.session_state["kept results"][0].draws["abundances"].shape == (3, 40, 25, 2)
+    assert sound(app.switch_page("views/unmix.py").run()).sidebar.slider(key="widget.bayes.chains").value == 3
 
 
 def test_stop():

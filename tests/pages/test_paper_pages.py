@@ -48,6 +48,7 @@ def test_groups_peaks_and_a_proxy_reach_the_figure_the_paragraph_and_the_script(
     )
     monkeypatch.chdir(tmp_path)
     again = runpy.run_path("again.py")
+    assert "group_by_sample" in set(pd.read_csv("reproduced/columns.csv")["table"])
     pd.testing.assert_frame_equal(again["groups"].table, zones, check_dtype=False, check_index_type=False)
     drawn = figure.figure.axes[0].lines[0].get_xdata()
     slope = again["proxy"].values[again["data"].core == "Slope"]

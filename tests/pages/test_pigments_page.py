@@ -9,7 +9,7 @@ import pytest
 
 import unmixcore as uc
 from tests.app import open_app, sound
-from unmixcore import pigment_demo
+from unmixcore.demos import pigment_demo
 from unmixcore.export.uploaded import Upload
 from unmixcore.plots.pigments import composition
 
@@ -121,3 +121,11 @@ def test_the_slow_solver_runs_as_a_job():
     app.radio("widget.pigments.solver").set_value("multiplicative").run()
     assert not app.get("plotly_chart")
     assert bars(finish(app, "fit")) == quick
+
+
+def test_chemtax_and_the_journal_figure_are_one_click_away():
+    app = with_files(samples=SAMPLES, ratios=PRESENCE)
+    app.button_group("widget.pigments.section").set_value("CHEMTAX").run()
+    assert list(sound(app).dataframe[0].value)[1] == "CHEMTAX (%)"
+    app.button_group("widget.pigments.section").set_value("Figure").run()
+    assert sound(app).code[0].value.startswith("The share of chlorophyll a of each taxon.")

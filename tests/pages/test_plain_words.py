@@ -54,16 +54,15 @@ def upload(app, data):
 def test_a_new_file_opens_at_its_suggested_count_and_then_obeys_the_slider():
     app = upload(open_app(demo="soils", count=6), random_mixture(3, 30, seed=8).data)
     assert app.slider("widget.count").value == 3
-    assert "Suggested: **3**" in captions(app)
     assert not app.session_state[NEW_FILE]
     assert app.slider("widget.count").set_value(2).run().slider("widget.count").value == 2
 
 
 def test_a_file_too_small_for_a_suggestion_still_opens():
     app = upload(open_app(demo="soils"), random_mixture(2, 3, seed=8).data)
-    assert "No suggestion" in captions(app)
     assert app.get("plotly_chart")
     assert not app.error
+    assert "No suggestion" in captions(app.switch_page("views/how_many.py").run().run())
 
 
 def test_the_page_waits_neither_for_the_suggestion_nor_for_the_bands():
@@ -87,7 +86,7 @@ def test_how_many_says_that_prediction_counts_varying_sources_twice():
     app = open_app("how_many", demo="natural_core")
     said = [text.value for text in app.main.markdown if "Not all signs agree" in text.value]
     assert len(said) == 1
-    assert "the signal points to 4" in said[0]
+    assert "4 is the most probable number" in said[0]
     assert "counted twice" in said[0]
 
 

@@ -3,11 +3,11 @@
 from unittest.mock import Mock
 
 import pytest
-from streamlit import net_util
-from streamlit.web import bootstrap
+from streamlit import config, net_util
 from streamlit.web.server.starlette.starlette_websocket import _is_origin_allowed
 
 from dashboard.serving import server, streamlit_internals
+from unmixcore.export.project import MOST_MEGABYTES
 
 OWN = "classroom:8501"
 STRANGER = "http://elsewhere.invalid"
@@ -30,17 +30,28 @@ def test_streamlit_alone_would_look_up_the_outside_address(lookups):
 def test_our_server_refuses_a_stranger_without_looking_anything_up(lookups, monkeypatch):
     allowed = {}
 
-    def handshakes(*_):
+    def handshakes(*_, **__):
         allowed.update({origin: _is_origin_allowed(origin, OWN) for origin in (STRANGER, f"http://{OWN}")})
 
-    monkeypatch.setattr(bootstrap, "run", handshakes)
-    monkeypatch.setattr(bootstrap, "load_config_options", Mock())
+    monkeypatch.setattr(server.runpy, "run_module", handshakes)
+    monkeypatch.setattr(server, "os", Mock())
+    monkeypatch.setattr(server.sys, "argv", [])
     monkeypatch.setattr(server, "starting", Mock())
     assert server.serve("localhost", None, False, Mock()) == 0
     assert allowed == {STRANGER: False, f"http://{OWN}": True}
     assert not any(mock.called for mock in lookups.values())
 
 
-def test_without_a_server_nothing_listens_and_nobody_has_left():
-    assert not streamlit_internals.is_listening()
-    assert streamlit_internals.presence()()
+def test_a_streamlit_without_those_parts_gets_a_message_and_no_error(monkeypatch, capsys):
+    monkeypatch.delattr(net_util, "get_external_ip")
+    streamlit_internals.stop_address_lookups()
+    assert "cannot turn that off" in capsys.readouterr().err
+
+
+def test_streamlit_knows_the_variable_of_each_of_our_options():
+    known = {option.env_var for option in config.get_config_options().values()}
+    assert server.as_environment(server.configuration()).keys() <= known
+
+
+def test_the_server_accepts_the_largest_project_that_can_be_saved():
+    assert server.configuration()["server.maxUploadSize"] >= MOST_MEGABYTES

@@ -29,6 +29,12 @@ class Survey(NamedTuple):
     absent: np.ndarray
 
 
+def twofold(case, seed):
+    """`case`, made with no roughness, with each starting ratio doubled or halved at random."""
+    factors = 2.0 ** np.random.default_rng(seed).choice([-1, 1], case.rough_ratios.shape)
+    return case._replace(rough_ratios=(case.rough_ratios * factors).assign(**{"Chl a": 1.0}))
+
+
 def survey(seed, scatter, samples=60, law="niches", together=0.0, roughness=0.25):
     """Each log ratio scatters by `scatter`, and all those of a taxon by `together`. Two taxa are absent."""
     rng = np.random.default_rng([seed, 14])

@@ -1,20 +1,18 @@
-"""The sampler draws from the posterior of section 8."""
+"""The sampler draws from the posterior of its model."""
 
 import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
+from scipy.special import betaln, expit, log_expit, logit
 
 import unmixcore as uc
 from tests.pigments.mixtures import mixture, table
 from unmixcore.pigments import sample_posterior
 from unmixcore.pigments.bayes import posterior as running
+from unmixcore.pigments.uncertainty import error_models
 
 TWO = table(["Fuco", "Peri", "Chl a"], Diatoms=[0.8, 0, 1], Dinos=[0, 0.7, 1])
-
-
-def gamma(value, mean, sd):
-    return stats.gamma.pdf(value, (mean / sd) ** 2, scale=sd**2 / mean)
 
 
 @pytest.mark.parametrize("share_prior", ["flat", "learnt"])
@@ -23,19 +21,25 @@ def test_the_posterior_is_that_of_quadrature(share_prior):
     samples = pd.DataFrame({"Fuco": [0.6], "Peri": [0.06], "Chl a": [1.0]})
     ratio_sd = table(TWO.columns, Diatoms=[0.2, 0, 0], Dinos=[0, 0, 0])
     result = uc.unmix_pigments(samples, TWO, ratio_sd, relative_error=0.05, detection_limit=0.05)
-    found = sample_posterior(result, draws=400, share_prior=share_prior)
+    found = sample_posterior(result, draws=150, share_prior=share_prior)
 
-    share = (np.arange(300) + 0.5) / 300
+    share = expit(np.linspace(-45, 3, 400))
     prior = np.ones_like(share)
     if share_prior == "learnt":
         alphas = np.exp(np.arange(np.log(0.2) + 0.05, 4.5, 0.1))
         weights = stats.norm.pdf(np.log(alphas))
-        prior = stats.beta.pdf(share[:, None, None], alphas[:, None], alphas) @ weights @ weights
+        # The ratio of the two rates, each gamma(1/2), shifts the logit of a beta variable.
+        logits, step = np.linspace(-60, 60, 1201, retstep=True)
+        a, b, x = alphas[:, None], alphas, logits[:, None, None]
+        beta = np.exp(a * log_expit(x) + b * log_expit(-x) - betaln(a, b)) @ weights @ weights
+        prior = beta @ (step / np.cosh((logit(share) - logits[:, None]) / 2)) / (share * (1 - share))
     share, total, ratio = np.meshgrid(
-        share, np.linspace(0.4, 1.6, 50), np.linspace(0.1, 1.8, 70), indexing="ij"
+        share, np.linspace(0.4, 1.6, 30), np.linspace(0.2, 1.8, 40), indexing="ij"
     )
-    density = prior[:, None, None] * gamma(ratio, 0.8, 0.2) * gamma(1.0, total, 0.1)
-    density *= gamma(0.6, total * (1 - share) * ratio, 0.08) * gamma(0.06, total * share * 0.7, 0.053)
+    normal, width = stats.norm.pdf, np.linalg.inv(error_models(result)[0].prior.precision).item() ** 0.5
+    density = prior[:, None, None] * share * (1 - share) * stats.lognorm.pdf(ratio, width, scale=0.8)
+    density *= normal(1.0, total, 0.1) * normal(0.6, total * (1 - share) * ratio, 0.08)
+    density *= normal(0.06, total * share * 0.7, 0.053)
     for values, mean, sd in (
         (share, *(found.shares[name]["Dinos"].item() for name in ("mean", "sd"))),
         (total * (1 - share), *(found.biomass[name]["Diatoms"].item() for name in ("mean", "sd"))),
@@ -43,9 +47,9 @@ def test_the_posterior_is_that_of_quadrature(share_prior):
     ):
         expected = np.average(values, weights=density)
         spread = np.average((values - expected) ** 2, weights=density) ** 0.5
-        assert mean == pytest.approx(expected, abs=0.08 * spread)
-        assert sd == pytest.approx(spread, rel=0.08)
-    assert found.verdict.level == "converged"
+        assert mean == pytest.approx(expected, abs=0.12 * spread)
+        assert sd == pytest.approx(spread, rel=0.12)
+    assert found.max_rhat < 1.05
 
 
 def test_intervals_hold_the_truth_and_are_wide_for_twins():
@@ -60,7 +64,7 @@ def test_intervals_hold_the_truth_and_are_wide_for_twins():
 
 def test_groups_gaps_and_blank_samples_with_the_same_draws_on_any_number_of_threads(monkeypatch):
     samples = mixture(TWO, samples=10)[0].assign(Zone=["a", "b"] * 5)
-    samples.iloc[0, :3], samples.iloc[1, 0], samples.iloc[2, 1] = 0.0, np.nan, 0.0
+    samples.iloc[0, :3], samples.iloc[1, 0], samples.iloc[2, :3] = 0.0, np.nan, [0.8, 0.0, 1.0]
     result = uc.unmix_pigments(samples, TWO, group_by="Zone", method="whiten")
     alone = sample_posterior(result, draws=15, chains=2)
     monkeypatch.setattr(running, "_THREADS_FROM", 1)

@@ -7,8 +7,8 @@ from scipy import stats
 
 import unmixcore as uc
 from tests.pigments.mixtures import mixture, shifted, table
-from unmixcore import pigment_demo
-from unmixcore.errors import Cancelled
+from unmixcore.base.errors import Cancelled
+from unmixcore.demos import pigment_demo
 from unmixcore.pigments import bootstrap, misfit_curve, random_starts, residual_checks, sample_posterior
 
 TWO = table(["Fuco", "Peri", "Chl a"], Diatoms=[0.8, 0, 1], Dinos=[0, 0.7, 1])

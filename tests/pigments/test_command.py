@@ -1,5 +1,7 @@
 """`unmix pigments`."""
 
+import runpy
+
 import numpy as np
 import pandas as pd
 
@@ -10,7 +12,7 @@ from tests.pigments.surveys import survey
 from unmixcore.pigments import builtin_ratios
 
 
-def test_it_writes_what_the_function_returns(tmp_path, capsys):
+def test_it_writes_what_the_function_returns(tmp_path, capsys, monkeypatch):
     samples = mixture(shifted(), 12)[0].rename(index={"S0": "=1+1"}, columns={"Peri": "peak"})
     samples.assign(Depth=[5, 60] * 6).to_csv(tmp_path / "s.csv")
     builtin_ratios().to_csv(tmp_path / "r.csv")
@@ -24,6 +26,9 @@ def test_it_writes_what_the_function_returns(tmp_path, capsys):
     assert written.index[0] == "'=1+1"
     assert f"Objective {expected.objective:.3f}" in capsys.readouterr().out
     assert len(pd.read_csv(tmp_path / "out" / "parametric_bootstrap_shares.csv")) == 12 * 8
+    monkeypatch.chdir(tmp_path)
+    np.testing.assert_allclose(runpy.run_path("out/reproduce.py")["fit"].biomass, expected.biomass)
+    assert "Whiten et al. 2011" in (tmp_path / "out" / "report.html").read_text("utf-8")
 
 
 def test_the_flags_for_reading_and_for_the_method(tmp_path, capsys):

@@ -7,7 +7,7 @@ import pytest
 
 import unmixcore as uc
 from tests.pigments.mixtures import mixture, table
-from unmixcore import pigment_demo
+from unmixcore.demos import pigment_demo
 from unmixcore.pigments import bootstrap, misfit_curve, random_starts
 from unmixcore.plots.pigments import checks, composition, places, ratios
 from unmixcore.plots.pigments.gallery import pigment_figures

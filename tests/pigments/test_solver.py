@@ -8,7 +8,7 @@ from scipy.optimize import least_squares
 import unmixcore as uc
 from tests.pigments.mixtures import mixture, said, shifted, table
 from tests.shared_files import SHARED, needs_shared
-from unmixcore.errors import Cancelled
+from unmixcore.base.errors import Cancelled
 from unmixcore.pigments import builtin_ratios, random_starts
 from unmixcore.pigments.whiten import multiplicative
 from unmixcore.pigments.whiten.projection import best_biomass, derivatives
@@ -149,7 +149,8 @@ def test_a_result_repeats_itself_from_what_it_carries():
         {"ratio_sd": -1},
         {"ratio_sd": np.nan},
         {"solver": "chemtax"},
-        {"method": "chemtax"},
+        {"method": "annealing"},
+        {"method": "chemtax", "solver": "newton"},
         {"method": "natural", "solver": "newton"},
         {"builtin": "Baltic"},
         {"clusters": -2},

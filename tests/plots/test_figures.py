@@ -37,7 +37,7 @@ def test_every_figure_is_valid_and_has_axis_titles(data, view):
             draw(suggestion)
             for draw in (count.scree, count.held_out, count.r2_by_count, count.angle_by_count)
         ),
-        count.spectra_by_count(suggestion, view),
+        count.splitting(suggestion.fits[1:], view),
         count.stability_by_count(suggestion, stability(suggestion.fits[:2], 3)),
         end_members.sample_fit(plain, 2, view),
         simplex.mixing_plane(plain, {"Other": robust.end_members.to_numpy()}),

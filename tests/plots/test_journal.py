@@ -11,8 +11,9 @@ from PIL import Image
 
 import unmixcore as uc
 from tests.known_groups import dataset, in_groups, lognormal
+from unmixcore.demos import load_demo, pigment_demo
 from unmixcore.plots.style import colour
-from unmixcore.result import Bands
+from unmixcore.results.bands import Bands
 
 DEPTH = np.r_[
     np.arange(10.0), 60 + np.arange(10.0), 200, 5 * np.arange(12.0)
@@ -36,7 +37,7 @@ def texts(figure):
 
 def test_each_core_has_its_own_values_and_no_line_or_band_crosses_a_gap():
     curves, shares = FIT.end_members.to_numpy(), FIT.abundances.to_numpy()
-    fit = replace(FIT, bands=Bands("a test", curves, curves, 0.8 * shares, 1.1 * shares, 0.9))
+    fit = replace(FIT, bands=Bands("90 % intervals", curves, curves, 0.8 * shares, 1.1 * shares, 0.9))
     figure = uc.journal_figure(fit, ["EM2", "TOC (%)"])
     first, _, second, carbon = figure.figure.axes
     x, y = first.lines[0].get_data()
@@ -138,7 +139,7 @@ def test_a_map_is_true_to_scale_with_the_mean_of_each_place():
 
 def test_the_caption_explains_only_what_is_drawn():
     curves, shares = FIT.end_members.to_numpy(), FIT.abundances.to_numpy()
-    fit = replace(FIT, bands=Bands("a test", curves, curves, 0.8 * shares, 1.1 * shares, 0.9))
+    fit = replace(FIT, bands=Bands("90 % intervals", curves, curves, 0.8 * shares, 1.1 * shares, 0.9))
     boxes = uc.journal_figure(fit, ["EM1"], by="Core").caption
     assert boxes == "The abundance of EM1. Points are samples. Boxes show the median and quartiles."
     scatter = uc.journal_figure(fit, [uc.Panel("EM1", against="TOC (%)")], cores=["A"]).caption
@@ -200,3 +201,23 @@ def test_groups_zones_peaks_and_a_proxy_fit_on_one_page():
 def test_bad_requests_say_what_to_change(make, message):
     with pytest.raises(uc.InputError, match=message):
         make()
+
+
+def test_pigment_bars_sections_and_maps_draw_the_fitted_shares():
+    fit = uc.unmix_pigments(pigment_demo.FILE)
+    taxon, panels = fit.taxa[0], [uc.Panel("shares", "sample"), fit.taxa[0], uc.Panel(fit.taxa[0], "map")]
+    bars, section, stations = uc.journal_figure(fit, panels).figure.axes
+    np.testing.assert_allclose([bar.get_height() for bar in bars.containers[0]], 100 * fit.shares[taxon])
+    assert section.yaxis_inverted()
+    assert section.collections[0].get_array().max() == pytest.approx(100 * fit.shares[taxon].max(), rel=0.05)
+    means = 100 * fit.shares[taxon].groupby(fit.samples.place("latitude")).mean()
+    np.testing.assert_allclose(np.sort(stations.collections[0].get_array()), np.sort(means))
+    with pytest.raises(uc.InputError, match="There are: shares"):
+        uc.journal_figure(fit, ["end members"])
+
+
+def test_a_triangle_puts_each_sample_as_high_as_it_has_clay():
+    data = load_demo("soils")
+    (axes,) = uc.journal_figure(data, ["Shepard triangle"]).figure.axes
+    clay = uc.grain_statistics(data)["clay (%)"]
+    np.testing.assert_allclose(axes.lines[1].get_ydata(), np.sqrt(3) / 2 * clay / 100)

@@ -16,7 +16,7 @@ from unmixcore.plots import data as data_plots
 from unmixcore.plots import end_members, misfit, sediment, simplex
 from unmixcore.plots.axes import View, chosen_group, class_axis
 from unmixcore.plots.samples import abundances, groups, proxies
-from unmixcore.result import Bands, Draws
+from unmixcore.results.bands import Bands, Draws
 from unmixcore.sediment.density import has_uneven_classes
 from unmixcore.synthetic import CARBON
 

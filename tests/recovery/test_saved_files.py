@@ -86,6 +86,7 @@ def test_an_earlier_releases_fit_is_credited_to_it_and_its_script_gives_that_ver
     assert "in Unmix 0.1.0," in grain_paragraph(fit).text
     (tmp_path / "again.py").write_text(grain_script(fit, {}, str(WITH_RUNS)), encoding="utf-8")
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(uc, "report", lambda *words, **more: None)
     assert runpy.run_path("again.py")["fit"].end_members.equals(fit.end_members)
 
 

@@ -1,6 +1,8 @@
 """The work in memory and on disk, and who counts as being on their own computer."""
 
+import os
 import time
+from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
@@ -21,7 +23,7 @@ def left(token, hours_ago=0.0, **parts):
 def tokens_after(store, *works):
     for each in works:
         store.put(each)
-    store.look_after(lambda *_: None)
+    store.save_and_prune(lambda *_: True, 0)
     return [each.token for each in store.all()]
 
 
@@ -61,7 +63,7 @@ def test_only_a_change_is_saved_and_the_end_of_a_job_is_one():
 
     def saves():
         saved.clear()
-        store.look_after(lambda _, parts: saved.append(parts))
+        store.save_and_prune(lambda _, parts: not saved.append(parts), 0)
         return len(saved)
 
     assert (saves(), saves()) == (1, 0)
@@ -128,3 +130,45 @@ def test_a_folder_that_cannot_be_written_is_reported(save):
     autosave.folder().write_text("a file is in the way")
     assert "cannot write" in save("core").unsaved
     assert autosave.on_disk() == []
+
+
+def test_a_failed_save_is_tried_again_though_the_work_has_not_changed(save, monkeypatch):
+    autosave.folder().write_text("a file is in the way")
+    held = save("core")
+    autosave.folder().unlink()
+    autosave.save_changes()
+    assert held.unsaved is not None  # not at once, which would keep a core busy
+    monkeypatch.setattr(autosave, "RETRY_SECONDS", 0)
+    autosave.save_changes()
+    assert (held.unsaved, [recent.name for recent in autosave.on_disk()]) == (None, ["core"])
+
+
+def test_every_byte_has_left_python_before_a_file_is_synced(save, monkeypatch, tmp_path):
+    synced = []
+    monkeypatch.setattr(os, "fsync", lambda file: synced.append(os.fstat(file).st_size))
+    uc.save_project(autosave.load(save("core").token), tmp_path / "own.unmix")
+    files = [*autosave.folder().iterdir(), tmp_path / "own.unmix"]
+    assert sorted(synced) == sorted(file.stat().st_size for file in files)
+
+
+def test_a_project_whose_index_is_empty_is_still_listed(save):
+    token = save("core").token
+    (autosave.folder() / f"{token}.json").write_bytes(b"")
+    assert [(recent.token, recent.name) for recent in autosave.on_disk()] == [(token, "Recovered project")]
+
+
+def test_an_index_is_never_read_while_it_could_be_replaced(save, monkeypatch):
+    locked = {}
+
+    def noting(method):
+        def noted(path, *more):
+            if ".json" in path.name:
+                locked[method.__name__] = autosave._index_lock.locked()
+            return method(path, *more)
+
+        return noted
+
+    for method in (Path.read_bytes, Path.replace):
+        monkeypatch.setattr(Path, method.__name__, noting(method))
+    save("core")
+    assert locked == {"read_bytes": True, "replace": True}

@@ -16,7 +16,7 @@ from tests.docs.public import returned_classes
 PACKAGE = Path(uc.__file__).parent
 WHOLLY_PUBLIC = ("unmixcore.editing", "unmixcore.demos")
 ALSO_PUBLIC = ("unmixcore.io.reader:read_with_guesses", "unmixcore.pigments.settings:Settings")
-ALSO_RETURNED = ("unmixcore.result:Bands", "unmixcore.methods.bayes.result:BayesResult")
+ALSO_RETURNED = ("unmixcore.results.result:Bands", "unmixcore.methods.bayes.result:BayesResult")
 
 
 def defined_names(file):

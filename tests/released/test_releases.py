@@ -1,5 +1,6 @@
 """A program written for an earlier release keeps working. Each JSON file here records what one offered."""
 
+import fnmatch
 import importlib
 import json
 import subprocess
@@ -11,7 +12,7 @@ import pytest
 import unmixcore as uc
 from tests.released.record import arguments, flags, member_names, pages, resolve
 from tests.released.removed import REMOVED
-from unmixcore import moved
+from unmixcore.base import moved
 from unmixcore.numerics.source_digest import imported_names
 
 RECORDS = {path.stem: json.loads(path.read_text("utf-8")) for path in Path(__file__).parent.glob("*.json")}
@@ -28,13 +29,15 @@ def is_there(place):
 
 @each_release
 def test_every_name_imports_from_where_it_was(release):
-    """A name that has moved needs a row in unmixcore/moved.py; an inner one that is gone, in removed.py."""
+    """A name that has moved needs a row in base/moved.py; an inner one that is gone, in removed.py."""
     places = {f"{module}:{name}" for module, names in release["modules"].items() for name in names.split()}
-    removed = {f"unmixcore.{module}:{name}" for module, names in REMOVED.items() for name in names.split()}
-    assert {place for place in places if not is_there(place)} == removed & places
+    patterns = [f"unmixcore.{module}:{name}" for module, names in REMOVED.items() for name in names.split()]
+    removed = {place for pattern in patterns for place in fnmatch.filter(places, pattern)}
+    assert {place for place in places if not is_there(place)} == removed
     assert not removed & release["calls"].keys()
     for package in (module for module, names in release["modules"].items() if not names):
-        importlib.import_module(package)
+        if f"{package}.*:*" not in patterns:
+            importlib.import_module(package)
 
 
 def takes_the_same(old, new):
@@ -85,7 +88,7 @@ def test_exported_names_methods_flags_and_pages_stay(release):
 def test_an_old_path_gives_the_same_module_and_hides_no_new_one():
     for old, new in moved.MOVED.items():
         assert importlib.import_module(f"unmixcore.{old}") is importlib.import_module(f"unmixcore.{new}")
-        hidden = Path(moved.__file__).parent.joinpath(*old.split("."))
+        hidden = Path(uc.__file__).parent.joinpath(*old.split("."))
         assert not hidden.with_suffix(".py").exists() and not (hidden / "__init__.py").exists()
 
 

@@ -8,7 +8,7 @@ from scipy import stats
 from tests.samples.cores import samples
 from unmixcore import InputError, Result
 from unmixcore.analysis.proxies import proxy
-from unmixcore.result import Bands, Draws
+from unmixcore.results.bands import Bands, Draws
 
 NAMES = ["mud", "dust", "sand"]
 ABUNDANCES = np.array([[0.2, 0.3, 0.5], [0.0, 0.6, 0.4], [0.5, 0.5, 0.0], [0.004, 0.994, 0.002]])

@@ -6,19 +6,20 @@ import pytest
 
 from tests.samples.cores import samples
 from unmixcore import editing
-from unmixcore.dataset import split_unit
+from unmixcore.data.dataset import split_unit
 from unmixcore.demos import demo_truth, load_demo
 from unmixcore.samples.flags import far_samples, far_warning
 from unmixcore.samples.groups import columns_of, label_columns, main_group, measurement_columns
 from unmixcore.samples.replicates import replicate_groups
-from unmixcore.samples.series import core_series, neighbouring_rows, runs_down_cores
+from unmixcore.samples.series import core_series, runs_down_cores
 from unmixcore.synthetic import peak, random_mixture
 
 
 def test_neighbours_share_a_core_and_have_no_gap_between_them():
     depth = [3, 1, 2, 4, 40, 41, 42, 1, 2, 3]
     data = samples(depth, Core=list("AAAAAAABBB"), core_column="Core")
-    assert [rows.tolist() for rows in neighbouring_rows(data)] == [[1, 2, 0, 3], [4, 5, 6], [7, 8, 9]]
+    stretches = [core.rows[part].tolist() for core in core_series(data) for part in core.stretches]
+    assert stretches == [[1, 2, 0, 3], [4, 5, 6], [7, 8, 9]]
 
 
 def test_a_change_of_spacing_is_no_gap():

@@ -8,8 +8,9 @@ from scipy.stats import norm, skewnorm
 
 import unmixcore as uc
 from tests.shared_files import SHARED, needs_shared
+from unmixcore.samples.groups import beside_samples
 from unmixcore.sediment import textures
-from unmixcore.sediment.statistics import beside_the_samples, note_counts
+from unmixcore.sediment.statistics import note_counts
 from unmixcore.synthetic import random_mixture
 
 EVEN = np.linspace(15, -4, 191)
@@ -159,7 +160,7 @@ def test_a_column_of_the_file_is_kept_beside_its_namesake():
     data = replace(
         data, depth=np.arange(3.0), metadata=pd.DataFrame({"notes": list("abc")}, data.values.index)
     )
-    table = beside_the_samples(data, uc.grain_statistics(data))
+    table = beside_samples(data, uc.grain_statistics(data))
     assert list(table.columns[:3]) == ["Depth (cm)", "notes (in the file)", "D10 (µm)"]
 
 

@@ -7,7 +7,7 @@ from unmixcore.analysis.comparison import TRUTH, Comparison
 from unmixcore.analysis.count import CountSuggestion
 from unmixcore.io.vocabulary import counted, in_a_sentence
 from unmixcore.methods.table import method_named
-from unmixcore.result import Result
+from unmixcore.results.result import Result
 
 AGREEING_DEGREES = 2.0  # curves this close can hardly be told apart in a figure
 # The votes that favour one count. That of independence is only an upper limit.
@@ -60,12 +60,12 @@ def count_disagreement(suggestion: CountSuggestion, from_mcmc: int | None = None
     if all(count in plausible for count in others.values()):
         advice = f"take {min(best, *others.values())} unless you can name a source for each further curve"
     elif min(others.values()) > best:
-        advice = "trust the signal, since a source that varies a little is easily counted twice"
+        advice = f"keep {best}, since a source that varies a little is easily counted twice"
     elif max(others.values()) < best:
-        advice = "trust the signal, since a small source is easily overlooked"
+        advice = f"keep {best}, since a small source is easily overlooked"
     else:
-        advice = "trust the signal, since a small source is easily overlooked and a varying one counted twice"
-    return f"Not all signs agree: the signal points to {best}, but {votes}; {advice}."
+        advice = f"keep {best}, since a small source is easily overlooked and a varying one counted twice"
+    return f"Not all signs agree: {best} is the most probable number, but {votes}; {advice}."
 
 
 def count_warning(count: int, suggestion: CountSuggestion | None) -> list[str]:
@@ -79,5 +79,5 @@ def count_warning(count: int, suggestion: CountSuggestion | None) -> list[str]:
     )
     return [
         f"The evidence points to {counted(suggestion.best, 'end member')}, not {count}. {harm}, and the "
-        "intervals do not allow for that. See the How many? page before you report this fit."
+        "intervals do not allow for that. Look at the evidence for the count before you report this fit."
     ]

@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from unmixcore.aliases import Floats, Ints
-from unmixcore.dataset import Dataset
-from unmixcore.errors import InputError
+from unmixcore.base.aliases import Floats, Ints
+from unmixcore.base.errors import InputError
+from unmixcore.data.dataset import Dataset
 from unmixcore.io.frames import as_dataset
 from unmixcore.io.vocabulary import counted, listing
 from unmixcore.numerics.clustering import MOST_GROUPS, GroupCount, Tree, suggest_groups, ward_tree
 from unmixcore.numerics.threads import one_blas_thread
-from unmixcore.result import Result
+from unmixcore.results.result import Result
 from unmixcore.samples.series import core_rows, core_series
 
 

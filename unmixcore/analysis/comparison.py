@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from unmixcore.aliases import Floats
-from unmixcore.dataset import Dataset
-from unmixcore.errors import InputError
+from unmixcore.base.aliases import Floats
+from unmixcore.base.errors import InputError
+from unmixcore.data.dataset import Dataset
 from unmixcore.measures.matching import match, mean_angle
 from unmixcore.methods.table import method_named
-from unmixcore.result import Result
+from unmixcore.results.result import Result
 
 if TYPE_CHECKING:
     from unmixcore.synthetic import Mixture

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from unmixcore.aliases import Floats, Progress
-from unmixcore.dataset import Dataset
-from unmixcore.errors import InputError
+from unmixcore.base.aliases import Floats, Progress
+from unmixcore.base.errors import InputError
+from unmixcore.data.dataset import Dataset
 from unmixcore.io.frames import as_dataset
 from unmixcore.io.vocabulary import counted, listing
 from unmixcore.measures import goodness

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from unmixcore.aliases import Floats
+from unmixcore.base.aliases import Floats
 from unmixcore.numerics.plane import leading_axes
 
 _FOLDS = 5

@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import linear_sum_assignment
 
-from unmixcore.aliases import Floats
-from unmixcore.result import Result, default_names
+from unmixcore.base.aliases import Floats
+from unmixcore.measures.matching import angle_matrix
+from unmixcore.results.result import Result, default_names
 
 # Two methods seldom put one end member further apart than this, and two separate peaks seldom lie closer.
 ALIKE_DEGREES = 30.0
@@ -31,8 +32,8 @@ class Naming:
     >>> import unmixcore as uc
     >>> from unmixcore.demos import load_demo
     >>> data = load_demo("soils")
-    >>> naming = Naming.of(uc.unmix(data, 4).renamed(["clay", "silt", "sand", "grit"]))
-    >>> naming.names_for(uc.unmix(data.values.iloc[5:], 4))
+    >>> naming = Naming.of(uc.unmix(data, 4, "hals").renamed(["clay", "silt", "sand", "grit"]))
+    >>> naming.names_for(uc.unmix(data.values.iloc[5:], 4, "hals"))
     ['clay', 'silt', 'sand', 'grit']
     """
 
@@ -89,5 +90,5 @@ class Naming:
 
 def _angles(first: Floats, second: Floats) -> Floats:
     """Degrees between every pair of rows. A row of zeros, as after trimming, is at right angles to all."""
-    norms = np.outer(np.linalg.norm(first, axis=1), np.linalg.norm(second, axis=1))
-    return np.degrees(np.arccos(np.clip(first @ second.T / np.maximum(norms, 1e-12), -1, 1)))
+    with np.errstate(invalid="ignore"):
+        return np.nan_to_num(angle_matrix(first, second), nan=90.0)

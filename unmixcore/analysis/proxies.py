@@ -6,13 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from unmixcore.aliases import Floats
-from unmixcore.dataset import Dataset
-from unmixcore.errors import InputError
-from unmixcore.io.layout.raw_table import unique
+from unmixcore.base.aliases import Floats
+from unmixcore.base.errors import InputError
+from unmixcore.data.dataset import Dataset
 from unmixcore.io.vocabulary import counted, listing
-from unmixcore.result import Result
-from unmixcore.samples.groups import column_of, columns_of, is_measurement
+from unmixcore.results.result import Result
+from unmixcore.samples.groups import beside_samples, column_of, is_measurement
 from unmixcore.samples.series import core_rows
 
 KINDS = ("sum", "ratio", "log ratio")
@@ -48,7 +47,7 @@ class Proxy:
     --------
     >>> import unmixcore as uc
     >>> from unmixcore.demos import load_demo
-    >>> proxy(uc.unmix(load_demo("lake_core"), 4), ["EM3", "EM4"])
+    >>> proxy(uc.unmix(load_demo("lake_core"), 4, "hals"), ["EM3", "EM4"])
     Proxy('EM3 + EM4 (%)', 200 samples)
     """
 
@@ -65,14 +64,13 @@ class Proxy:
     @property
     def table(self) -> pd.DataFrame:
         """The proxy and its limits, beside the samples' depth, age and other columns."""
-        parts = [columns_of(self.data), self.values]
+        parts = [self.values]
         if self.low is not None and self.high is not None and self.level is not None:
             percent = f"{100 * self.level:g} %"
             parts += [self.low.rename(f"lower {percent} limit"), self.high.rename(f"upper {percent} limit")]
         if self.kind != "sum":
             parts.append(self.floored.rename("raised to the floor"))
-        table = pd.concat(parts, axis=1)
-        return table.set_axis(unique(list(map(str, table.columns))), axis=1)
+        return beside_samples(self.data, *parts)
 
     def correlations(self, column: str) -> pd.DataFrame:
         """Pearson's and Spearman's correlation with a column, in all samples and in each core.
@@ -140,7 +138,7 @@ def proxy(
     --------
     >>> import unmixcore as uc
     >>> from unmixcore.demos import load_demo
-    >>> fit = uc.unmix(load_demo("lake_core"), 4)
+    >>> fit = uc.unmix(load_demo("lake_core"), 4, "hals")
     >>> proxy(fit, "EM2", ["EM1", "EM3"]).name
     'ln(EM2 / (EM1 + EM3))'
     """

@@ -7,13 +7,16 @@ import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed
 
-from unmixcore.aliases import Floats, Progress
-from unmixcore.errors import InputError
+from unmixcore.analysis.intervals import checked_level, without_bands
+from unmixcore.base.aliases import Floats, Progress
+from unmixcore.base.errors import InputError
+from unmixcore.data.subsets import curves_at
 from unmixcore.measures.matching import match
+from unmixcore.methods.options import Option
 from unmixcore.methods.table import method_named
 from unmixcore.numerics.seeds import whole_seed
-from unmixcore.result import Bands, Result
-from unmixcore.subsets import curves_at
+from unmixcore.results.bands import Bands
+from unmixcore.results.result import Result
 
 # Threads, since the inner loops release the GIL and a new process would have to load them.
 _WORKERS = 2
@@ -87,9 +90,8 @@ def bootstrap(
     >>> uc.bootstrap(uc.unmix(load_demo("soils"), 4, "vca"), repeats=10, level=0.8).bands.label
     'the middle 80 % of 10 bootstrap refits'
     """
-    seed, most = whole_seed(seed), _MOST_STORED // result.abundances.size
-    if not (isinstance(repeats, int) and 10 <= repeats <= most and 0 < level < 1):
-        raise InputError(f"For these data, repeats must be from 10 to {most}, and level between 0 and 1.")
+    Option("repeats", "", "", 200, 10, _MOST_STORED // result.abundances.size).check(repeats)
+    result, repeats, level, seed = without_bands(result), int(repeats), checked_level(level), whole_seed(seed)
     (refits,) = _refits([result], repeats, seed, progress)
     if len(refits) < repeats / 2:
         raise InputError(

@@ -5,18 +5,18 @@ from typing import Any
 
 import numpy as np
 
-from unmixcore.aliases import Floats
+from unmixcore.base.aliases import Floats
+from unmixcore.data.subsets import evenly_spaced
 from unmixcore.io.frames import as_dataset
 from unmixcore.measures.goodness import row_angles
 from unmixcore.measures.matching import match
 from unmixcore.methods.base import fine_to_coarse
 from unmixcore.methods.support.checks import check_count
-from unmixcore.methods.support.extremes import Extremes, range_warning
-from unmixcore.methods.table import method_named
+from unmixcore.methods.support.extremes import Extremes
 from unmixcore.numerics.least_squares import fcls
 from unmixcore.numerics.threads import one_blas_thread
-from unmixcore.result import Bands, Result
-from unmixcore.subsets import evenly_spaced
+from unmixcore.results.bands import Bands
+from unmixcore.results.result import Result
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,17 +116,3 @@ def solution_range(data: Any, count: int) -> SolutionRange:
         extremes = Extremes(rows, count)
         order = fine_to_coarse(extremes.tightest, dataset.sizes_um, dataset.edges_um)
         return SolutionRange(extremes.tightest[order], extremes.purest[order])
-
-
-def range_angle(result: Result) -> float | None:
-    """The mean width of the range at the result's count; None for end members that were given."""
-    if method_named(result.method).needs_library:
-        return None
-    known = result.details.get("range_angle")
-    return solution_range(result.data, result.count).angle if known is None else float(known)
-
-
-def all_warnings(result: Result) -> list[str]:
-    """The fit's own, and one for a wide range unless `unmix` or the intervals have judged that."""
-    said = "range_angle" in result.details or "doubt" in result.details
-    return result.warnings + ([] if said else range_warning(range_angle(result) or 0.0))

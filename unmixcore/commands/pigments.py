@@ -1,15 +1,18 @@
-"""Share chlorophyll a among phytoplankton taxa, and write the result as CSV."""
+"""Share chlorophyll a among phytoplankton taxa, and write the tables, report and methods text."""
 
 import argparse
 from pathlib import Path
 from typing import Any
 
 from unmixcore import InputError, pigments
-from unmixcore.commands.fit import given, write_tables
+from unmixcore.commands.fit import given, write_package
+from unmixcore.export.package import pigment_package
 from unmixcore.io.pigments.builtin import TITLES
 from unmixcore.pigments.bayes.posterior import SHARE_PRIORS
 from unmixcore.pigments.checks.refits import BOOTSTRAPS
 from unmixcore.pigments.settings import METHODS, SOLVERS
+
+_TABLES = ("bounds", "sample_sd", "ratio_sd")  # the options that may name a file
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -19,7 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "ratios", nargs="?", metavar="RATIOS", help="ratios, bounds or presence (default: a built-in table)"
     )
-    parser.add_argument("--out", type=Path, metavar="DIR", help="folder for the CSV files")
+    parser.add_argument("--out", type=Path, metavar="DIR", help="folder for all the files")
     parser.add_argument("--seed", type=int, default=0)
 
     group = parser.add_argument_group("reading")
@@ -143,14 +146,20 @@ def _edits(cells: list[str]) -> dict[str, dict[str, float]]:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    text, seed = given(arguments, "text:"), arguments.seed
+    text, seed, options = given(arguments, "text:"), arguments.seed, given(arguments, "fit:")
+    files = {
+        role: (path, text | given(arguments, f"{role}:"))
+        for role in ("samples", "ratios")
+        if (path := getattr(arguments, role))
+    }
+    files |= {role: (path, {}) for role in _TABLES if isinstance(path := options.get(role), str)}
     result = pigments.unmix_pigments(
-        pigments.read_samples(arguments.samples, **text, **given(arguments, "samples:")),
-        arguments.ratios and pigments.read_ratios(arguments.ratios, **text, **given(arguments, "ratios:")),
+        pigments.read_samples(arguments.samples, **files["samples"][1]),
+        arguments.ratios and pigments.read_ratios(arguments.ratios, **files["ratios"][1]),
         matching=_matching(arguments.match),
         edits=_edits(arguments.ratio),
         seed=seed,
-        **given(arguments, "fit:"),
+        **options,
     ).at_level(arguments.level)
     taxa, count = result.inputs.prior.shape
     print(f"{result.samples.name}: {len(result.biomass)} samples, {count} pigments, {taxa} taxa")
@@ -161,33 +170,23 @@ def run(arguments: argparse.Namespace) -> None:
     print(f"Objective {result.objective:.3f}; weighted RMS residual {result.misfit:.2f}. Mean shares:")
     for name, share in result.distinct(result.shares).mean().items():
         print(f"  {share:6.1%}  {name}")
-    for warning in result.warnings:
-        print(f"Warning: {warning}")
-    tables = result.tables()
-
+    runs: list[Any] = []
     if arguments.curve:
-        curve = pigments.misfit_curve(result)
+        runs.append(curve := pigments.misfit_curve(result))
         print(
             f"The misfit curve bends at ratio-sd {curve.bend:.2g}."
             if curve.bend
             else "The curve has no bend."
         )
-        tables |= curve.tables()
-    spreads = []
     if arguments.starts is not None:
-        starts = pigments.random_starts(result, arguments.starts, seed)
+        runs.append(starts := pigments.random_starts(result, arguments.starts, seed))
         print(f"{starts.agreeing} of {arguments.starts} random starts reach the lowest objective.")
-        spreads.append((starts.tables(), starts.warnings))
     if arguments.bootstrap is not None:
-        refits = pigments.bootstrap(result, arguments.bootstrap_kind, arguments.bootstrap, seed)
+        runs.append(refits := pigments.bootstrap(result, arguments.bootstrap_kind, arguments.bootstrap, seed))
         print(f"Bootstrap: {refits.meaning}")
-        spreads.append((refits.tables(), refits.warnings))
     if arguments.bayes or given(arguments, "bayes:"):
-        posterior = pigments.sample_posterior(result, seed=seed, **given(arguments, "bayes:"))
+        runs.append(posterior := pigments.sample_posterior(result, seed=seed, **given(arguments, "bayes:")))
         print(f"Bayesian run: largest R-hat {posterior.max_rhat:.3f}.")
-        spreads.append((posterior.tables(), posterior.warnings))
-    for more, warnings in spreads:
-        tables |= more
-        for warning in warnings:
-            print(f"Warning: {warning}")
-    write_tables(tables, arguments.out)
+    for warning in (text for each in (result, *runs) for text in getattr(each, "warnings", ())):
+        print(f"Warning: {warning}")
+    write_package(pigment_package(result, runs, files), arguments.out, [path for path, _ in files.values()])

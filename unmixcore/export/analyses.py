@@ -6,7 +6,8 @@ from unmixcore.analysis.clusters import Clusters
 from unmixcore.analysis.decomposition import Decomposition
 from unmixcore.analysis.proxies import Proxy
 from unmixcore.export.citations import Paragraph
-from unmixcore.export.tables import Tables, beside_samples
+from unmixcore.export.tables import Tables
+from unmixcore.samples.groups import beside_samples
 
 Analysis = Proxy | Clusters | Decomposition
 
@@ -47,7 +48,7 @@ def analysis_tables(analyses: Iterable[Analysis]) -> Tables:
     seen: list[type] = []
     for analysis in analyses:
         if isinstance(analysis, Proxy):
-            own = {"proxy": analysis.table.rename_axis(analysis.table.index.name or "sample")}
+            own = {"proxy": analysis.table}
         else:
             own = group_tables(analysis) if isinstance(analysis, Clusters) else peak_tables(analysis)
         seen.append(type(analysis))
@@ -61,7 +62,3 @@ def analysis_paragraph(analyses: Iterable[Analysis]) -> Paragraph:
         " ".join(each.notes) if isinstance(each, Decomposition) else each.description for each in analyses
     )
     return Paragraph(text, tuple(reference for key, reference in _CITED_AS.items() if key in text))
-
-
-def analysis_warnings(analyses: Iterable[Analysis]) -> list[str]:
-    return [warning for each in analyses if not isinstance(each, Proxy) for warning in each.warnings]

@@ -3,6 +3,14 @@
 import re
 from dataclasses import dataclass
 
+from unmixcore.base.version import __version__
+
+
+def software(release: str = __version__) -> str:
+    """The reference for Unmix itself, as CITATION.cff has it."""
+    title = "Unmix: end-member analysis of grain sizes and phytoplankton pigments"
+    return f"The Unmix project (2026). {title}, version {release} [software]."
+
 
 @dataclass(frozen=True)
 class Paragraph:

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-import unmixcore as uc
+from unmixcore.base.version import __version__
 from unmixcore.export.citations import Paragraph, cited
 from unmixcore.export.python_text import call, header, literals
 from unmixcore.export.settings import settings_table
@@ -13,6 +13,7 @@ from unmixcore.export.tables import Tables
 from unmixcore.io.pigments.builtin import DIVINYL_B_NOTE
 from unmixcore.methods.support import references
 from unmixcore.pigments import PigmentResult
+from unmixcore.pigments.chemtax import STARTS
 from unmixcore.pigments.settings import Settings
 from unmixcore.pigments.table_choice import table_in_use
 
@@ -43,26 +44,22 @@ def pigment_paragraph(result: PigmentResult, runs: Iterable[Any] = ()) -> Paragr
     if table.kind != "ratios" and isinstance(chosen.ratio_sd, int | float) and chosen.ratio_sd > 0:
         ratios = "those of their ranges"
     how = f"the weighted factorisation of {cited(references.WHITEN)}"
-    if result.scatter is not None:
+    if result.method == "chemtax":
+        how = f"a reimplementation of CHEMTAX ({cited(references.MACKEY)}; {cited(references.WRIGHT)})"
+    elif result.scatter is not None:
         how = f"an extension of {how} to ratios that vary,"
     sources = [note for note in table.notes if "phytoclass" in note or "Whiten" in note]
     sentences = [
         f"The chlorophyll a of {len(result.biomass)} samples was shared among {taxa} taxa "
         f"({', '.join(result.taxa)}) from {pigments} pigments ({', '.join(result.inputs.prior.columns)}), "
-        f"by {how} in Unmix {uc.__version__}.",
+        f"by {how} in Unmix {__version__}.",
         f"The starting ratios came from “{table.name}”{', with edits' * bool(chosen.edits)}.",
         *sources[-1:],
         *(note for note in table.notes if note == DIVINYL_B_NOTE),
         *([f"Bounds on them came from “{chosen.bounds.name}”."] if chosen.bounds else []),
         f"The standard deviations were {measured if chosen.sample_sd is None else 'given in a table'} for "
         f"the measurements, and {ratios} for the starting ratios.",
-        f"The minimum of their equation 4 was {result.objective:.3f} ({chosen.solver or 'newton'} solver, "
-        f"seed {chosen.seed}), with a weighted root-mean-square residual of {result.misfit:.2f}."
-        if result.scatter is None
-        else "In this model each taxon's ratios scatter between samples about means with a "
-        "log-normal prior, and the taxa add up to the measured chlorophyll a. The scatter was estimated at "
-        f"{100 * result.scatter:.0f} %. Shares are posterior means under a Dirichlet prior learnt from the "
-        f"samples, approximated by expectation propagation, with {100 * result.level:g} % intervals.",
+        _model(result),
     ]
     if result.clusters is not None and len(result.clusters.names) > 1:
         sentences.append(
@@ -70,13 +67,46 @@ def pigment_paragraph(result: PigmentResult, runs: Iterable[Any] = ()) -> Paragr
         )
     if len(result.group_ratios) > 1:
         sentences.append(f"These groups were fitted apart: {', '.join(result.group_ratios)}.")
-    sentences += [f"The pigments cannot tell apart {' and '.join(members)}." for members in result.confounded]
+    widths = 100 * (result.bands.shares_and_sums["high"] - result.bands.shares_and_sums["low"]).mean()
+    sentences += [
+        f"The pigments cannot tell apart {' and '.join(members)}: the interval of their sum is on average "
+        f"{widths[' + '.join(members)]:.1f} percentage points wide, against up to "
+        f"{widths[members].max():.1f} for one alone."
+        for members in result.confounded
+    ]
     for run in runs:
         if options := getattr(run, "options", None):
             listed = ", ".join(f"{name} = {value}" for name, value in options.items())
             rhat = f" Its largest R-hat was {run.max_rhat:.3f}." if hasattr(run, "max_rhat") else ""
             sentences.append(f"A check was run ({run.kind.replace('_', ' ')}: {listed}).{rhat}")
-    return Paragraph(" ".join(sentences), (references.WHITEN,))
+    further = (references.MACKEY, references.WRIGHT) * (result.method == "chemtax")
+    return Paragraph(" ".join(sentences), tuple(sorted((references.WHITEN, *further))))
+
+
+def _model(result: PigmentResult) -> str:
+    chosen, intervals = result.settings, f"{100 * result.level:g} % intervals"
+    if result.method == "natural":
+        assert result.scatter is not None
+        return (
+            "In this model each taxon's ratios scatter between samples about means with a log-normal prior, "
+            "and the taxa add up to the measured chlorophyll a. The scatter was estimated at "
+            f"{100 * result.scatter:.0f} %. Shares are posterior means under a Dirichlet prior learnt from "
+            f"the samples, approximated by expectation propagation, with {intervals}."
+        )
+    fitted = (
+        f"The minimum of their equation 4 was {result.objective:.3f} ({chosen.solver or 'newton'} solver, "
+        f"seed {chosen.seed}), with a weighted root-mean-square residual of {result.misfit:.2f}."
+    )
+    if result.method == "chemtax":
+        fitted = (
+            f"The best {STARTS // 10} of {STARTS} runs from random starts were averaged (seed "
+            f"{chosen.seed}). Unlike the original program, each run took Newton steps with a small penalty "
+            "on changing a ratio. The standard deviations above served only for the intervals."
+        )
+    return (
+        f"{fitted} The {intervals} come from a second model, in which the ratios scatter between samples, "
+        "and were widened where needed to hold this fit."
+    )
 
 
 def pigment_script(result: PigmentResult, files: Mapping[str, tuple[str, Mapping[str, Any]]]) -> str:
@@ -90,7 +120,7 @@ def pigment_script(result: PigmentResult, files: Mapping[str, tuple[str, Mapping
         lines.append(f"{role} = {call(reader, repr(name), **literals(options), **errors)}")
         tables[role] = role
     if "samples" not in files:
-        imports.append("from unmixcore.pigment_demo import FILE")
+        imports.append("from unmixcore.demos.pigment_demo import FILE")
         lines.append("samples = read_samples(FILE)")
     usual = Settings().arguments()
     chosen = {

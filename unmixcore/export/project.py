@@ -10,14 +10,14 @@ from typing import IO, TYPE_CHECKING, Any
 
 import numpy as np
 
-import unmixcore as uc
-from unmixcore.dataset import Dataset
-from unmixcore.errors import InputError
+from unmixcore.base.errors import InputError
+from unmixcore.base.version import __version__
+from unmixcore.data.dataset import Dataset
 from unmixcore.export.saved_values import Decoder, Encoder
 from unmixcore.export.thinning import thinned
 from unmixcore.export.uploaded import Upload
 from unmixcore.methods.table import METHODS
-from unmixcore.result import Result
+from unmixcore.results.result import Result
 
 if TYPE_CHECKING:
     from unmixcore.pigments import PigmentResult
@@ -26,7 +26,8 @@ FORMAT = 2
 _FIRST_RELEASE = "0.1.0"  # the only one to write format 1, which does not name it
 _KIND = "Unmix project"
 _MANIFEST = "project.json"
-MOST_MEGABYTES = 1000
+MOST_MEGABYTES = 1000  # .streamlit/config.toml must let an upload of this size through
+_HEADER_BYTES = 400  # of an array and of its entry in the zip
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +54,7 @@ class Project:
     >>> import unmixcore as uc
     >>> from unmixcore.demos import load_demo
     >>> data = load_demo("soils")
-    >>> uc.Project(data, [uc.unmix(data, 3)]).results[-1].count
+    >>> uc.Project(data, [uc.unmix(data, 3, "hals")]).results[-1].count
     3
     """
 
@@ -68,9 +69,11 @@ class Project:
 def project_bytes(project: Project, thin: bool = True, compress: bool = True) -> bytes:
     encoder, buffer = Encoder(), io.BytesIO()
     content = encoder.encode(thinned(project) if thin else project)
-    about = {"kind": _KIND, "format": FORMAT, "release": uc.__version__}
+    about = {"kind": _KIND, "format": FORMAT, "release": __version__}
     manifest = json.dumps(about | {"arrays": len(encoder.arrays), "project": content})
-    if len(manifest) + sum(array.nbytes + 128 for array in encoder.arrays) > MOST_MEGABYTES * 2**20:
+    unpacked = len(manifest) + sum(array.nbytes + _HEADER_BYTES for array in encoder.arrays)
+    # Packing makes random bytes a little larger, and the packed file must pass the same limit on upload.
+    if 1.001 * unpacked > MOST_MEGABYTES * 10**6:
         raise InputError(
             f"This project is over {MOST_MEGABYTES} MB, and could not be reopened. Save fewer runs."
         )
@@ -82,6 +85,19 @@ def project_bytes(project: Project, thin: bool = True, compress: bool = True) ->
             with archive.open(f"arrays/{number}.npy", "w") as member:
                 np.lib.format.write_array(member, array, allow_pickle=False)
     return buffer.getvalue()
+
+
+def write_atomically(path: Path, content: bytes) -> None:
+    """Leave the earlier file or the new one at `path`, whole, even after a power cut."""
+    partial = path.with_name(f"{path.name}.{os.getpid()}.partial")
+    try:
+        with partial.open("wb") as file:
+            file.write(content)
+            file.flush()  # fsync does not see what is still in Python's buffer
+            os.fsync(file.fileno())
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
 
 
 def save_project(project: Project, path: str | os.PathLike[str], thin: bool = True) -> None:
@@ -106,12 +122,10 @@ def save_project(project: Project, path: str | os.PathLike[str], thin: bool = Tr
     >>> import unmixcore as uc
     >>> from unmixcore.demos import load_demo
     >>> data = load_demo("soils")
-    >>> uc.save_project(uc.Project(data, [uc.unmix(data, 3)]), "soils.unmix")
+    >>> uc.save_project(uc.Project(data, [uc.unmix(data, 3, "hals")]), "soils.unmix")
     """
-    content, partial = project_bytes(project, thin), Path(f"{os.fspath(path)}.partial")
     try:
-        partial.write_bytes(content)
-        partial.replace(path)
+        write_atomically(Path(path), project_bytes(project, thin))
     except OSError as error:
         raise InputError(f"Cannot write {os.fspath(path)}: {error.strerror}.") from error
 
@@ -139,7 +153,7 @@ def open_project(source: str | os.PathLike[str] | bytes | IO[bytes]) -> Project:
     >>> import unmixcore as uc
     >>> from unmixcore.demos import load_demo
     >>> data = load_demo("soils")
-    >>> uc.save_project(uc.Project(data, [uc.unmix(data, 3)]), "soils.unmix")
+    >>> uc.save_project(uc.Project(data, [uc.unmix(data, 3, "hals")]), "soils.unmix")
     >>> uc.open_project("soils.unmix").results[-1].names
     ['EM1', 'EM2', 'EM3']
     """
@@ -155,10 +169,14 @@ def open_project(source: str | os.PathLike[str] | bytes | IO[bytes]) -> Project:
             members = (io.BytesIO(archive.read(f"arrays/{n}.npy")) for n in range(manifest["arrays"]))
             arrays = [np.lib.format.read_array(member, allow_pickle=False) for member in members]
         release = _FIRST_RELEASE if manifest["format"] == 1 else str(manifest["release"])
-        decoder = Decoder(arrays, None if release == uc.__version__ else release)
+        decoder = Decoder(arrays, None if release == __version__ else release)
         return _checked(decoder.decode(manifest["project"]))
     except _Refusal as refusal:
         raise InputError(str(refusal)) from None
+    except MemoryError as error:
+        raise InputError(
+            "There is too little free memory to open this project. Free some, and try again."
+        ) from error
     except Exception as error:  # damage can surface as nearly any error
         raise InputError(
             "This file is damaged, or is not an Unmix project, so nothing was opened. Try another copy. "

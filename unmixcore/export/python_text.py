@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-import unmixcore as uc
+from unmixcore.base.version import __version__
 
 
 def literal(value: Any) -> str:
@@ -28,5 +28,5 @@ def literals(options: Mapping[str, Any]) -> dict[str, str]:
 
 
 def header(imports: list[str]) -> list[str]:
-    title = f"# Made by Unmix {uc.__version__}. Run it in the folder that holds the files that it names."
+    title = f"# Made by Unmix {__version__}. Run it in the folder that holds the files that it names."
     return [title, "import unmixcore as uc", *imports, ""]

@@ -32,10 +32,18 @@ def _figure(title: str, figure: go.Figure) -> str:
     )
 
 
-def _table(name: str, table: pd.DataFrame) -> str:
+def _html(table: pd.DataFrame) -> str:
     with pd.option_context("display.max_colwidth", None):
         html = table.to_html(border=0, na_rep="", float_format="{:.5g}".format, escape=True)
-    return f"<h2>{escape(name.replace('_', ' ').capitalize())}</h2><div class='wide'>{html}</div>"
+    return f"<div class='wide'>{html}</div>"
+
+
+def _table(name: str, table: pd.DataFrame, columns: pd.DataFrame | None) -> str:
+    html = f"<h2>{escape(name.replace('_', ' ').capitalize())}</h2>{_html(table)}"
+    if columns is None or name not in columns.index:
+        return html
+    meanings = _html(columns.loc[[name]].set_index("column"))
+    return f"{html}<details><summary>What the columns mean</summary>{meanings}</details>"
 
 
 def report_html(
@@ -60,7 +68,9 @@ def report_html(
         methods=escape(paragraph.text),
         references="".join(f"<li>{escape(reference)}</li>" for reference in paragraph.references),
         figures="".join(_figure(name, figure) for name, figure in figures.items()),
-        tables="".join(_table(name, table) for name, table in short.items() if len(table)),
+        tables="".join(
+            _table(name, table, tables.get("columns")) for name, table in short.items() if len(table)
+        ),
         script=escape(script),
         plotly=get_plotlyjs(),
     ).encode()

@@ -4,26 +4,27 @@ import datetime
 import hashlib
 import importlib
 import re
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from dataclasses import fields, is_dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from unmixcore.result import Result
+from unmixcore.results.result import Result
 
 # Release 0.1.0 kept its edits among the notes, where the methods paragraph would miss them.
 _EDIT_OF_0_1_0 = re.compile(
     r"Trimmed to|Left out (\d|for want)|Kept the \d|Averaged replicates|Took the depth|Rebinned"
 )
-# The name in the file, and the class. No name changes, no field goes, and a new field has a default.
+# The name in the file, which never changes, and where the class is today. A new field has a default.
 RECORDS = {
     "project": "export.project:Project",
-    "dataset": "dataset:Dataset",
-    "result": "result:Result",
-    "bands": "result:Bands",
-    "draws": "result:Draws",
+    "dataset": "data.dataset:Dataset",
+    "result": "results.result:Result",
+    "bands": "results.bands:Bands",
+    "draws": "results.bands:Draws",
     "mixture": "synthetic.mixing:Mixture",
     "emma runs": "methods.support.emma_runs:EmmaRuns",
     "traces": "measures.traces:Traces",
@@ -40,10 +41,32 @@ RECORDS = {
     "pigment posterior": "pigments.bayes.posterior:Posterior",
     "misfit curve": "pigments.checks.misfit_curve:MisfitCurve",
     "upload": "export.uploaded:Upload",
+    "core check": "analysis.similar_cores:CoreCheck",
     "naming": "analysis.naming:Naming",
 }
-_NAMES = {f"unmixcore.{path}": name for name, path in RECORDS.items()}
 _MOMENTS: dict[str, Any] = {"datetime": datetime.datetime, "date": datetime.date, "time": datetime.time}
+
+
+def _with_edits(parts: dict[str, Any]) -> dict[str, Any]:
+    return {"edits": [note for note in parts.get("notes", []) if _EDIT_OF_0_1_0.match(note)]} | parts
+
+
+# For a record whose fields have changed: from those that any release saved, this one too, to today's.
+UPGRADES: dict[str, Callable[[dict[str, Any]], dict[str, Any]]] = {
+    "dataset": _with_edits,
+}
+
+
+def record_class(name: str) -> type:
+    module, _, class_name = RECORDS[name].partition(":")
+    return getattr(importlib.import_module(f"unmixcore.{module}"), class_name)
+
+
+@cache
+def _record_name(kind: type) -> str | None:
+    """Found by identity, so that a class may move while `unmixcore.base.moved` keeps its old path."""
+    alike = (name for name, path in RECORDS.items() if path.endswith(f":{kind.__name__}"))
+    return next((name for name in alike if record_class(name) is kind), None)
 
 
 def _is_bare(dtype: Any) -> bool:
@@ -51,7 +74,8 @@ def _is_bare(dtype: Any) -> bool:
 
 
 def _type_name(value: Any) -> str | None:
-    return _NAMES.get(f"{type(value).__module__}:{type(value).__name__}")
+    kind: type = type(value)
+    return _record_name(kind)
 
 
 def _fields(record: Any) -> dict[str, Any]:
@@ -206,11 +230,9 @@ class Decoder:
                 return _MOMENTS[kind].fromisoformat(node["text"])
 
     def _record(self, node: dict[str, Any]) -> Any:
-        module, _, name = RECORDS[node["type"]].partition(":")
-        kind = getattr(importlib.import_module(f"unmixcore.{module}"), name)
+        kind = record_class(node["type"])
         parts = {key: self.decode(part) for key, part in node["fields"].items()}
-        if node["type"] == "dataset" and "edits" not in parts:
-            parts["edits"] = [note for note in parts.get("notes", []) if _EDIT_OF_0_1_0.match(note)]
+        parts = UPGRADES.get(node["type"], dict)(parts)
         if issubclass(kind, Result):
             parts["made_by"] = parts.get("made_by") or self._other_release
         return kind(**parts)

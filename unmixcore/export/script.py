@@ -3,29 +3,28 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-import unmixcore as uc
 from unmixcore.analysis.clusters import Clusters
 from unmixcore.analysis.decomposition import Decomposition
 from unmixcore.analysis.proxies import Proxy
 from unmixcore.export.analyses import Analysis
-from unmixcore.export.intervals import joins_all_doubts
-from unmixcore.export.pigments import pigment_script as pigment_script
 from unmixcore.export.python_text import call, header, literal, literals
-from unmixcore.export.tables import result_tables
-from unmixcore.result import default_names
+from unmixcore.export.record import has_added_intervals
+from unmixcore.results.result import Result, default_names
 
 Keywords = Mapping[str, Any]
 
-# For each analysis: its variable, its function, and the line that saves it.
+PROJECT_FILE = "project.unmix"
+_FOLDER = "reproduced"  # apart from the files that the script came with
+# For each analysis: its variable and its function.
 _STEPS = {
-    Proxy: ("proxy", "uc.proxy", 'proxy.table.to_csv("proxy.csv")'),
-    Clusters: ("groups", "uc.cluster", 'groups.named_labels.to_csv("groups.csv")'),
-    Decomposition: ("peaks", "uc.decompose", 'peaks.shares.to_csv("peak_shares.csv")'),
+    Proxy: ("proxy", "uc.proxy"),
+    Clusters: ("groups", "uc.cluster"),
+    Decomposition: ("peaks", "uc.decompose"),
 }
 
 
 def grain_script(
-    result: uc.Result,
+    result: Result,
     recipe: Keywords,
     project_file: str,
     analyses: Sequence[tuple[Analysis, Keywords]] = (),
@@ -35,28 +34,20 @@ def grain_script(
     data, a library of end members) is taken from `project_file`.
 
     `analyses` are at most one of each kind, each with the keywords that made it. `figure` has those of
-    `journal_figure`.
+    `journal_figure`. Without it, the script writes the whole package.
     """
     saved = f"uc.open_project({project_file!r})"
     imports, lines = _data_lines(recipe, saved)
     lines += _fit_lines(result, saved)
-    saving = ['fit.end_members.to_csv("end_members.csv")', 'fit.abundances.to_csv("abundances.csv")']
-    if result.bands is not None or "modes_um" in result.details:
-        imports.append("from unmixcore.export.tables import result_tables")
-        names = [name for name in result_tables(result) if name.endswith(("_low", "_high", "modes_um"))]
-        saving += [
-            "tables = result_tables(fit)",
-            *(f'tables["{name}"].to_csv("{name}.csv")' for name in names),
-        ]
+    imports += ["from dataclasses import replace"] * bool(result.colours)
     for analysis, keywords in analyses:
-        variable, function, save = _STEPS[type(analysis)]
+        variable, function = _STEPS[type(analysis)]
         of_fit = isinstance(analysis, Proxy) or getattr(analysis, "on_abundances", False)
         lines.append(f"{variable} = {call(function, 'fit' if of_fit else 'data', **literals(keywords))}")
-        saving.append(save)
-    if figure is not None:
-        lines += _figure_lines(figure)
-        saving.append('figure.save("figure.pdf")  # or .svg, .png')
-    return "\n".join([*header(imports), *lines, "", *saving, f"print(fit)  # R2 was {result.r2:.4f}"]) + "\n"
+    made = ", ".join(_STEPS[type(analysis)][0] for analysis, _ in analyses)
+    more = f", [{made}]" * bool(made) + ", level=None" * (result.bands is None)
+    lines += ["", f"uc.report(fit, {_FOLDER!r}{more})"] if figure is None else _figure_lines(figure)
+    return "\n".join([*header(imports), *lines, f"print(fit)  # R2 was {result.r2:.4f}"]) + "\n"
 
 
 def _data_lines(recipe: Keywords, saved: str) -> tuple[list[str], list[str]]:
@@ -75,7 +66,7 @@ def _data_lines(recipe: Keywords, saved: str) -> tuple[list[str], list[str]]:
     return imports, lines
 
 
-def _fit_lines(result: uc.Result, saved: str) -> list[str]:
+def _fit_lines(result: Result, saved: str) -> list[str]:
     options = literals({name: value for name, value in result.options.items() if name != "library"})
     if "library" in result.options:
         options["library"] = f'{saved}.results[-1].options["library"]'
@@ -88,7 +79,9 @@ def _fit_lines(result: uc.Result, saved: str) -> list[str]:
         lines = [f"fit = {saved}.results[-1]  # from another release of Unmix, so it is not fitted again"]
     if result.names != default_names(result.count):
         lines.append(f"fit = fit.renamed({literal(result.names)})")
-    if joins_all_doubts(result) and result.bands is not None:
+    if result.colours:
+        lines.append(f"fit = replace(fit, colours={literal(result.colours)})")
+    if has_added_intervals(result) and result.bands is not None:
         lines.append(f"fit = uc.intervals(fit, level={literal(result.bands.level)})")
     return lines
 
@@ -103,4 +96,5 @@ def _figure_lines(figure: Keywords) -> list[str]:
         parts = ", ".join([spelled(what), *(f"{name}={spelled(value)}" for name, value in changes)])
         lines.append(f"    uc.Panel({parts})," if changes else f"    {parts},")
     design = {name: value for name, value in figure.items() if name != "panels" and value not in (None, {})}
-    return [*lines, "]", f"figure = {call('uc.journal_figure', 'fit', 'panels', **literals(design))}"]
+    drawn = call("uc.journal_figure", "fit", "panels", **literals(design))
+    return [*lines, "]", f"figure = {drawn}", 'figure.save("figure.pdf")  # or .svg, .png']

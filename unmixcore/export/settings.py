@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-import unmixcore as uc
+from unmixcore.base.version import __version__
 
 
 def spelled(value: Any) -> Any:
@@ -19,5 +19,5 @@ def spelled(value: Any) -> Any:
 
 
 def settings_table(entries: Mapping[str, Any]) -> pd.DataFrame:
-    cells = {"Unmix version": uc.__version__} | {name: spelled(value) for name, value in entries.items()}
+    cells = {"Unmix version": __version__} | {name: spelled(value) for name, value in entries.items()}
     return pd.Series(cells, dtype=object).rename_axis("setting").to_frame("value")

@@ -4,10 +4,8 @@ import re
 
 import pandas as pd
 
-from unmixcore.dataset import Dataset
-from unmixcore.io.sample_tables import beside_metadata
-from unmixcore.result import Result
-from unmixcore.samples.groups import columns_of
+from unmixcore.results.result import Result
+from unmixcore.samples.groups import beside_samples
 
 Tables = dict[str, pd.DataFrame]
 
@@ -37,18 +35,6 @@ def file_stem(name: str) -> str:
     return re.sub(r"[^\w-]+", "_", stem).strip("_-")[:60] or "unmix"
 
 
-def beside_samples(data: Dataset, *tables: pd.DataFrame) -> pd.DataFrame:
-    """Tables by sample, after the samples' depth, age and metadata."""
-    own = columns_of(data)
-    first = [name for name in dict.fromkeys((data.depth_label, data.age_label)) if name in own]
-    return beside_metadata(own[first + [name for name in own if name not in first]], *tables)
-
-
-def abundance_table(result: Result) -> pd.DataFrame:
-    """Abundances beside each sample's depth, age and metadata."""
-    return beside_samples(result.data, result.abundances)
-
-
 def _limit_tables(result: Result) -> Tables:
     if (bands := result.bands) is None:
         return {}
@@ -75,17 +61,17 @@ def _mode_tables(result: Result) -> Tables:
 def result_tables(result: Result) -> Tables:
     """A result's numbers, by the name that their file takes. Shares are fractions of 1."""
     classes = "class" if result.data.sizes_um is None else "size (um)"
-    summary = {
-        "R2": result.r2,
-        "angle (degrees)": result.angle,
-        "largest R2 between end members": result.max_end_member_r2,
-        "convexity error": result.convexity_error,
-    } | {f"variance share of {name}": share for name, share in result.variance_share.items()}
+    summary = {"R2": result.r2, "angle (degrees)": result.angle}
+    for by, r2 in (("sample", result.sample_r2), ("class", result.class_r2)):
+        summary |= {f"mean R2 by {by}": r2.mean(), f"lowest R2 by {by}": r2.min()}
+    summary["largest R2 between end members"] = result.max_end_member_r2
+    summary["convexity error"] = result.convexity_error
+    summary |= {f"variance share of {name}": share for name, share in result.variance_share.items()}
     by_sample = pd.DataFrame({"R2": result.sample_r2, "angle (degrees)": result.sample_angle})
     by_class = pd.DataFrame({"R2": result.class_r2, "angle (degrees)": result.class_angle})
     return {
         "end_members": result.end_members.rename_axis(index="end member", columns=None),
-        "abundances": abundance_table(result),
+        "abundances": beside_samples(result.data, result.abundances),
         **_limit_tables(result),
         **_mode_tables(result),
         "fit_summary": pd.Series(summary).rename_axis("statistic").to_frame("value"),

@@ -10,9 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from unmixcore.dataset import Dataset
+from unmixcore.data.dataset import Dataset
 from unmixcore.measures.traces import Traces
-from unmixcore.result import Draws, Result
+from unmixcore.results.bands import Draws
+from unmixcore.results.result import Result
 
 # With the data, the uploaded file and the fits, a core of some hundred samples then stays under 15 MB.
 MOST_DRAW_BYTES = 10_000_000

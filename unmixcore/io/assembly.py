@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from unmixcore.aliases import Bools
-from unmixcore.dataset import Dataset, split_unit
-from unmixcore.errors import InputError
+from unmixcore.base.aliases import Bools
+from unmixcore.base.errors import InputError
+from unmixcore.data.dataset import Dataset, split_unit
 from unmixcore.io import limits, sample_columns, vocabulary
 from unmixcore.io.classes.combine import on_common_classes
 from unmixcore.io.classes.curves import Curves
 from unmixcore.io.classes.faults import summary
-from unmixcore.io.cores import with_cores
+from unmixcore.io.cores import filled_down, with_cores
 from unmixcore.io.layout.raw_table import unique
 from unmixcore.io.options import (
     KEYWORD_HINT,
@@ -27,11 +27,12 @@ from unmixcore.io.options import (
     reworded,
 )
 from unmixcore.io.pointing.spans import PAIR
+from unmixcore.measures.replicates import look_like_replicates, repeated_rows
 
 
 @dataclass(frozen=True, eq=False)
 class Content:
-    """What one file holds. `stem` names its sample where it has one and gives it no name."""
+    """What one file holds, or one of several sheets that are read. `stem` is that of the file's name."""
 
     name: str
     stem: str
@@ -39,6 +40,12 @@ class Content:
     notes: list[str]
     decimal: str
     interleaved: bool = False
+    is_a_sheet: bool = False
+
+    @property
+    def title(self) -> str:
+        """What names its sample, where it has one and gives it no name."""
+        return self.name if self.is_a_sheet else self.stem
 
 
 def refuse_faults(faults: list[str], options: ReadOptions, kept: int, found: int) -> None:
@@ -68,7 +75,8 @@ def dataset_of(files: list[Content], options: ReadOptions, guesses: Guesses) -> 
     if any(file.interleaved for file in files):  # back into the order of the file
         order = np.lexsort((np.concatenate([part.rows for _, part in parts]), origin))
         values, metadata = values[order], metadata.iloc[order].reset_index(drop=True)
-    file_column = unique([*metadata.columns, "File"])[-1] if len(files) > 1 else None
+    kind, stems = "Sheet" if files[0].is_a_sheet else "File", list(dict.fromkeys(file.stem for file in files))
+    file_column = unique([*metadata.columns, kind])[-1] if len(files) > 1 else None
     if file_column is not None:
         metadata[file_column] = [files[at].name for at in origin.tolist()]
     guesses.columns = list(metadata.columns)
@@ -77,7 +85,7 @@ def dataset_of(files: list[Content], options: ReadOptions, guesses: Guesses) -> 
         for role in SAMPLE_ROLES
     }
     options = replace(options, **asked)
-    sample_columns.filled_down(metadata, notes, options.core)
+    filled_down(metadata, notes, options.core)
     depth, age = (
         sample_columns.axis_of(metadata, role, asked[role], decimal, notes) for role in ("depth", "age")
     )
@@ -97,7 +105,7 @@ def dataset_of(files: list[Content], options: ReadOptions, guesses: Guesses) -> 
         age=age.values[kept] if age else None,
         age_label=_in_unit(age.label if age else "Age", options.age_unit),
         metadata=beside.set_axis(index)[kept],
-        name=files[0].stem if len(files) == 1 else f"{files[0].stem} and {len(files) - 1} more",
+        name=stems[0] if len(stems) == 1 else f"{stems[0]} and {len(stems) - 1} more",
     )
     id_column = guesses.id if guesses.id in metadata else None
     data = with_cores(data, options.core, notes, file_column=file_column, id_column=id_column)
@@ -106,14 +114,22 @@ def dataset_of(files: list[Content], options: ReadOptions, guesses: Guesses) -> 
     if guesses.id is None and (depth or age) and data.core is not None:
         data, names = _named_with_cores(data, names, data.core.tolist())
     if repeats := len(names) - len(set(names)):
-        numbered = vocabulary.counted(repeats, "repeated name")
-        in_one_core = data.core is None or len(set(zip(data.core, names, strict=True))) < len(names)
-        notes.append(f"Numbered {numbered}, as in 'A (2)'." + " Replicates can be averaged." * in_one_core)
+        notes.append(_repeated_names(data, names, repeats))
     guesses.doubts = [str(note) for note in notes if isinstance(note, Doubt)]
     guesses.questions = [note for note in notes if isinstance(note, Question)]
     guesses.corrections = [str(note) for note in notes if isinstance(note, Correction)]
     records = [note.record for note in notes if isinstance(note, Note) and note.record]
     return replace(data, notes=[str(note) for note in notes], edits=list(dict.fromkeys(records)))
+
+
+def _repeated_names(data: Dataset, names: list[str], repeats: int) -> str:
+    note = f"Numbered {vocabulary.counted(repeats, 'repeated name')}, as in 'A (2)'."
+    groups = repeated_rows(
+        pd.DataFrame({"name": names, "core": "" if data.core is None else data.core.array})
+    )
+    if groups and data.depth is None and not look_like_replicates(data.matrix, groups):
+        return Doubt(f"{note} They differ too much to be replicates: check that each is a sample.")
+    return note + " Replicates can be averaged." * bool(groups)
 
 
 def _named_with_cores(data: Dataset, names: list[str], cores: list[str]) -> tuple[Dataset, list[str]]:
@@ -201,24 +217,25 @@ def _names(
 ) -> list[str]:  # fmt: skip
     columns = []
     if isinstance(options.id, str):
-        asked = [options.id] if options.id in metadata.columns else options.id.split(PAIR)
-        columns = [sample_columns.column_named(metadata, name, "sample names") for name in asked]
+        columns = sample_columns.columns_asked(metadata, options.id, "sample names")
     elif options.id is not False:
         own = metadata.iloc[:, :-1] if len(files) > 1 else metadata
         given = [name for name in own if name in (options.depth, options.age, options.core)]
         columns = sample_columns.naming_columns(own.drop(columns=given), decimal)
-    guesses.id = PAIR.join(columns) or None
     alone = np.bincount(origin)[origin] == 1
+    if options.id is None and alone.all() and columns and metadata.duplicated(columns).mean() >= 0.5:
+        columns = []  # every report gives the same name, such as that of the project
+    guesses.id = PAIR.join(columns) or None
     if columns:
         cells = zip(*(metadata[name].tolist() for name in columns), strict=True)
         names, how = [" ".join(own).strip() for own in cells], f"named by {guesses.id!r}"
     elif alone.all() and options.id is not False and (len(files) > 1 or axis is None):
-        names, how = [""] * len(metadata), "named after their files"
+        names, how = [""] * len(metadata), f"named after their {'sheets' if files[0].is_a_sheet else 'files'}"
     elif axis is not None and options.id is not False and np.isfinite(axis.values).all():
         names, how = [f"{value:.12g}" for value in axis.values.tolist()], f"named by {axis.source!r}"
     else:
         names, how, alone = [""] * len(metadata), "numbered", np.zeros_like(alone)
-    names = [name or (files[origin[at]].stem if alone[at] else str(at + 1)) for at, name in enumerate(names)]
+    names = [name or (files[origin[at]].title if alone[at] else str(at + 1)) for at, name in enumerate(names)]
     notes.append(f"Samples are {how}.")
     averages = [name for name in names if "verage" in name]
     if 0 < len(averages) < len(names):

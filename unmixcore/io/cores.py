@@ -3,20 +3,21 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from os.path import commonprefix
 
 import numpy as np
 import pandas as pd
 
-from unmixcore.aliases import Floats, Ints
-from unmixcore.dataset import Dataset
-from unmixcore.errors import InputError
+from unmixcore.base.aliases import Floats, Ints
+from unmixcore.data.dataset import Dataset
 from unmixcore.io.cells.numbers import to_text
 from unmixcore.io.layout.raw_table import unique
 from unmixcore.io.options import Doubt
+from unmixcore.io.pointing.spans import PAIR
+from unmixcore.io.sample_columns import columns_asked
 from unmixcore.io.vocabulary import Words, counted, listing, plain
 from unmixcore.measures.replicates import look_like_replicates, repeated_rows
 
-PAIR = " and "
 _ENDING = r"(s|id|no|nr|name|code|number)?"
 _PLACE = Words(
     rf"(site|station|locality|location|lake|(bore|drill)?hole|bh|well|boring|profile?|pit|trench|outcrop"
@@ -25,6 +26,9 @@ _PLACE = Words(
 )
 _CORE = Words(
     rf"(core|(bohr)?kern|carotte|testigo|nucleo|carota|testemunho|керн|колонка){_ENDING} 岩[芯心]\w* コア\w*"
+)
+_HOLE, _DRIVE, _SECTION = (
+    Words(rf"({words})(\s?{_ENDING})") for words in ("site|hole|h", "core?|drive", "section|sect?|sc")
 )
 # "Core depth" and "Site latitude" say something about a core; they do not name it.
 _ABOUT = Words(
@@ -62,7 +66,7 @@ def with_cores(
     elif asked is False:
         core, note = None, ""
     else:
-        core = _combined(beside, _columns_named(beside, asked))
+        core = _combined(beside, columns_asked(beside, asked, "core"))
         note = _found(core, f"named by {core.name!r}")
     if note:
         notes.append(note)
@@ -77,6 +81,18 @@ def with_cores(
 def names_a_core(header: object) -> bool:
     text = str(header)
     return (_PLACE.within(text) or _CORE.within(text)) and not _ABOUT.within(text)
+
+
+def filled_down(metadata: pd.DataFrame, notes: list[str], asked: object = None) -> None:
+    """A core that is named only beside its first sample, as a merged cell is once it is saved as text."""
+    for name in metadata.columns:
+        if not (name == asked or names_a_core(name)):
+            continue
+        cells = metadata[name]
+        given = cells[cells != ""]
+        if len(cells) > 1 and cells.iloc[0] and 2 * len(given) <= len(cells) and given.is_unique:
+            metadata[name] = cells.where(cells != "").ffill()
+            notes.append(f"Each name under {name!r} was taken to hold until the next.")
 
 
 def repeat_notes(data: Dataset) -> list[str]:
@@ -103,21 +119,6 @@ def repeat_notes(data: Dataset) -> list[str]:
     ]
 
 
-def _columns_named(beside: pd.DataFrame, asked: str | Sequence[str]) -> list[str]:
-    known = {str(name).casefold(): name for name in beside.columns} | {name: name for name in beside.columns}
-    if isinstance(asked, str):
-        asked = [asked] if asked in known or asked.strip().casefold() in known else asked.split(PAIR)
-    if not isinstance(asked, Sequence) or not asked:
-        raise InputError(f"Name the column that holds the core or site, not {asked!r}.")
-    columns = [known.get(name, known.get(str(name).strip().casefold())) for name in asked]
-    if None in columns:
-        raise InputError(
-            f"There is no column {asked[columns.index(None)]!r} to take the core from. Beside the classes "
-            f"are: {listing(beside.columns, 20) or 'none'}."
-        )
-    return [str(column) for column in columns]
-
-
 def _combined(beside: pd.DataFrame, columns: list[str]) -> pd.Series:
     """Site "U1" and hole "A" are the core "U1 A"."""
     if len(columns) == 1:
@@ -138,20 +139,22 @@ def _guess(
     labels = [name for name, column in beside.items() if _holds_labels(column)]
     named = [name for name in labels if names_a_core(name)]
     heading = unique([*map(str, beside.columns), "Core"])[-1]
-    if columns := _by_header(beside, named, positions, file_column):
+    if columns := _hole(beside, labels) or _by_header(beside, named, positions, file_column):
         core = _combined(beside, columns)
         if columns != [file_column]:
             return core, _found(core, f"named by {core.name!r}")
         # Figures and second tables call a core "LK2", not "LK2.csv".
         stems = core.str.replace(r"\.[A-Za-z]\w{1,3}$", "", regex=True).rename(heading)
         core = stems if stems.nunique() == core.nunique() else core
-        return core, _found(core, "one in each file")
+        return core, _found(core, f"one in each {str(file_column).split()[0].lower()}")
     if positions is None or not np.isfinite(positions).all():
         return None, ""
     if (np.diff(positions) > 0).all():  # nothing to explain, and a long core is slow to search
         return None, ""
     check = " If they are one core, set the core to none."
-    others = [name for name in labels if name not in named and not _RUN.within(str(name))]
+    others = [
+        name for name in labels if name not in named and not (_RUN.within(name) or _SECTION.make_up(name))
+    ]
     for name in sorted(others, key=lambda name: beside[name].nunique()):
         if _explains(beside[name], positions, data.matrix):
             return beside[name], Doubt(
@@ -166,6 +169,13 @@ def _guess(
         core = pd.Series(names[stretches], beside.index, name=heading)
         return core, Doubt(_found(core, "since the depths start again") + check)
     return None, ""
+
+
+def _hole(beside: pd.DataFrame, labels: list[str]) -> list[str]:
+    """In a drilling table the cores and sections are pieces of a hole, which goes by its site and letter."""
+    places = [name for name in labels if _HOLE.make_up(name)]
+    pieces = any(_SECTION.make_up(name) for name in beside) and any(_DRIVE.make_up(name) for name in beside)
+    return places if pieces and any(plain(name) != "site" for name in places) else []
 
 
 def _holds_labels(column: pd.Series) -> bool:
@@ -184,11 +194,13 @@ def _by_header(
     counts = {name: beside[name].nunique() for name in named}
     several = sorted((name for name in named if 1 < counts[name] < len(beside)), key=counts.__getitem__)
     single = [name for name in named if counts[name] == 1]
+    sheets = [name for name in beside if name == file_column == "Sheet" and not beside[name].is_unique]
     if positions is None:
-        return sorted(several, key=lambda name: not _CORE.within(name))[:1] or single[:1]
+        return sorted(several, key=lambda name: not _CORE.within(name))[:1] or sheets or single[:1]
     chosen: list[str] = []
     for name in [*several, *([file_column] if file_column and file_column in beside else [])]:
         drives = not _PLACE.within(name) and (name == file_column or bool(single) or counts[name] > 2)
+        drives = drives and name not in sheets
         if (not chosen and not drives) or _overlap(beside, chosen, name, positions):
             finer = not chosen or beside.groupby(name)[chosen].nunique().max().max() == 1
             chosen = [name] if finer else [*chosen, name]
@@ -251,16 +263,10 @@ def _stretches(positions: Floats) -> Ints | None:
     return stretches if back.any() and depths.min() >= _FEWEST_DEPTHS else None
 
 
-def _common_start(names: list[str]) -> str:
-    first, last = min(names), max(names)
-    return first[: next((at for at, letter in enumerate(first) if letter != last[at]), len(first))]
-
-
 def _stretch_names(samples: pd.Index, stretches: Ints) -> list[str]:
     """What the names of each stretch begin with, if that tells the stretches apart."""
-    starts = [
-        _common_start(list(map(str, samples[stretches == stretch]))) for stretch in range(stretches[-1] + 1)
-    ]
+    groups = (list(map(str, samples[stretches == stretch])) for stretch in range(stretches[-1] + 1))
+    starts = map(commonprefix, groups)
     names = [re.sub(r"[\s_./-]+\d*$", "", start) for start in starts]
     if all(re.search(r"[^\W\d]", plain(name)) for name in names) and len(set(names)) == len(names):
         return names

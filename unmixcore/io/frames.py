@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from unmixcore.compositions import compositions
-from unmixcore.dataset import Dataset
-from unmixcore.errors import InputError
+from unmixcore.base.errors import InputError
+from unmixcore.data.compositions import compositions
+from unmixcore.data.dataset import Dataset
 from unmixcore.io.assembly import dataset_of
-from unmixcore.io.cells.grid import Grid, filled_cells, grid_of
+from unmixcore.io.cells.grid import Grid, grid_of_frame
 from unmixcore.io.cells.numbers import to_text
 from unmixcore.io.classes.faults import summary
 from unmixcore.io.layout.evidence import leans_geometric
@@ -37,7 +37,7 @@ def as_dataset(table: Any) -> Dataset:
 def _read_frame(frame: pd.DataFrame) -> Dataset:
     options, guesses = ReadOptions(orientation="rows", unit="um" if _is_ours(frame) else None), Guesses()
     indexed = any(name is not None for name in frame.index.names)
-    grid = _grid_of(frame.reset_index(allow_duplicates=True) if indexed else frame, frame.index)
+    grid = _FrameGrid(**vars(grid_of_frame(frame, indexed)), index=frame.index)
     with np.errstate(all="ignore"):
         content = content_of(tables_in(grid, options), "The table", "data", [], options, guesses)
         if guesses.faults:
@@ -72,23 +72,3 @@ class _FrameGrid(Grid):
 
     def column_name(self, column: int) -> str:
         return f"column {self.text(0, column)!r}"
-
-
-def _grid_of(frame: pd.DataFrame, index: pd.Index) -> Grid:
-    """The header as the first row. Columns of numbers are taken whole, not cell by cell."""
-    headers = [name[-1] if isinstance(name, tuple) else name for name in frame.columns]
-    head = grid_of([[name if isinstance(name, int | float) else str(name) for name in headers]])
-    cells = frame.to_numpy(dtype=object, na_value=None)
-    numbers = np.full(frame.shape, np.nan)
-    for at, (_, column) in enumerate(frame.items()):
-        if column.dtype.kind in "fiu":
-            numbers[:, at] = column.to_numpy(dtype=np.float64, na_value=np.nan)
-        else:
-            numbers[:, at] = grid_of([cells[:, at].tolist()]).numbers[0]
-    numbers[np.isinf(numbers)] = np.nan
-    return _FrameGrid(
-        np.vstack([head.cells, cells]),
-        np.vstack([head.numbers, numbers]),
-        np.vstack([head.filled, filled_cells(cells, numbers)]),
-        index=index,
-    )

@@ -1,6 +1,6 @@
 """How much the reader takes."""
 
-from unmixcore.errors import InputError
+from unmixcore.base.errors import InputError
 
 MAX_BYTES = 200 * 2**20
 MAX_SAMPLES = 100_000

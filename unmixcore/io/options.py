@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, fields
 from typing import Any, Self
 
-from unmixcore.errors import InputError
+from unmixcore.base.errors import InputError
 from unmixcore.io.pointing.excerpt import Excerpt, Places
 
 CHOICES: dict[str, tuple[str, ...]] = {
@@ -26,7 +26,7 @@ _IF_TRUE = {"cumulative": "yes", "density": "log"}
 class ReadOptions:
     """The keywords of `read`. None leaves the choice to the reader."""
 
-    sheet: str | int | None = None
+    sheet: str | int | list[str | int] | None = None
     orientation: str | None = None
     classes: str | list[str] | None = None
     unit: str | None = None
@@ -69,8 +69,11 @@ class ReadOptions:
         for name in given.keys() & {"amounts", "ignore", "depth_unit", "age_unit", "encoding"}:
             if not isinstance(given[name], str):
                 raise InputError(f"Give {name} as text, not as {given[name]!r}.")
-        for name in given.keys() & {"classes", "sizes"}:
-            given[name] = given[name] if isinstance(given[name], str) else list(given[name])
+        for name in given.keys() & {"classes", "sizes", "sheet"}:
+            several = isinstance(given[name], Iterable) and not isinstance(given[name], str)
+            given[name] = list(given[name]) if several else given[name]
+        if given.get("sheet") == []:
+            raise InputError('Name at least one sheet, or give sheet="all".')
         for name in given.keys() & SAMPLE_ROLES:
             if type(given[name]) is int:
                 given[name] = f"row {given[name]}"

@@ -1,21 +1,21 @@
 """`read`: files in, a Dataset out. Each step is a folder or module: cells, layout, classes, assembly."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from unmixcore.dataset import Dataset
-from unmixcore.errors import InputError
-from unmixcore.io import vocabulary
+from unmixcore.base.errors import InputError
+from unmixcore.data.dataset import Dataset
 from unmixcore.io.assembly import Content, dataset_of, refuse_faults
-from unmixcore.io.cells.grid import Book, Grid, Source, open_book
+from unmixcore.io.cells.grid import Source, open_book
 from unmixcore.io.classes.curves import curves_of
 from unmixcore.io.layout.raw_table import Table
-from unmixcore.io.layout.search import POINT_AT_IT, tables_in
-from unmixcore.io.options import Doubt, Guesses, ReadError, ReadOptions
+from unmixcore.io.layout.search import POINT_AT_IT
+from unmixcore.io.layout.sheets import chosen_sheets
+from unmixcore.io.options import Guesses, ReadError, ReadOptions
 from unmixcore.io.pointing.excerpt import Excerpt, Places
 from unmixcore.io.pointing.layouts import layout_of, with_layout
 
@@ -58,8 +58,9 @@ def read(source: Source | Sequence[Source], **options: Any) -> Dataset:
     source : path, bytes, open file, or a list of them
         Text or a workbook. Several files make one data set.
     **options
-        sheet : str or int
-            A workbook's sheet, by name or by position from 0.
+        sheet : str, int or list
+            A workbook's sheet, by name or by position from 0. A list of them, or "all", reads several as
+            one data set: a core or a sample from each.
         orientation : {"rows", "columns", "long"}
             Where the samples are.
         header : int, str or False
@@ -143,7 +144,7 @@ def read_with_guesses(source: Source | Sequence[Source], **options: Any) -> Read
         if not sources:
             raise InputError("No file was given. Choose at least one.")
         with np.errstate(all="ignore"):  # cells may hold any number; what is not finite is tested for
-            files = [_content_of(one, settings, guesses, len(sources) > 1) for one in sources]
+            files = [own for one in sources for own in _contents_of(one, settings, guesses, len(sources) > 1)]
             parts = [part for file in files for part in file.parts]
             kept, found = sum(len(part.values) for part in parts), sum(part.found for part in parts)
             refuse_faults(guesses.faults, settings, kept, found)
@@ -154,40 +155,37 @@ def read_with_guesses(source: Source | Sequence[Source], **options: Any) -> Read
         raise ReadError(_NO_SENSE, guesses) from error
 
 
-def _content_of(source: Source, options: ReadOptions, guesses: Guesses, among_others: bool) -> Content:
+def _contents_of(source: Source, options: ReadOptions, guesses: Guesses, among_others: bool) -> list[Content]:
+    """One for each sheet that is read. `guesses` are those of the first of all, or of one that fails."""
     book = open_book(source, encoding=options.encoding, separator=options.separator, decimal=options.decimal)
-    own, failed = Guesses(sheets=book.sheet_names), True
-    try:
-        grid, tables = _first_with_data(book, options, own)
-        notes = list(grid.notes)
-        if len(book.sheet_names) > 1:
-            others = vocabulary.listing(name for name in book.sheet_names if name != grid.sheet)
-            note = f"Read the sheet {grid.sheet!r}, and not {others}."
-            if (
-                options.sheet is None
-                and sum(len(table.values) for table in tables) == 1
-                and len(book.sheet_names) > 3
-            ):
-                note = Doubt(
-                    f"{note} If each sheet holds one sample, save each as a file and choose them together."
+    guesses.sheets = guesses.sheets or book.sheet_names
+    sheets, stem = chosen_sheets(book, options), Path(book.name).stem if book.named else "data"
+    contents = []
+    for sheet in sheets:
+        own, failed = Guesses(sheet=sheet.grid.sheet, sheets=book.sheet_names), True
+        place = f"{book.name}, sheet {sheet.name!r}" if len(book.sheet_names) > 1 else book.name
+        try:
+            if sheet.refusal is not None:
+                raise sheet.refusal
+            content = content_of(
+                sheet.tables, book.name, stem, [*sheet.grid.notes, *sheet.notes], options, own
+            )
+            name = f"{stem} {sheet.name}" if among_others else sheet.name
+            contents.append(replace(content, name=name, is_a_sheet=True) if len(sheets) > 1 else content)
+            failed = False
+        except InputError as error:
+            known = book.name in str(error) or (place == book.name and not book.named)
+            raise InputError(str(error) if known else f"{place}: {error}") from error.__cause__
+        finally:
+            placed = [f"{place}, {fault}" for fault in own.faults]
+            own.faults = guesses.faults + (placed if among_others or len(sheets) > 1 else own.faults)
+            if guesses.excerpt is None or failed:
+                own.excerpt = Excerpt.of(
+                    sheet.grid.cells, sheet.tables[0].grid.turned if sheet.tables else None
                 )
-            notes += [note, *book.unread.values()]
-        stem = Path(book.name).stem if book.named else "data"
-        content, failed = content_of(tables, book.name, stem, notes, options, own), False
-        return content
-    except InputError as error:
-        if book.name in str(error):
-            raise
-        sheet = f", sheet {own.sheet!r}" if len(book.sheet_names) > 1 and own.sheet else ""
-        raise InputError(
-            f"{book.name}{sheet}: {error}" if book.named or sheet else str(error)
-        ) from error.__cause__
-    finally:
-        faults = guesses.faults + [f"{book.name}, {fault}" if among_others else fault for fault in own.faults]
-        if guesses.excerpt is None or failed:
-            for guess in fields(Guesses):
-                setattr(guesses, guess.name, getattr(own, guess.name))
-        guesses.faults = faults
+                vars(guesses).update(vars(own))
+            guesses.faults = own.faults
+    return contents
 
 
 def content_of(
@@ -212,31 +210,3 @@ def content_of(
         largest.grid.decimal,
         interleaved=not largest.grid.turned and len(tables) > 1,
     )
-
-
-def _first_with_data(book: Book, options: ReadOptions, guesses: Guesses) -> tuple[Grid, list[Table]]:
-    """A sheet that may be no composition, or that holds only sand, silt and clay, yields to a later one."""
-    fallback: tuple[Grid, list[Table]] | None = None
-    refusal: tuple[Grid, Exception] | None = None
-    for grid in book.grids(options.sheet):
-        try:
-            tables = tables_in(grid, options)
-        except Exception as error:
-            if refusal is None or np.isfinite(grid.numbers).sum() > np.isfinite(refusal[0].numbers).sum():
-                refusal = grid, error
-            continue
-        doubted = any(isinstance(note, Doubt) for note in tables[0].notes)
-        sure = tables[0].labels is not None or not (
-            doubted or all(map(vocabulary.TEXTURE.within, tables[0].headers))
-        )
-        fallback = (grid, tables) if sure or fallback is None else fallback
-        if sure:
-            break
-    shown = (fallback or refusal or (grid,))[0]
-    guesses.sheet = shown.sheet
-    guesses.excerpt = Excerpt.of(shown.cells, fallback[1][0].grid.turned if fallback else None)
-    if fallback is not None:
-        return fallback
-    if refusal and book.unread and isinstance(refusal[1], InputError):
-        raise InputError(f'{refusal[1]} {" ".join(book.unread.values())} (sheet="{next(iter(book.unread))}")')
-    raise refusal[1] if refusal else InputError("It is empty.")

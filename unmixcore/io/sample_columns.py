@@ -1,17 +1,17 @@
 """Which of the columns beside the classes name the samples and give their depth and age."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from unmixcore.aliases import Floats, Ints
-from unmixcore.errors import InputError
+from unmixcore.base.aliases import Floats, Ints
+from unmixcore.base.errors import InputError
 from unmixcore.io import vocabulary
 from unmixcore.io.cells.numbers import is_missing, to_number, to_numbers
-from unmixcore.io.cores import names_a_core
 from unmixcore.io.options import Question
 from unmixcore.io.pointing.excerpt import Places
 from unmixcore.io.pointing.spans import PAIR, line_in
@@ -19,6 +19,7 @@ from unmixcore.io.pointing.spans import PAIR, line_in
 _LEVEL = re.compile(r"(-?\d+(?:[.,]\d+)?)\s*(?:(?:-|–|to)\s*(\d+(?:[.,]\d+)?))?\s*(mm|cm|m|ft)?")
 _LENGTH_ALONE = re.compile(r"cm|(core )?position (mm|cm|m)")  # the latter is a core scanner's
 _UNNAMED = re.compile(r"(Column [A-Z]+|Row \d+|Unnamed: \d+)")
+_POSITION = re.compile(r"(.+?)\s*(?:[°º]\s*([\d.,]+)\s*['′]?\s*)?(°|°?\s*[NSEW])")
 _DOUBTED = re.compile(r"(?:ca?\.?|~|≈)\s*(.+)|(.+?)\s*[?*]+")
 
 
@@ -39,12 +40,20 @@ class Axis:
 
 def column_named(metadata: pd.DataFrame, name: object, role: str) -> str:
     for column in sorted(metadata.columns, key=lambda column: column != name):
-        if column.casefold() == str(name).strip().casefold():
+        if str(column).casefold() == str(name).strip().casefold():
             return str(column)
     offered = vocabulary.listing(metadata.columns, 20) or "none"
-    raise InputError(
-        f"There is no column {name!r} to take the {role} from. Beside the classes are: {offered}."
-    )
+    raise InputError(f"There is no column {name!r} to take the {role} from. There are: {offered}.")
+
+
+def columns_asked(metadata: pd.DataFrame, asked: object, role: str) -> list[str]:
+    """From a header, from two that are joined by PAIR, or from a list of them."""
+    if isinstance(asked, str):
+        is_one = asked.strip().casefold() in (str(name).casefold() for name in metadata.columns)
+        asked = [asked] if is_one else asked.split(PAIR)
+    if not isinstance(asked, Sequence) or not asked:
+        raise InputError(f"Name the column that holds the {role}, not {asked!r}.")
+    return [column_named(metadata, name, role) for name in asked]
 
 
 def at_places(asked: Any, metadata: pd.DataFrame, places: Places | None) -> Any:
@@ -57,18 +66,6 @@ def at_places(asked: Any, metadata: pd.DataFrame, places: Places | None) -> Any:
         part if part.casefold() in headers else named.get(line_in(part) or (False, -1), part)
         for part in asked.split(PAIR)
     )
-
-
-def filled_down(metadata: pd.DataFrame, notes: list[str], asked: object = None) -> None:
-    """A core that is named only beside its first sample, as a merged cell is once it is saved as text."""
-    for name in metadata.columns:
-        if not (name == asked or names_a_core(name)):
-            continue
-        cells = metadata[name]
-        given = cells[cells != ""]
-        if len(cells) > 1 and cells.iloc[0] and 2 * len(given) <= len(cells) and given.is_unique:
-            metadata[name] = cells.where(cells != "").ffill()
-            notes.append(f"Each name under {name!r} was taken to hold until the next.")
 
 
 def naming_columns(metadata: pd.DataFrame, decimal: str) -> list[str]:
@@ -94,6 +91,7 @@ def id_column(metadata: pd.DataFrame, decimal: str) -> str | None:
         textual = np.mean([np.isnan(to_number(cell, decimal)) for cell in cells[:50]]) > 0.5
         dated = re.match(r"\d{1,4}[-/.]\d\d?[-/.]\d{2,4}|\d\d?:\d\d", cells[0])
         measure = all(map(_is_measure, cells[:3])) or vocabulary.AMOUNT.make_up(name)
+        measure |= all(map(vocabulary.DESCRIPTION.make_up, cells[:5]))
         if dated or measure or vocabulary.DEPTH.within(name) or vocabulary.AGE.within(name):
             continue
         headed = 2 * vocabulary.SAMPLE.within(name) + 1.5 * vocabulary.NAME.within(name)
@@ -110,7 +108,7 @@ def id_column(metadata: pd.DataFrame, decimal: str) -> str | None:
                 not textual
                 and not headed
                 and vocabulary.describes_sample(name)
-                and not vocabulary.NUMBER.within(name)
+                and not (vocabulary.NUMBER.within(name) or vocabulary.STATION.make_up(name))
             ):
                 continue  # a latitude or a weight differs for each sample too
         elif vocabulary.SIZE.within(name) and place == metadata.shape[1] - 1 and not headed:
@@ -133,8 +131,7 @@ def axis_of(
     if asked is False:
         return None
     if isinstance(asked, str):
-        parts = [asked] if asked in metadata.columns else asked.split(PAIR)
-        return _axis(metadata, [column_named(metadata, part, role) for part in parts], role, decimal)
+        return _axis(metadata, columns_asked(metadata, asked, role), role, decimal)
     axes = [_axis(metadata, columns, role, decimal) for columns in _candidates(metadata, role)]
     axes = [axis for axis in axes if np.isfinite(axis.values).any()]
     for axis in sorted(axes, key=lambda axis: _is_within_sections(axis, axes)):
@@ -193,12 +190,20 @@ def _candidates(metadata: pd.DataFrame, role: str) -> list[list[str]]:
     single = sorted(
         (n for n in names if n not in tops + bottoms), key=lambda name: not vocabulary.MIDDLE.within(name)
     )
-    found = [[name] for name in single] + [[a, b] for a, b in zip(tops, bottoms, strict=False) if a != b]
+    found = [[name] for name in single] + [
+        [top, bottom] for top in tops for bottom in bottoms if top != bottom and _scale(top) == _scale(bottom)
+    ]
     found += [[name] for name in tops + bottoms]
     if role == "depth":  # samples named "12 cm"
         found += [[name] for name in metadata.columns[:2] if _are_levels(metadata[name].iloc[:9].tolist())]
     # One value for all samples, such as the depth of the lake, orders nothing.
     return sorted(found, key=lambda columns: metadata[columns[0]].nunique() == 1)
+
+
+def _scale(header: str) -> set[str]:
+    """Only a top and a bottom that are measured alike have a middle: not one in CSF-A and one in CSF-B."""
+    scale = re.findall(r"\b(?:c?csf(?: [a-d]\b)?|mbsf|mcd|offset)", vocabulary.plain(header))
+    return set(scale)
 
 
 def _are_levels(cells: list[str]) -> bool:
@@ -208,7 +213,7 @@ def _are_levels(cells: list[str]) -> bool:
 
 
 def _axis(metadata: pd.DataFrame, columns: list[str], role: str, decimal: str) -> Axis:
-    values = np.mean([_levels(metadata[name].tolist(), decimal) for name in columns], axis=0)
+    values = np.mean([coordinates(metadata[name].tolist(), decimal) for name in columns], axis=0)
     label = columns[0]
     if (
         len(columns) > 1
@@ -229,21 +234,24 @@ def _axis(metadata: pd.DataFrame, columns: list[str], role: str, decimal: str) -
     return Axis(values, label, PAIR.join(columns))
 
 
-def _levels(cells: list[str], decimal: str) -> Floats:
+def coordinates(cells: list[str], decimal: str) -> Floats:
+    """Depths, ages or positions. NaN where a cell holds none."""
     values = to_numbers(cells, decimal)
     odd = np.flatnonzero(~(values > -999))
-    values[odd] = [_level(cells[at], decimal) for at in odd.tolist()]
+    values[odd] = [_coordinate(cells[at], decimal) for at in odd.tolist()]
     return values
 
 
-def _level(cell: str, decimal: str) -> float:
-    """A number, "12 cm", "ca. 12", or the middle of "10-12"."""
-    if not (cell[:1].isdigit() and cell[-1:].isdigit()) and (doubted := _DOUBTED.fullmatch(cell)):
+def _coordinate(cell: str, decimal: str) -> float:
+    """A number, "12 cm", "ca. 12", the middle of "10-12", or a position such as 58.5°S or 58°30'S."""
+    if doubted := _DOUBTED.fullmatch(cell):
         cell = doubted[1] or doubted[2]
-    value = to_number(cell, decimal)
-    if value == value or not (match := _LEVEL.fullmatch(cell)):
-        return np.nan if value <= -999 and value in vocabulary.MISSING_CODES else value
-    return (to_number(match[1], decimal) + to_number(match[2] or match[1], decimal)) / 2
+    if match := _LEVEL.fullmatch(cell) if np.isnan(value := to_number(cell, decimal)) else None:
+        return (to_number(match[1], decimal) + to_number(match[2] or match[1], decimal)) / 2
+    if match := _POSITION.fullmatch(cell):
+        degrees, minutes = to_number(match[1], decimal), to_number(match[2] or "0", decimal)
+        return (degrees + np.copysign(minutes / 60, degrees)) * (-1 if match[3][-1] in "SW" else 1)
+    return np.nan if value <= -999 and value in vocabulary.MISSING_CODES else value
 
 
 def typed(metadata: pd.DataFrame, decimal: str) -> pd.DataFrame:
@@ -252,14 +260,9 @@ def typed(metadata: pd.DataFrame, decimal: str) -> pd.DataFrame:
     for name in metadata.columns:
         codes, cells = pd.factorize(metadata[name])
         numbers = np.array([to_number(cell, decimal) for cell in cells.tolist()])
-        texts = (
-            cell for cell, number in zip(cells.tolist(), numbers.tolist(), strict=True) if number != number
-        )
-        if (
-            not all(map(is_missing, texts))
-            or np.isnan(numbers).all()
-            or any(re.match(r"0\d", c) for c in cells[:50])
-        ):
+        words = cells[np.isnan(numbers)].tolist()
+        coded = any(re.match(r"0\d", cell) for cell in cells[:50])
+        if coded or len(words) == len(cells) or not all(map(is_missing, words)):
             columns[name] = metadata[name].astype(str)
         else:
             whole = bool((np.abs(numbers) < 2**53).all() and (numbers % 1 == 0).all())

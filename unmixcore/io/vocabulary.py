@@ -64,6 +64,9 @@ STATISTIC = Words(
     r" mz mittelwert sortierung schiefe moyenne specific\ssurface\sarea obscuration residual"
 )
 MEDIAN = Words(r"median\w* d\s?[xv]?\s?(50|0\s5)")
+AVERAGE_SIZE = Words(r"median\w* d\s?[xv]?\s?(50|0\s5) mean mz d\s4\s3 mittelwert moyenne")
+WEIGHING = Words(r"beakers? tare tara crucibles? gross brutto becher\w* tiegel")
+NO_SIZE = Words(r"beakers? crucibles? tins? dish becher\w* shape b\sl spht\d? symm\d? spheric\w+")
 PERCENTILE = Words(r"percentiles? quantiles? d[xvn]? x\d0")
 FINES = Words(r"mud fines? silt clay pelite? ton schluff argiles? limons?")
 GROUP = Words(
@@ -76,7 +79,7 @@ NO_AMOUNT = Words(
 )
 SHAPE = Words(
     r"spht\d? symm\d? b\sl\d? w\sl\d? pdn conv\d? sigma\s?v?\d? spheric\w+ symmetry convexity aspect"
-    r" circularity roundness rdns\w* trans\d? elongation shape particles x(fe|ma|c)\s?\d?"
+    r" circularity roundness rundheit symmetrie rdns\w* trans\d? elongation shape particles x(fe|ma|c)\s?\d?"
 )
 MEASURE = Words(
     r"[pq]\s?3(lg)? 1 % < > \+ diff cum cumul\w+ vol volume weight wt mass retained passing percent\w* finer"
@@ -87,13 +90,16 @@ TARE = Words(r"tare sieves? empty gross dish soil sample sediment and with of \+
 DENSITY = Words(r"density dens dichte densite q3lg d?logd? dlnd?")
 WITHIN_SECTION = Words(r"sections? sect? offset interval drive segment tube liner slice")
 TEXTURE = Words(r"clay silt sand gravel mud ton schluff kies argile limon sable")
+DESCRIPTION = Words(r"very slightly fine medium coarse (clay|silt|sand|gravel|mud)(e?y|ly|dy)?")
+UNIT = Words(r"units? einheit unite unidad")
+STATION = Words(r"stations? stn")
 TOTAL = Words(r"totals? totale sums? summe somme suma gesamt\w*")
 SUMMARY = Words(
     r"totals? sums? summe somme suma gesamt mean average avg mittel(wert)? moyenne media promedio median"
     r" min(imum)? max(imum)? sd stdev std dev standard deviation rsd grand overall of all samples"
 )
 DEPTH = Words(
-    r"depths? \w*tiefe teufe prof profond\w+ profund\w+ diepte djup dybde глубина c?mbsf c?mblf mcd"
+    r"depths? \w*tiefe teufe prof profond\w+ profund\w+ diepte djup dybde глубина c?mbsf c?mblf mcd c?csf"
     r" głebokosc hloubka derinlik melyseg syvyys βαθοσ kedalaman \w*深度 深さ 깊이 심도"
 )
 NOT_CORE_DEPTH = Words(r"water wasser\w* bathy\w* eau agua secchi units? error err sd")
@@ -129,6 +135,10 @@ _ELEMENT = re.compile(
     r"|S[bceimnr]?|T[abehilm]|U|V|W|Yb?|Z[nr])(?:[\s_(\[-].*)?"
 )
 _NOT_OF_AN_ELEMENT = re.compile(r"(?i:inc|coh|ratio)|/\s?[A-Z]")
+_TRACE = re.compile(
+    r"[<≤].*|(below\W*)?(lod|loq|dl|mdl|detection(\W*limit)?)|b\.?d\.?l?\.?|blo[dq]|blq|n\.?d\.?|"
+    r"not\W*detected|tr\.?|traces?"
+)
 _PLACEHOLDER = re.compile(r"(v|x|var|col(umn)?|field|unnamed|spalte|colonne)?[\s.:_]*\d+", re.IGNORECASE)
 
 
@@ -145,6 +155,11 @@ def names_a_substance(header: str) -> bool:
 def is_placeholder(header: str) -> bool:
     """Such as V2 or "Unnamed: 3", which programs write for a column that has no name."""
     return _PLACEHOLDER.fullmatch(header) is not None
+
+
+def is_a_trace(cell: str) -> bool:
+    """Whether it says that there was too little to measure."""
+    return _TRACE.fullmatch(cell.lower()) is not None
 
 
 def unit_in(text: str) -> str | None:

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from unmixcore.aliases import Floats
+from unmixcore.base.aliases import Floats
 from unmixcore.measures.matching import match, mean_angle
 from unmixcore.methods.hals import HalsNmf
 from unmixcore.numerics.closure import close
 from unmixcore.numerics.hals_sweeps import descend
 from unmixcore.numerics.least_squares import fcls
-from unmixcore.result import Result
+from unmixcore.results.result import Result
 from unmixcore.synthetic import Mixture, mix, peak, random_abundances
 
 SWEEPS = (0, 1, 2, 3, 4, 5, 6, 8, 10, 15, 20, 30, 50)

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from unmixcore.aliases import Floats
-from unmixcore.dataset import Dataset
+from unmixcore.base.aliases import Floats
+from unmixcore.data.dataset import Dataset
 from unmixcore.methods.emma import Emma
 from unmixcore.numerics.least_squares import nnls
-from unmixcore.result import Result
+from unmixcore.results.result import Result
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, replace
 
-from unmixcore.fitting import unmix
 from unmixcore.measures.matching import mean_angle
+from unmixcore.methods.fitting import unmix
 from unmixcore.synthetic import Mixture, random_mixture
 
 MOST_MIXING = 80

@@ -5,12 +5,12 @@ from typing import cast
 
 import numpy as np
 
-from unmixcore.aliases import Progress
-from unmixcore.fitting import unmix
+from unmixcore.base.aliases import Progress
 from unmixcore.measures.convergence import Verdict, rhat
 from unmixcore.measures.traces import Traces
 from unmixcore.methods.bayes.recording import ABUNDANCES, END_MEMBERS, LOG_POSTERIOR, NOISE
 from unmixcore.methods.bayes.result import BayesResult
+from unmixcore.methods.fitting import unmix
 from unmixcore.synthetic import mix, peak, random_abundances
 
 CHAINS = 4

@@ -13,7 +13,7 @@ import pandas as pd
 from scipy import fft
 from scipy.special import ndtri
 
-from unmixcore.aliases import Floats
+from unmixcore.base.aliases import Floats
 
 RHAT_LIMIT = 1.05
 ESS_LIMIT = 100

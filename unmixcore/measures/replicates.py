@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from unmixcore.aliases import Floats, Ints
+from unmixcore.base.aliases import Floats, Ints
 
 # Runs of one sample differ far less than two samples do. In a sandy soil, a few coarse grains in the
 # beam still move up to a tenth of the curve from one run to the next.

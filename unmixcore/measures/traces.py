@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from unmixcore.aliases import Floats
+from unmixcore.base.aliases import Floats
 
 Picks = Mapping[str, tuple[str, tuple[int, ...]]]
 """{label: (series, index)}, such as {"EM1 at 63 µm": ("end_members", (0, 41))}."""

@@ -1,25 +1,31 @@
-"""The mean of all the end members that the data allow, each weighted by the evidence for it."""
+"""The posterior mean of the normal compositional model. `methods.compositional` has the equations."""
+
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from unmixcore.aliases import Floats
-from unmixcore.measures.matching import mean_angle
-from unmixcore.methods.base import Solution
-from unmixcore.methods.natural.estimate import Estimate
-from unmixcore.methods.natural.estimator import VaryingUnmixer, variation_notes
-from unmixcore.methods.natural.simplices import ALL_EVIDENCE
-from unmixcore.methods.support.extremes import Extremes, range_warning
+from unmixcore.base.aliases import Floats
+from unmixcore.data.dataset import Dataset
+from unmixcore.methods.base import Solution, Unmixer
+from unmixcore.methods.compositional.estimate import estimate
+from unmixcore.methods.compositional.sample_curves import sample_curves, spreads_in_percent
+from unmixcore.methods.compositional.space import SizeAxis
+from unmixcore.methods.support.extremes import OPEN_WARNING
+from unmixcore.numerics.seeds import Seed
 
-# Where tightest and purest lie this far apart, the answer owes more to assumptions than to the samples.
-_OPEN_DEGREES = 10.0
+_SPREADS = ("shift of size (%)", "change of width (%)", "change of shape (%)")
+_NOTABLE_PERCENT = 2.0
+# With draws this far from their mean, an end member is often 8° off, which changes its interpretation.
+_OPEN_DEGREES = 5.0
 
 
-class Auto(VaryingUnmixer):
-    """End members that may vary a little from sample to sample, placed by all the evidence.
+class Auto(Unmixer):
+    """End members that vary from sample to sample: each is a mean curve with a spread around it.
 
-    Every simplex that encloses the samples fits them equally well. This estimate is their mean, weighted
-    by how the samples are spread in each, by whether its curves are positive and shaped like sediments,
-    and by whether the sources' variation follows them.
+    The spreads are learnt from the data, and weigh the classes of each sample. Every simplex that encloses
+    the samples fits them equally well, so the answer is their mean, weighted by how the samples lie in each
+    and by whether its curves are positive and shaped like sediments.
 
     Parameters
     ----------
@@ -37,27 +43,56 @@ class Auto(VaryingUnmixer):
     array([  4.,  37., 214.])
     """
 
-    def _solve(self, data: Floats, sizes_um: Floats | None) -> Solution:
-        found = self._estimate(data, sizes_um, ALL_EVIDENCE)
-        abundances = found.abundances(data[:, self._ascending])
-        if self._has_modes:
-            self._curves = self._follow(data, found.end_members, abundances, found.scatter())
-        solution = Solution(found.end_members[:, self._as_given], abundances)
-        solution.notes = [_assumption(found), *variation_notes(found)]
+    def __init__(self, n_components: int = 3, random_state: Seed = 0) -> None:
+        self.n_components = n_components
+        self.random_state = random_state
 
-        ends = Extremes(found.fit.data, self.n_components)
-        angles = [mean_angle(end, found.end_members) for end in (ends.tightest, ends.purest)]
-        nearer = ("tightest", "purest")[int(np.argmin(angles))]
-        solution.details = {"choice": nearer, "range_angle": ends.range_angle}
-        solution.warnings += range_warning(ends.range_angle, _OPEN_DEGREES)
+    def _solve(self, data: Floats, sizes_um: Floats | None) -> Solution:
+        self._ascending = np.arange(data.shape[1]) if sizes_um is None else np.argsort(sizes_um)
+        self._as_given, data = np.argsort(self._ascending), data[:, self._ascending]
+        axis = SizeAxis.of(data, None if sizes_um is None else sizes_um[self._ascending], self.edges_um_)
+        self.estimate_ = found = estimate(data, axis, self.n_components, self.seed_)
+        abundances, self._spreads = found.abundances(data), spreads_in_percent(found)
+        self._curves = sample_curves(found, data, abundances)
+
+        solution, angles = Solution(found.end_members[:, self._as_given], abundances), found.spread_degrees
+        solution.notes = [self._assumption(), self._variation_note()]
+        solution.details = {"choice": "posterior mean", "range_angle": float(2 * angles.mean())}
+        if angles.max() > _OPEN_DEGREES:
+            solution.warnings.append(
+                f"{OPEN_WARNING}, so they rest partly on the method's assumptions: the least certain one is "
+                f"likely to be about {angles.max():.0f}° off. The intervals show how."
+            )
         return solution
 
+    def _assumption(self) -> str:
+        if self.n_components == 1:
+            return "One end member is the typical curve of the samples."
+        shapes = " and that their curves have few peaks" * self.estimate_.plane.axis.is_curve
+        return (
+            "Many sets of end members fit these samples, and this is their weighted mean. The weights assume "
+            f"that the sources rise and fall mostly on their own{shapes}."
+        )
 
-def _assumption(found: Estimate) -> str:
-    if found.fit.count == 1:
-        return "One end member is the typical curve of the samples."
-    shapes = " and that their curves have few peaks" * found.fit.axis.is_curve
-    return (
-        "Many sets of end members fit these samples, and this is their weighted mean. The weights assume "
-        f"that the sources rise and fall mostly on their own{shapes}."
-    )
+    def _variation_note(self) -> str:
+        shift, _, shape = np.median(self._spreads, axis=0)
+        changes = [
+            f"in {what} by about {percent:.0f} %"
+            for what, percent in (("size", shift), ("shape", shape))
+            if percent >= _NOTABLE_PERCENT
+        ]
+        if not changes:
+            return "The end members hardly varied from sample to sample."
+        return f"From sample to sample, a typical end member varied {' and '.join(changes)}, noise included."
+
+    def _abundances(self, data: Floats) -> Floats:
+        return self.estimate_.abundances(data[:, self._ascending])[:, self.order_]
+
+    def result_fields(self, data: Dataset) -> dict[str, Any]:
+        fields = super().result_fields(data)
+        names, rows = fields["abundances"].columns, data.values.index
+        details = {"spreads": pd.DataFrame(self._spreads[self.order_], names, _SPREADS)}
+        if self.sizes_um_ is not None and self.estimate_.plane.axis.is_curve:
+            details["modes_um"] = pd.DataFrame(np.exp(self._curves.log_modes[:, self.order_]), rows, names)
+            details["modes_told"] = pd.DataFrame(self._curves.told[:, self.order_], rows, names)
+        return fields | {"details": fields["details"] | details}

@@ -10,10 +10,10 @@ from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
-from unmixcore.aliases import Floats, Ints
-from unmixcore.compositions import sizes_of
-from unmixcore.dataset import Dataset
-from unmixcore.errors import InputError
+from unmixcore.base.aliases import Floats, Ints
+from unmixcore.base.errors import InputError
+from unmixcore.data.compositions import sizes_of
+from unmixcore.data.dataset import Dataset
 from unmixcore.methods.support.checks import check_count
 from unmixcore.methods.support.estimator_input import (
     checked_samples,
@@ -25,7 +25,8 @@ from unmixcore.numerics.least_squares import fcls
 from unmixcore.numerics.seeds import whole_seed
 from unmixcore.numerics.size_classes import class_edges
 from unmixcore.numerics.threads import one_blas_thread
-from unmixcore.result import Bands, Result, default_names
+from unmixcore.results.bands import Bands
+from unmixcore.results.result import Result, default_names
 
 UNSETTLED = (
     "The fit did not settle. There may be more end members than the data can tell apart: try one fewer."
@@ -160,7 +161,12 @@ class Unmixer(TransformerMixin, BaseEstimator):
         self.seed_ = whole_seed(self.random_state)
         with one_blas_thread():
             self._check_count(data)
-            solution = self._solve(data, self.sizes_um_)
+            try:
+                solution = self._solve(data, self.sizes_um_)
+            except np.linalg.LinAlgError as error:
+                raise InputError(
+                    "These samples differ too little to tell so many end members apart. Ask for fewer."
+                ) from error
             order = self._fine_to_coarse(solution.end_members)
             solution.details = {name: _reordered(detail, order) for name, detail in solution.details.items()}
             self.solution_ = solution

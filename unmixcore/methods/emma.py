@@ -1,5 +1,11 @@
 """End-member modelling analysis (Dietze et al. 2012), in the seven steps of the SOGA pages.
 
+    2. weights     W = (X - h) / (g - h), with h and g each class's quantiles l and 1 - l
+    3. eigenspace  the leading eigenvectors of W'W
+    4. loadings    V, their varimax rotation, each scaled to run from 0 to 1
+    5. scores      M >= 0 that minimises |W - M V|
+    6. rescaling   end members s V (g - h) + h, with s such that each sums to 1; abundances M / s, closed
+
 Step 1, the constant sum, is done on reading; step 7, the goodness of fit, by `Result`.
 """
 
@@ -7,8 +13,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from unmixcore.aliases import Bools, Floats, Ints
-from unmixcore.errors import InputError
+from unmixcore.base.aliases import Bools, Floats, Ints
+from unmixcore.base.errors import InputError
 from unmixcore.io.vocabulary import listing
 from unmixcore.methods.base import Solution, Unmixer
 from unmixcore.numerics.closure import close

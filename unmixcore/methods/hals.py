@@ -1,10 +1,18 @@
-"""HALS-NMF with sum-to-one and minimum-distance constraints (Paterson and Heslop 2015)."""
+"""HALS-NMF with sum-to-one and minimum-distance constraints (Paterson and Heslop 2015).
+
+For samples X, abundances A >= 0 and J end members S >= 0 whose rows sum to 1, it minimises
+
+    |X - A S|^2 + alpha1 |A 1 - 1|^2 + beta2 D(S)
+
+where D grows with the squared distances of the end members from their mean. `numerics.hals_sweeps` has the
+updates, which are the paper's equation 14.
+"""
 
 from collections.abc import Callable
 
 import numpy as np
 
-from unmixcore.aliases import Floats
+from unmixcore.base.aliases import Floats
 from unmixcore.measures.goodness import convexity_error
 from unmixcore.methods.base import UNSETTLED, Solution, Unmixer
 from unmixcore.numerics.closure import close

@@ -1,4 +1,11 @@
-"""End members from a library: abundances only, the best subset, or some held and the rest fitted."""
+"""End members from a library: abundances only, the best subset, or some held and the rest fitted.
+
+For library curves S the abundances are fully constrained least squares (Heinz and Chang 2001):
+
+    minimise |X - A S|^2,    subject to A >= 0 and A 1 = 1
+
+With no count, the subset of k curves is that with the least ln |X - A S|^2 + 0.25 k.
+"""
 
 from itertools import combinations
 from math import comb
@@ -7,9 +14,10 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from unmixcore.aliases import Floats, Ints
-from unmixcore.compositions import compositions, sizes_of
-from unmixcore.errors import InputError
+from unmixcore.base.aliases import Floats, Ints
+from unmixcore.base.errors import InputError
+from unmixcore.data.compositions import compositions, sizes_of
+from unmixcore.data.subsets import evenly_spaced
 from unmixcore.io.frames import as_dataset
 from unmixcore.measures.goodness import largest_mutual_r2
 from unmixcore.measures.matching import match
@@ -21,7 +29,6 @@ from unmixcore.numerics.least_squares import fcls
 from unmixcore.numerics.plane import fit_plane
 from unmixcore.numerics.seeds import Seed
 from unmixcore.sediment.library import read_library
-from unmixcore.subsets import evenly_spaced
 
 # A curve that is no source still soaks up some smooth noise. To be kept it must cut ln(misfit) by this.
 _LEAST_GAIN = 0.25

@@ -1,9 +1,12 @@
-"""Plain non-negative matrix factorisation from scikit-learn (Cichocki and Phan 2009), as a baseline."""
+"""Plain non-negative matrix factorisation from scikit-learn (Cichocki and Phan 2009), as a baseline.
+
+minimise |X - A S|^2,    subject to A >= 0 and S >= 0
+"""
 
 import warnings
 
-from unmixcore.aliases import Floats
-from unmixcore.errors import InputError
+from unmixcore.base.aliases import Floats
+from unmixcore.base.errors import InputError
 from unmixcore.methods.base import UNSETTLED, Solution, Unmixer
 from unmixcore.numerics.closure import close
 from unmixcore.numerics.seeds import Seed

@@ -5,7 +5,7 @@ import numbers
 from dataclasses import dataclass
 from typing import Any
 
-from unmixcore.errors import InputError
+from unmixcore.base.errors import InputError
 from unmixcore.methods.base import Unmixer
 
 
@@ -40,9 +40,10 @@ class Option:
             return
         whole = self.kind is int
         number: Any = value
-        if not isinstance(value, numbers.Integral if whole else numbers.Real) or not (
-            self.low <= number <= self.high
-        ):
+        is_number = isinstance(value, numbers.Integral if whole else numbers.Real) and not isinstance(
+            value, bool
+        )
+        if not (is_number and self.low <= number <= self.high):
             kind = "a whole number" if whole else "a number"
             raise InputError(f"{self.name} must be {kind} from {self.low:g} to {self.high:g}, not {value!r}.")
 

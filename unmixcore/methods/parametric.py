@@ -1,20 +1,25 @@
-"""End members of one peak each, from a family of curves, fitted to the whole data set."""
+"""End members of one peak each, from a family of curves, fitted to the whole data set.
+
+With S(theta) the family's curves summed over each class (Paterson and Heslop 2015),
+
+    minimise |X - A S(theta)|^2,    subject to A >= 0 and A 1 = 1
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from unmixcore.aliases import Floats
-from unmixcore.errors import InputError
+from unmixcore.base.aliases import Floats
+from unmixcore.base.errors import InputError
+from unmixcore.data.subsets import evenly_spaced
 from unmixcore.methods.base import Solution, Unmixer, fine_to_coarse
 from unmixcore.methods.support.extremes import Extremes
 from unmixcore.numerics.peak_curves.families import FAMILIES, Binned
 from unmixcore.numerics.peak_curves.peak_fit import PeakFit, fit_peaks, start_from
 from unmixcore.numerics.seeds import Seed
 from unmixcore.numerics.simplex.max_volume import standard_errors
-from unmixcore.result import default_names
-from unmixcore.subsets import evenly_spaced
+from unmixcore.results.result import default_names
 
 _POOR_FAMILY_DEGREES = 1.0
 

@@ -1,7 +1,14 @@
-"""The purest end members that the data allow."""
+"""The purest end members that the data allow: the outer end of the range of equal fits.
 
-from unmixcore.aliases import Floats
-from unmixcore.errors import InputError
+Among the matrices T whose rows sum to 1, with S and A the tightest fit (Paterson and Heslop 2015),
+
+    maximise det T,    subject to A T^-1 >= 0 and T S >= -allowance x (its standard error)
+
+The answer is (1 - purity) S + purity T S.
+"""
+
+from unmixcore.base.aliases import Floats
+from unmixcore.base.errors import InputError
 from unmixcore.methods.base import Solution, Unmixer
 from unmixcore.methods.support.extremes import DEFAULT_ALLOWANCE, Extremes
 from unmixcore.numerics.seeds import Seed

@@ -6,15 +6,16 @@ import numpy as np
 import pandas as pd
 from scipy.ndimage import gaussian_filter1d
 
-from unmixcore.aliases import Floats, Ints
-from unmixcore.errors import InputError
+from unmixcore.base.aliases import Floats, Ints
+from unmixcore.base.errors import InputError
 from unmixcore.measures.matching import angle_matrix
 from unmixcore.methods.base import Solution, Unmixer
 from unmixcore.methods.support.checks import largest_count
 from unmixcore.methods.support.emma_runs import EmmaRuns, run_emma, valid_limit
 from unmixcore.numerics.least_squares import fcls
 from unmixcore.numerics.seeds import Seed
-from unmixcore.result import Bands, default_names
+from unmixcore.results.bands import Bands
+from unmixcore.results.result import default_names
 
 _SCORE_DRAWS = 40
 _RARE = 0.5

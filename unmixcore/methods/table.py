@@ -1,6 +1,6 @@
 """The methods and their options. Controls, command line and comparison all follow from this table."""
 
-from unmixcore.errors import InputError
+from unmixcore.base.errors import InputError
 from unmixcore.methods.bayes.options import OPTIONS as BAYES_OPTIONS
 from unmixcore.methods.options import Method, Option
 from unmixcore.methods.support import references
@@ -14,21 +14,14 @@ _CONVENTION = Option(
     choices=("published", "emmageo"),
 )
 
+# In the order that menus offer them: the recommended one, the published ones, and then the rest.
 _ROWS: tuple[Method, ...] = (
     Method(
         "auto",
         "Automatic",
-        "Weighs all the evidence, and lets each source vary a little. The best choice for most data.",
+        "Each source is a mean curve with a spread around it. The best choice for most data.",
         "auto:Auto",
-        references=(references.SISAL, references.HEINZ),
-    ),
-    Method(
-        "drift",
-        "Drifting sources",
-        "The tightest end members, each free to shift, widen and change shape a little in each sample.",
-        "drift:Drift",
-        references=(references.PATERSON, references.SISAL, references.HEINZ),
-        tightest=True,
+        references=(references.EISMANN, references.NEAL, references.SISAL),
     ),
     Method(
         "hals",
@@ -58,48 +51,6 @@ _ROWS: tuple[Method, ...] = (
         ),
         (references.PATERSON, references.SISAL, references.HEINZ),
         tightest=True,
-    ),
-    Method(
-        "purest",
-        "Purest",
-        "The purest end members that stay non-negative. For samples that are all well mixed.",
-        "purest:Purest",
-        (
-            Option("purity", "Purity", "0 is the tightest solution and 1 the purest.", 1.0, step=0.05),
-            Option(
-                "allowance",
-                "Allowance below zero",
-                "How many standard errors a class may fall below zero, since noise can put it there.",
-                2.0,
-                high=5.0,
-                step=0.25,
-            ),
-            Option(
-                "widening",
-                "Widening",
-                "Evenly takes the same blend off every end member. It suits sources that overlap strongly.",
-                "freely",
-                choices=("freely", "evenly"),
-            ),
-        ),
-        (references.PATERSON, references.SISAL, references.HEINZ),
-    ),
-    Method(
-        "parametric",
-        "Parametric",
-        "Each end member is one peak of a chosen shape, fitted to all samples at once.",
-        "parametric:Parametric",
-        (
-            Option(
-                "family",
-                "Peak shape",
-                "Best tries every shape, and keeps the simplest of those that fit best.",
-                "best",
-                choices=("best", *FAMILIES),
-            ),
-        ),
-        (references.PATERSON, references.HEINZ),
-        needs_sizes=True,
     ),
     Method(
         "emma",
@@ -148,6 +99,64 @@ _ROWS: tuple[Method, ...] = (
         (references.DIETZE, references.SOGA),
     ),
     Method(
+        "bayes",
+        "Bayesian MCMC",
+        "Samples every answer that fits, and so gives credible bands.",
+        "bayes.estimator:BayesianUnmixer",
+        BAYES_OPTIONS,
+        (references.EISMANN, references.NEAL, references.YU),
+        fast=False,
+    ),
+    Method(
+        "drift",
+        "Drifting sources",
+        "The Automatic method's end members, with their change in each sample as part of the model.",
+        "drift:Drift",
+        references=(references.EISMANN, references.NEAL, references.PATERSON),
+    ),
+    Method(
+        "purest",
+        "Purest",
+        "The purest end members that stay non-negative. For samples that are all well mixed.",
+        "purest:Purest",
+        (
+            Option("purity", "Purity", "0 is the tightest solution and 1 the purest.", 1.0, step=0.05),
+            Option(
+                "allowance",
+                "Allowance below zero",
+                "How many standard errors a class may fall below zero, since noise can put it there.",
+                2.0,
+                high=5.0,
+                step=0.25,
+            ),
+            Option(
+                "widening",
+                "Widening",
+                "Evenly takes the same blend off every end member. It suits sources that overlap strongly.",
+                "freely",
+                choices=("freely", "evenly"),
+            ),
+        ),
+        (references.PATERSON, references.SISAL, references.HEINZ),
+    ),
+    Method(
+        "parametric",
+        "Parametric",
+        "Each end member is one peak of a chosen shape, fitted to all samples at once.",
+        "parametric:Parametric",
+        (
+            Option(
+                "family",
+                "Peak shape",
+                "Best tries every shape, and keeps the simplest of those that fit best.",
+                "best",
+                choices=("best", *FAMILIES),
+            ),
+        ),
+        (references.PATERSON, references.HEINZ),
+        needs_sizes=True,
+    ),
+    Method(
         "vca",
         "VCA",
         "Takes the most extreme samples as end members, so it needs near-pure samples.",
@@ -170,15 +179,6 @@ _ROWS: tuple[Method, ...] = (
         references=(references.HEINZ,),
         infers_count=True,
         needs_library=True,
-    ),
-    Method(
-        "bayes",
-        "Bayesian MCMC",
-        "Samples every answer that fits, and so gives credible bands. The MCMC page shows it at work.",
-        "bayes.estimator:BayesianUnmixer",
-        BAYES_OPTIONS,
-        (references.YU,),
-        fast=False,
     ),
 )
 

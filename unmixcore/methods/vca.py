@@ -1,8 +1,13 @@
-"""Vertex component analysis (Nascimento and Bioucas-Dias 2005)."""
+"""Vertex component analysis (Nascimento and Bioucas-Dias 2005).
+
+With y_i the samples on the mixing plane, E the vertices found so far and w a random direction, the next is
+
+    argmax_i |y_i . (I - E+ E) w|
+"""
 
 import numpy as np
 
-from unmixcore.aliases import Floats, Ints
+from unmixcore.base.aliases import Floats, Ints
 from unmixcore.methods.base import Solution, Unmixer
 from unmixcore.numerics.closure import close
 from unmixcore.numerics.plane import fit_plane

@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from unmixcore.aliases import Floats, Ints
-from unmixcore.subsets import even_positions
+from unmixcore.base.aliases import Floats, Ints
+from unmixcore.data.subsets import even_positions
 
 MOST_GROUPS = 12
 # A free tree needs the distance between every two leaves: 3,000 take 36 MB and under a second.

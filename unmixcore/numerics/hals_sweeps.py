@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from unmixcore.aliases import Floats, Ints
+from unmixcore.base.aliases import Floats, Ints
 from unmixcore.numerics.compiled import compiled_lean, compiled_part
 from unmixcore.numerics.least_squares import solve_rows
 from unmixcore.numerics.plane import leading_axes

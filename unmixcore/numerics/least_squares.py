@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from unmixcore.aliases import Floats, Ints
+from unmixcore.base.aliases import Floats, Ints
 from unmixcore.numerics.compiled import compiled_lean
 
 

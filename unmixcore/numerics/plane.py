@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.linalg
 
-from unmixcore.aliases import Bools, Floats
+from unmixcore.base.aliases import Bools, Floats
 
 # A sample is far off when its distance from the plane exceeds both of these.
 _FAR_MEDIANS = 3.0

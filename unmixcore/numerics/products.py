@@ -3,7 +3,7 @@
 Each takes four rows at a time, which keeps the processor busy.
 """
 
-from unmixcore.aliases import Floats
+from unmixcore.base.aliases import Floats
 from unmixcore.numerics.compiled import compiled_part
 
 

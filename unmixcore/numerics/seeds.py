@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from unmixcore.errors import InputError
+from unmixcore.base.errors import InputError
 
 Seed = int | np.random.RandomState | np.random.Generator | None
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from unmixcore.aliases import Floats
+from unmixcore.base.aliases import Floats
 
 
 def class_edges(sizes: Floats, edges: Floats | None = None) -> Floats:

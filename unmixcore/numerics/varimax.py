@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from unmixcore.aliases import Floats
+from unmixcore.base.aliases import Floats
 
 
 def varimax(loadings: Floats, kaiser_normalise: bool, tolerance: float) -> Floats:

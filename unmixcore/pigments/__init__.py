@@ -8,8 +8,8 @@ from unmixcore.pigments.checks.misfit_curve import misfit_curve
 from unmixcore.pigments.checks.refits import bootstrap, random_starts
 from unmixcore.pigments.checks.residuals import residual_checks
 from unmixcore.pigments.fitting import unmix_pigments
-from unmixcore.pigments.natural.intervals import intervals
 from unmixcore.pigments.result import PigmentResult
+from unmixcore.pigments.uncertainty import intervals
 
 __all__ = [
     "PigmentResult",

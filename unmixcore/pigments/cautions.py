@@ -3,14 +3,16 @@
 import numpy as np
 import pandas as pd
 
+from unmixcore.base.aliases import Bools
 from unmixcore.io.pigments import names
 from unmixcore.io.pigments.builtin import published_taxon
 from unmixcore.io.pigments.names import listed
+from unmixcore.pigments.checks.separability import LOOSE_SHARE
 from unmixcore.pigments.inputs import samples_named
-from unmixcore.pigments.natural.fit import lacking_pigments
-from unmixcore.pigments.natural.ratios import MOST_FACTOR
 from unmixcore.pigments.prior import divinyl_column
 from unmixcore.pigments.result import PigmentResult
+from unmixcore.pigments.varying_ratios.fit import lacking_pigments
+from unmixcore.pigments.varying_ratios.ratio_prior import MOST_FACTOR
 from unmixcore.pigments.whiten.evidence import objection
 
 POOR_MISFIT = 2.0
@@ -18,7 +20,6 @@ _FAR_RATIO = 3.0  # prior standard deviations
 _CHLOROPHYLL_GAP = 0.1
 _ZERO_GAP = 100
 _WIDE_SCATTER = 0.5  # ratios that differ more than threefold between samples hardly describe one taxon
-_LOOSE_SHARE = 0.08  # a standard deviation at which a 90 % interval is over 25 points wide
 _STRAY_SAMPLE = 3.0  # root mean square of its weighted residuals
 _ABSENT, _ROOM = 0.01, 0.05  # mean shares: as good as none, and what its other pigments leave room for
 _PLENTIFUL = 0.15  # a mean share at which a mistaken group would change what is said of a survey
@@ -26,40 +27,47 @@ _FAR_FACTOR = 0.6 * MOST_FACTOR
 
 
 def cautions(result: PigmentResult) -> list[str]:
-    if result.method == "natural":
-        return [
-            *_about_evidence(result),
-            *_about_separation(result),
-            *_about_absence(result),
-            *_about_prochlorococcus(result),
-            *_about_scatter(result),
-            *_about_mean_ratios(result),
-        ]
-    return [
-        *_about_evidence(result),
-        *_about_separation(result),
-        *_about_zeros(result),
-        *_about_the_fit(result),
-        *_about_prochlorococcus(result),
-    ]
+    own = {
+        "natural": (_about_absence, _about_scatter, _about_strays, _about_mean_ratios),
+        "whiten": (_about_zeros, _about_the_fit),
+        "chemtax": (_about_strays, _about_mean_ratios),
+    }
+    topics = (_about_evidence, _about_separation, *own[result.method], _about_prochlorococcus)
+    return [text for topic in topics for text in topic(result)]
 
 
 def scatter_notes(result: PigmentResult) -> list[str]:
-    """Which method was taken and why, and what the natural fit found."""
+    """Which method was taken and why, and what the fit of varying ratios found."""
     notes = [result.reason] if result.reason else []
-    if result.scatter is None:
-        return notes
-    notes.append(
-        f"A ratio typically varies by {100 * result.scatter:.0f} % between samples. "
-        "The taxa add up to the measured chlorophyll a."
-    )
-    lacking = np.any([lacking_pigments(result.inputs.problem(group)) for group in result.inputs.rows], axis=0)
-    if lacking.any():
+    if result.scatter is not None:
         notes.append(
-            f"The zeros of {listed(result.inputs.prior.columns[lacking])} were passed over after all: other "
-            "pigments show that those taxa are there."
+            f"A ratio typically varies by {100 * result.scatter:.0f} % between samples. "
+            "The taxa add up to the measured chlorophyll a."
         )
     return notes
+
+
+def zero_notes(result: PigmentResult) -> list[str]:
+    """What was made of each pigment that is zero in every sample."""
+    inputs, found = result.inputs, []
+    zero, lacking = (inputs.measured.max() == 0).to_numpy(), _passed_over(result)
+    if lacking.any():
+        found.append(
+            f"The zeros of {listed(inputs.prior.columns[lacking])} were passed over: a taxon that should "
+            "have some is there, so it was not measured or these strains lack it."
+        )
+    if len(absent := inputs.prior.columns[zero & ~lacking]):
+        carriers = inputs.prior.index[(inputs.prior[absent] > 0).any(axis=1)]
+        found.append(
+            f"Zero in every sample: {listed(absent)}. That is taken as evidence against {listed(carriers)}. "
+            "Switch a pigment off if it was not measured."
+        )
+    return found
+
+
+def _passed_over(result: PigmentResult) -> Bools:
+    lacking = [lacking_pigments(result.inputs.problem(group)) for group in result.inputs.rows]
+    return np.asarray(np.any(lacking, axis=0) & (result.method == "natural"))
 
 
 def _about_evidence(result: PigmentResult) -> list[str]:
@@ -89,14 +97,14 @@ def _about_separation(result: PigmentResult) -> list[str]:
             f"There are more taxa ({taxa}) than pigments ({pigments}, with chlorophyll a). Many answers fit "
             "equally well, and this is only one of them. Switch taxa off, or add pigments."
         )
+    arbitrary = result.unsummed.confounded
     for members in result.confounded:
+        advice = "Use only their sum" if members in arbitrary else "Their sum is better known, so quote that"
         found.append(
-            f"The pigments cannot tell apart {listed(members, 20)}. Use only their sum. To split it, switch "
-            "one off, or add a pigment that separates them."
+            f"The pigments cannot tell apart {listed(members, 20)}. {advice}. To split it, switch one off, "
+            "or add a pigment that separates them."
         )
-    through_gaps = result.undetermined.drop(
-        columns=[name for members in result.confounded for name in members]
-    )
+    through_gaps = result.undetermined.drop(columns=[name for members in arbitrary for name in members])
     if through_gaps.any().any():
         found.append(
             f"Missing cells leave {listed(through_gaps.columns[through_gaps.any()])} undetermined in "
@@ -108,7 +116,7 @@ def _about_separation(result: PigmentResult) -> list[str]:
 def _about_absence(result: PigmentResult) -> list[str]:
     """A column of zeros may only mean that nobody looked for that pigment."""
     markers, prior = result.inputs.measured.iloc[:, :-1], result.inputs.prior.iloc[:, :-1]
-    zero, found = markers.max() == 0, []
+    zero, found = (markers.max() == 0) & ~_passed_over(result)[:-1], []
     for taxon, ratios in prior[(result.shares.mean() < _ABSENT) & ~result.undetermined.all()].iterrows():
         lacked, others = ratios.index[zero & (ratios > 0)], ratios.index[~zero & (ratios > 0)]
         room = (markers[others].sum() / ratios[others]).min() / result.inputs.measured.iloc[:, -1].sum()
@@ -147,12 +155,21 @@ def _about_scatter(result: PigmentResult) -> list[str]:
             f"The pigment ratios vary a great deal between samples, by about {100 * result.scatter:.0f} %. "
             "The samples may come from different waters: try fitting clusters or depths apart."
         )
-    doubt = result.share_sd.mask(result.undetermined).mean()
-    if (loose := doubt[doubt > _LOOSE_SHARE].sort_values(ascending=False)).any():
+    sd = (
+        result.share_sd.mask(result.undetermined)
+        .drop(columns=np.concatenate([[], *result.confounded]))
+        .mean()
+    )
+    if (loose := sd[sd > LOOSE_SHARE].sort_values(ascending=False)).any():
         found.append(
             f"The shares of {listed(loose.index, 3)} are only roughly known. A sample's value may be off by "
             f"{164.5 * loose.max():.0f} points, so quote them with their intervals."
         )
+    return found
+
+
+def _about_strays(result: PigmentResult) -> list[str]:
+    found = []
     misfit = np.sqrt((result.weighted_residuals**2).mean(axis=1))
     if (stray := misfit[misfit > _STRAY_SAMPLE].sort_values(ascending=False)).any():
         worst = (result.weighted_residuals.loc[stray.index] ** 2).mean().idxmax()

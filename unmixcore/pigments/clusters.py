@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from unmixcore.aliases import Ints
+from unmixcore.base.aliases import Ints
 from unmixcore.numerics.clustering import Tree, suggest_groups, ward_tree
 
 # Added to each ratio before its logarithm is taken, so that traces near the detection limit decide nothing.

@@ -6,13 +6,12 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from unmixcore.aliases import Progress
-from unmixcore.errors import InputError
+from unmixcore.base.aliases import Progress
+from unmixcore.base.errors import InputError
 from unmixcore.io.pigments.ratios import Edits, read_ratios
 from unmixcore.io.pigments.samples import as_list, read_samples
-from unmixcore.numerics.threads import one_blas_thread
 from unmixcore.pigments import solving
-from unmixcore.pigments.cautions import cautions, scatter_notes
+from unmixcore.pigments.cautions import cautions, scatter_notes, zero_notes
 from unmixcore.pigments.checks.unexplained import missing_groups
 from unmixcore.pigments.inputs import prepare
 from unmixcore.pigments.result import PigmentResult
@@ -58,11 +57,12 @@ def unmix_pigments(
     ratio_sd : float or table
         How well the starting ratios are known, as a fraction of each; 0 holds them. A ratio that comes from
         a range has the spread of that range.
-    method : {"auto", "natural", "whiten"}
+    method : {"auto", "natural", "whiten", "chemtax"}
         "natural" lets the ratios scatter between samples. "whiten" is equation 4 of Whiten et al. (2011).
         "auto" keeps that where the data bear it out, and else takes "natural"; `reason` says why.
+        "chemtax" is the mean of the best 6 of 60 runs of CHEMTAX (Mackey et al. 1996; Wright et al. 2009).
     bounds : table, optional
-        A min and a max for each ratio, which the natural fit stays within.
+        A min and a max for each ratio, which "natural" and "chemtax" stay within.
     builtin : {"warm", "open", "southern", "table1"}, optional
         The built-in table to use in place of `ratios`.
     relative_error, detection_limit : float
@@ -88,7 +88,7 @@ def unmix_pigments(
     solver : {"newton", "multiplicative"}, optional
         For equation 4; naming one means `method="whiten"`. The paper's "multiplicative" is much slower.
     seed : int
-        Of the extra starts of "whiten", and of the samples that "natural" learns from in a large survey.
+        Of the random starts, and of the samples that "natural" learns from in a large survey.
     progress : callable, optional
         Called with the share of the work that is done.
 
@@ -138,15 +138,14 @@ def unmix_pigments(
     table = table_in_use(given, settings)
     notes = [f"Samples: {note}" for note in data.notes] + [f"Ratios: {note}" for note in table.notes]
     warnings = [*data.warnings, *table.warnings]
-    with one_blas_thread():
-        inputs = prepare(data, table, settings, notes, warnings)
-        fitted, doubts = solving.solve(inputs, settings, progress)
+    inputs = prepare(data, table, settings, notes, warnings)
+    fitted, of_the_search = solving.solve(inputs, settings, progress)
     result = PigmentResult(
         samples=data, ratio_table=given, settings=settings, inputs=inputs, notes=[], warnings=[], **fitted
     )
     return replace(
         result,
-        notes=scatter_notes(result) + notes,
-        warnings=missing_groups(result) + cautions(result) + warnings + doubts,
+        notes=scatter_notes(result) + notes + zero_notes(result),
+        warnings=missing_groups(result) + cautions(result) + warnings + of_the_search,
         seconds=time.perf_counter() - started,
     )

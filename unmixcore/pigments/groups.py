@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from unmixcore.errors import InputError
+from unmixcore.base.errors import InputError
 from unmixcore.io.cells.numbers import to_text
 from unmixcore.io.pigments.names import listed
 from unmixcore.io.pigments.samples import PigmentSamples

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from unmixcore.aliases import Bools, Ints
-from unmixcore.errors import InputError
+from unmixcore.base.aliases import Bools, Ints
+from unmixcore.base.errors import InputError
 from unmixcore.io.pigments import names
 from unmixcore.io.pigments.names import listed
 from unmixcore.io.pigments.ratios import RatioTable
@@ -61,7 +61,7 @@ class Inputs:
 def prepare(
     samples: PigmentSamples, table: RatioTable, settings: Settings, notes: list[str], warnings: list[str]
 ) -> Inputs:
-    """Every choice that was made on the way is added to `notes`, and every doubt to `warnings`."""
+    """Every choice that was made on the way is added to `notes`, and every risk to `warnings`."""
     chlorophyll = table.chlorophyll
     matching = match_pigments(samples, table, settings.matching)
     if not any(matching.values()):
@@ -92,30 +92,20 @@ def prepare(
         table, _with_required(table, taxa, markers, notes), markers, settings.ratio_sd, notes
     )
     columns = {pigment: matching[pigment] for pigment in prior.ratios.columns}
-    warnings += _doubtful_columns(columns)
+    warnings += _risky_columns(columns)
     if lacks_divinyl_b(table) and divinyl_column(prior.ratios):
         samples = _without_divinyl_b(samples, columns, notes)
     measured, measured_sd, unit = concentrations(samples, columns, divinyl, settings, notes)
-    _describe_gaps(measured, prior.ratios, notes)
+    if gaps := int(measured.isna().sum().sum()):
+        notes.append(f"Missing cells, which have no weight in the fit: {gaps}.")
 
     fitted, blank = _usable_samples(measured, measured_sd, warnings)
     clusters = _clusters(measured[fitted], settings.clusters, notes)
     groups, order = group_samples(samples, settings.group_by, settings.depth_bands, clusters)
     rows = {group: np.flatnonzero(fitted & (groups == group).to_numpy()) for group in order}
     rows = {group: chosen for group, chosen in rows.items() if len(chosen)}
-    return Inputs(
-        measured,
-        measured_sd,
-        prior.ratios,
-        prior.sd,
-        matching,
-        groups,
-        rows,
-        blank,
-        unit,
-        prior.low,
-        prior.high,
-    )
+    ratios, ratio_sd, low, high = prior
+    return Inputs(measured, measured_sd, ratios, ratio_sd, matching, groups, rows, blank, unit, low, high)
 
 
 def _with_required(table: RatioTable, taxa: list[str], markers: list[str], notes: list[str]) -> list[str]:
@@ -134,7 +124,7 @@ def _with_required(table: RatioTable, taxa: list[str], markers: list[str], notes
     return [taxon for taxon in taxa if not lacks[taxon]]
 
 
-def _doubtful_columns(columns: dict[str, str | None]) -> list[str]:
+def _risky_columns(columns: dict[str, str | None]) -> list[str]:
     found = [
         f"{column} is taken for zeaxanthin alone. If green algae are plentiful, their lutein makes the "
         "cyanobacteria come out too high."
@@ -222,18 +212,6 @@ def _measured_markers(
     if empty:
         notes.append(f"Left out, as no sample has a value for them: {listed(empty)}.")
     return [pigment for pigment in columns if pigment not in empty]
-
-
-def _describe_gaps(measured: pd.DataFrame, prior: pd.DataFrame, notes: list[str]) -> None:
-    if gaps := int(measured.isna().sum().sum()):
-        notes.append(f"Missing cells, which have no weight in the fit: {gaps}.")
-    absent = measured.columns[measured.max() == 0]
-    if len(absent):
-        carriers = prior.index[(prior[absent] > 0).any(axis=1)]
-        notes.append(
-            f"Zero in every sample: {listed(absent)}. That is taken as evidence against {listed(carriers)}. "
-            "Switch a pigment off if it was not measured."
-        )
 
 
 def _usable_samples(measured: pd.DataFrame, spread: pd.DataFrame, warnings: list[str]) -> tuple[Bools, Bools]:

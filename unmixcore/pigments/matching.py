@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from unmixcore.errors import InputError
+from unmixcore.base.errors import InputError
 from unmixcore.io.pigments import names
 from unmixcore.io.pigments.names import listed
 from unmixcore.io.pigments.ratio_table import RatioTable, same_pigment
@@ -33,10 +33,10 @@ def match_pigments(
     empty = samples.values.isna().all()
     divinyl_b_apart = _has_divinyl_b(columns) and (_has_divinyl_b(pigments) or lacks_divinyl_b(ratios))
     matching = dict(chosen)
-    for pigment in sorted(set(pigments) - set(chosen), key=lambda name: _turn(name, ratios)):
+    for pigment in sorted(set(pigments) - set(chosen), key=lambda name: _matching_order(name, ratios)):
         wanted = _acceptable(pigment, pigment == ratios.chlorophyll, divinyl_b_apart)
         candidates = [
-            (empty[column], wanted.index(names.identity(column)), _doubt(column, pigment), position)
+            (empty[column], wanted.index(names.identity(column)), _header_rank(column, pigment), position)
             for position, column in enumerate(columns)
             if names.identity(column) in wanted and column not in matching.values()
         ]
@@ -44,7 +44,7 @@ def match_pigments(
     return {pigment: matching[pigment] for pigment in pigments}
 
 
-def _turn(pigment: str, ratios: RatioTable) -> tuple[bool, bool, str]:
+def _matching_order(pigment: str, ratios: RatioTable) -> tuple[bool, bool, str]:
     """Chlorophyll a picks its column first, and zeaxanthin after a sum that it could stand in for."""
     return pigment != ratios.chlorophyll, names.identity(pigment) == "Zeaxanthin", pigment
 
@@ -56,7 +56,7 @@ def _column(samples: PigmentSamples, name: str) -> str:
     return column
 
 
-def _doubt(column: str, pigment: str) -> int:
+def _header_rank(column: str, pigment: str) -> int:
     """Between two columns of one pigment: one that says HPLC is not the fluorometer's."""
     return (
         0 if "hplc" in column.lower() else 1 if column == pigment else 2 if "median" in column.lower() else 3

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from unmixcore.errors import InputError
+from unmixcore.base.errors import InputError
 from unmixcore.io.pigments import names
 from unmixcore.io.pigments.names import listed
 from unmixcore.io.pigments.ratios import RatioTable

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from unmixcore.aliases import Bools
-from unmixcore.errors import InputError
+from unmixcore.base.aliases import Bools
+from unmixcore.base.errors import InputError
 from unmixcore.io.pigments import names
 from unmixcore.io.pigments.names import listed
 from unmixcore.io.pigments.ratios import RatioTable

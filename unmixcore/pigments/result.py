@@ -1,24 +1,26 @@
 """What `unmix_pigments` returns."""
 
+import time
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtri
 
-from unmixcore.aliases import Ints
+from unmixcore.base.aliases import Floats, Ints
 from unmixcore.io.pigments.ratios import RatioTable
 from unmixcore.io.pigments.samples import PigmentSamples
 from unmixcore.io.sample_tables import beside_metadata
+from unmixcore.pigments import solving
+from unmixcore.pigments.checks.residual_statistics import residual_table
 from unmixcore.pigments.clusters import Clusters, cluster_samples
 from unmixcore.pigments.inputs import Inputs
 from unmixcore.pigments.settings import Settings, check_number
+from unmixcore.pigments.spread import Spread, from_moments
 from unmixcore.pigments.whiten.problem import Problem, Solution
-
-if TYPE_CHECKING:
-    from unmixcore.pigments.spread import Spread
 
 NOT_DETERMINED = "Not determined"
 
@@ -49,14 +51,14 @@ class PigmentResult:
     ratio_errors, group_summary : DataFrame
         A row for each adjusted ratio of each group, and a row for each group.
     confounded : list of list of str
-        The sets of taxa that the pigments cannot tell apart.
+        The sets of taxa that the pigments cannot tell apart. `bands.sums` has the intervals of their sums.
     undetermined : DataFrame
         Shaped like `biomass`. True for every value that others would replace with as good a fit.
     notes, warnings : list of str
         Every guess and omission; and why the answer may mislead, most serious first.
     seconds : float
         How long the fit took.
-    method : {"natural", "whiten"}
+    method : {"natural", "whiten", "chemtax"}
         The method that gave this answer.
     reason : str
         Why "auto" took it.
@@ -64,10 +66,13 @@ class PigmentResult:
         For "natural": the standard deviation of each share, and that of each measurement with the scatter.
     level : float
         That of `bands`.
+    share_covariance : ndarray or None
+        For "natural": samples by taxa by taxa.
 
     Examples
     --------
-    >>> from unmixcore import pigment_demo, unmix_pigments
+    >>> from unmixcore import unmix_pigments
+    >>> from unmixcore.demos import pigment_demo
     >>> fit = unmix_pigments(pigment_demo.FILE, method="natural")
     >>> fit.shares.shape, fit.shares.mean().idxmax()
     ((154, 8), 'Diatoms B')
@@ -93,6 +98,7 @@ class PigmentResult:
     share_sd: pd.DataFrame | None = None
     total_sd: pd.DataFrame | None = None
     level: float = 0.9
+    share_covariance: Floats | None = None
 
     @property
     def taxa(self) -> list[str]:
@@ -112,11 +118,58 @@ class PigmentResult:
         return float(np.average(self.group_summary["scatter"], weights=self.group_summary["samples"]))
 
     @cached_property
-    def bands(self) -> "Spread":
-        """The intervals of the shares and the biomass, at `level`."""
-        from unmixcore.pigments.natural.intervals import intervals
+    def bands(self) -> Spread:
+        """The intervals of the shares and the biomass at `level`, from the model of varying ratios."""
+        started = time.perf_counter()
+        model = self.refitted("natural")
+        own, theirs = self.ratio_errors, model.ratio_errors
+        least, most = self.inputs.bounds_of(own)
+        factor = np.exp(ndtri((1 + self.level) / 2) * theirs["standard error"] / theirs["fitted"])
+        posterior = model.shares.to_numpy(), model._covariance()
+        return Spread(
+            kind="intervals",
+            meaning=f"Each interval should hold the true share {100 * self.level:g} times in 100, if no "
+            "taxon is missing.",
+            options={},
+            **from_moments(self.biomass, *posterior, self.confounded, self.level),
+            ratios=own.drop(columns="standard error").assign(
+                mean=own["fitted"],
+                sd=theirs["standard error"],
+                low=np.minimum(np.fmax(theirs["fitted"] / factor, least), own["fitted"]),
+                high=np.maximum(np.fmin(theirs["fitted"] * factor, most), own["fitted"]),
+            ),
+            warnings=[],
+            seconds=time.perf_counter() - started,
+            level=self.level,
+        )
 
-        return intervals(self, self.level)
+    def _covariance(self) -> Floats:
+        """Release 0.2.0 saved only the deviations. They are kept, with the correlations of today's fit."""
+        if self.share_covariance is not None:
+            return self.share_covariance
+        again = replace(self, **solving.solve(self.inputs, replace(self.settings, method="natural"), None)[0])
+        assert self.share_sd is not None and again.share_sd is not None
+        scale = (self.share_sd / again.share_sd.clip(lower=1e-12)).to_numpy()
+        return again._covariance() * scale[:, :, None] * scale[:, None, :]
+
+    def refitted(self, method: str) -> Self:
+        """The same samples, starting ratios and groups, fitted by another method.
+
+        Parameters
+        ----------
+        method : {"auto", "natural", "whiten", "chemtax"}
+            As for `unmix_pigments`.
+
+        Returns
+        -------
+        PigmentResult
+            This fit, if it is by that method. Else one with no notes, and only the warnings about the search.
+        """
+        if method == self.method:
+            return self
+        settings = replace(self.settings, method=method, solver=None)
+        fitted, warnings = solving.solve(self.inputs, settings, None)
+        return replace(self, settings=settings, notes=[], warnings=warnings, **fitted)
 
     def at_level(self, level: float) -> "PigmentResult":
         """The same fit, with `bands` at another level.
@@ -131,8 +184,14 @@ class PigmentResult:
         PigmentResult
             A copy that differs only in `level`.
         """
-        check_number("level", level, 0.01, 0.999)
-        return replace(self, level=level)
+        return replace(self, level=check_number("level", level, 0.01, 0.999))
+
+    @property
+    def unsummed(self) -> Self:
+        """The same fit, in which `distinct` sums only the taxa whose split is arbitrary."""
+        arbitrary = self.undetermined[self.shares.notna().any(axis=1)].all()
+        sets = [[taxon for taxon in own if arbitrary[taxon]] for own in self.confounded]
+        return replace(self, confounded=[own for own in sets if len(own) > 1])
 
     @cached_property
     def clusters(self) -> Clusters | None:
@@ -156,7 +215,7 @@ class PigmentResult:
 
     @property
     def objective(self) -> float:
-        """Equation 4, summed over the groups. For a natural fit, with the scatter counted as error."""
+        """Equation 4, summed over the groups. But for "whiten", the scatter is counted as error."""
         return float(self.group_summary["objective"].sum())
 
     @property
@@ -228,22 +287,22 @@ class PigmentResult:
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """The result's numbers, by the name that their file or sheet takes. Shares are fractions of 1."""
-        from unmixcore.pigments.checks.residuals import residual_checks
-
         matching = {
             "sample column": self.inputs.matching,
             "used": {pigment: pigment in self.inputs.prior.columns for pigment in self.inputs.matching},
         }
         remarks = [("warning", text) for text in self.warnings] + [("note", text) for text in self.notes]
+        bands = {name: own.assign(level=self.level) for name, own in self.bands.tables().items()}
         return {
             "biomass": self._described(self.biomass),
             "shares": self._described(self.shares),
-            "share_intervals": self.bands.tables()["intervals_shares"].assign(level=self.level),
+            "share_intervals": bands["intervals_shares"],
+            **({"sum_intervals": bands["intervals_sums"]} if self.confounded else {}),
             "ratios": self.ratios,
             "starting_ratios": self.inputs.prior,
             "ratio_errors": self.ratio_errors.set_index("group"),
             "residuals": self.residuals.rename_axis("sample"),
-            "residual_checks": residual_checks(self),
+            "residual_checks": residual_table(self.residuals, self.residual_sd, self.samples),
             "fit_summary": self.group_summary,
             "matching": pd.DataFrame(matching).rename_axis("pigment"),
             "notes": pd.DataFrame(remarks, columns=["kind", "text"]).set_index("kind"),

@@ -1,15 +1,18 @@
-"""Many answers to one problem, from refits or from a posterior, boiled down to means and intervals."""
+"""Means and intervals of a pigment fit, from a posterior's moments or from many draws."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.special import betaincinv, ndtri
 
-from unmixcore.errors import InputError
-from unmixcore.pigments.result import PigmentResult
+from unmixcore.base.aliases import Floats
 
 STATISTICS = ("mean", "sd", "low", "high")
-_MOST_CELLS = 100_000_000
+# Pigments cannot tell so small a share from none, so an interval that comes this near zero includes it.
+_AS_GOOD_AS_ABSENT = 1e-3
+_BLOCK = 200  # samples whose draws are sorted at once
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -34,10 +37,13 @@ class Spread:
         How long it took.
     level : float
         The middle share that low and high bound.
+    sums : dict
+        As `shares`, with a column such as "A + B" for each set of taxa that cannot be told apart.
 
     Examples
     --------
-    >>> from unmixcore import pigment_demo, pigments
+    >>> from unmixcore import pigments
+    >>> from unmixcore.demos import pigment_demo
     >>> spread = pigments.intervals(pigments.unmix_pigments(pigment_demo.FILE), level=0.8)
     >>> spread.level, list(spread.tables()["intervals_shares"])
     (0.8, ['taxon', 'mean', 'sd', 'low', 'high'])
@@ -52,28 +58,27 @@ class Spread:
     warnings: list[str]
     seconds: float
     level: float = 0.95
+    sums: dict[str, pd.DataFrame] = field(default_factory=dict)
+
+    @property
+    def shares_and_sums(self) -> dict[str, pd.DataFrame]:
+        """`shares`, with the columns of `sums` after the taxa."""
+        return {name: pd.concat([own, self.sums.get(name)], axis=1) for name, own in self.shares.items()}
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        """Biomass and shares have a row for each taxon in each sample."""
+        """Biomass, shares and any sums have a row for each of their columns in each sample."""
         tables = {f"{self.kind}_ratios": self.ratios.set_index("group")}
-        for name, parts in (("biomass", self.biomass), ("shares", self.shares)):
-            long = pd.DataFrame({statistic: table.stack() for statistic, table in parts.items()})
-            tables[f"{self.kind}_{name}"] = long.rename_axis(["sample", "taxon"]).reset_index("taxon")
+        for name, parts in (("biomass", self.biomass), ("shares", self.shares), ("sums", self.sums)):
+            if parts:
+                long = pd.DataFrame({statistic: table.stack() for statistic, table in parts.items()})
+                tables[f"{self.kind}_{name}"] = long.rename_axis(["sample", "taxon"]).reset_index("taxon")
         return tables
 
 
-def check_room(result: PigmentResult, answers: int, what: str) -> None:
-    """Refuse a run whose answers would not fit in memory."""
-    if answers * result.biomass.size > _MOST_CELLS:
-        raise InputError(
-            f"{answers:,} {what} of {len(result.biomass):,} samples would not fit in memory. Ask for at most "
-            f"{_MOST_CELLS // result.biomass.size:,}, or split the samples over several files."
-        )
-
-
-def empty_answers(result: PigmentResult, *counts: int, dtype: type = np.float32) -> np.ndarray:
-    """Room for many biomass tables, in which the samples that are not fitted already have their value."""
-    return np.broadcast_to(result.biomass.to_numpy(dtype), (*counts, *result.biomass.shape)).copy()
+def membership(taxa: pd.Index, sums: list[list[str]]) -> pd.DataFrame:
+    """Taxa by columns, 1 where a taxon counts: first each taxon alone, then each sum."""
+    sets = [[taxon] for taxon in taxa] + sums
+    return pd.DataFrame({" + ".join(own): taxa.isin(own) for own in sets}, taxa, dtype=float)
 
 
 def shares_of(biomass: np.ndarray) -> np.ndarray:
@@ -81,20 +86,57 @@ def shares_of(biomass: np.ndarray) -> np.ndarray:
         return biomass / biomass.sum(axis=-1, keepdims=True)
 
 
-def summarise(result: PigmentResult, biomass: np.ndarray, ratios: np.ndarray) -> dict[str, object]:
-    """The tables of a `Spread`, from (answer, sample, taxon) biomass and (answer, ratio) free ratios."""
-    tables: dict[str, object] = {}
-    for name, convert in (("biomass", np.asarray), ("shares", shares_of)):
-        blocks = [_statistics(convert(biomass[:, at : at + 200])) for at in range(0, biomass.shape[1], 200)]
-        tables[name] = {
-            statistic: pd.DataFrame(values, result.biomass.index, result.biomass.columns)
-            for statistic, values in zip(STATISTICS, np.concatenate(blocks, axis=1), strict=True)
-        }
-    known = result.ratio_errors.drop(columns="standard error")
-    return tables | {"ratios": known.assign(**dict(zip(STATISTICS, _statistics(ratios), strict=True)))}
+def from_moments(
+    biomass: pd.DataFrame, mean: Floats, covariance: Floats, sums: list[list[str]], level: float
+) -> dict[str, Any]:
+    """The tables of a `Spread`, from each sample's posterior of shares, stretched to include `biomass`."""
+    members = membership(biomass.columns, sums).to_numpy()
+    fitted, mean = shares_of(biomass.to_numpy()) @ members, np.clip(mean @ members, 1e-9, 1 - 1e-9)
+    sd = np.sqrt(np.maximum((covariance @ members * members).sum(axis=1), 1e-10))
+    # A beta distribution with that mean and variance.
+    size = np.clip(mean * (1 - mean) / sd**2 - 1, 0.1, 1e7)
+    low, high = (betaincinv(mean * size, (1 - mean) * size, (1 + side * level) / 2) for side in (-1, 1))
+    # Where the deviation far exceeds the mean, a beta hides it all in its last few percent.
+    reach = ndtri((1 + level) / 2) * sd
+    low = np.where(mean > 0.5, np.clip(mean - reach, 0, low), low)
+    high = np.where(mean < 0.5, np.clip(mean + reach, high, 1), high)
+    shares = _to_the_ends(np.array([fitted, sd, np.minimum(low, fitted), np.maximum(high, fitted)]))
+    totals = biomass.to_numpy().sum(axis=1, keepdims=True)
+    return _labelled(biomass, sums, np.where(totals == 0, 0.0, shares * totals), shares)
 
 
-def _statistics(answers: np.ndarray) -> np.ndarray:
-    values = np.ascontiguousarray(np.moveaxis(answers, 0, -1), dtype=np.float64)
-    low, high = np.quantile(values, [0.025, 0.975], axis=-1)
+def from_draws(
+    biomass: pd.DataFrame, draws: np.ndarray, sums: list[list[str]], level: float
+) -> dict[str, Any]:
+    """The same, from (draw, sample, taxon) values of `biomass`."""
+    members, blocks = membership(biomass.columns, sums).to_numpy(), range(0, len(biomass), _BLOCK)
+    amounts = np.hstack([statistics(draws[:, at : at + _BLOCK], level) for at in blocks])
+    shares = np.hstack([statistics(shares_of(draws[:, at : at + _BLOCK]) @ members, level) for at in blocks])
+    return _labelled(biomass, sums, amounts, _to_the_ends(shares))
+
+
+def statistics(draws: np.ndarray, level: float) -> np.ndarray:
+    """The `STATISTICS` over the first axis."""
+    values = np.ascontiguousarray(np.moveaxis(draws, 0, -1), dtype=np.float64)
+    low, high = np.quantile(values, [(1 - level) / 2, (1 + level) / 2], axis=-1)
     return np.array([values.mean(axis=-1), values.std(axis=-1, ddof=1), low, high])
+
+
+def _to_the_ends(shares: Floats) -> Floats:
+    mean, sd, low, high = shares
+    low, high = np.where(low < _AS_GOOD_AS_ABSENT, 0, low), np.where(high > 1 - _AS_GOOD_AS_ABSENT, 1, high)
+    return np.array([mean, sd, low, high])
+
+
+def _labelled(
+    biomass: pd.DataFrame, sums: list[list[str]], amounts: Floats, shares: Floats
+) -> dict[str, Any]:
+    def tables(values: Floats, columns: Any) -> dict[str, pd.DataFrame]:
+        return {name: pd.DataFrame(values[at], biomass.index, columns) for at, name in enumerate(STATISTICS)}
+
+    taxa = biomass.shape[1]
+    return {
+        "biomass": tables(amounts[:, :, :taxa], biomass.columns),
+        "shares": tables(shares[:, :, :taxa], biomass.columns),
+        "sums": tables(shares[:, :, taxa:], [" + ".join(own) for own in sums]) if sums else {},
+    }

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from unmixcore.errors import InputError
+from unmixcore.base.errors import InputError
 from unmixcore.io.pigments import builtin, names
 from unmixcore.io.pigments.ranges import with_bounds
 from unmixcore.io.pigments.ratio_table import RatioTable

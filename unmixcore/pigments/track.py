@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from unmixcore.aliases import Floats
+from unmixcore.base.aliases import Floats
 from unmixcore.io.pigments.samples import PigmentSamples
 
 _EARTH_RADIUS = 6371.0  # km

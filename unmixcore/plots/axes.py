@@ -5,13 +5,13 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from unmixcore.aliases import Bools, Floats, Ints
-from unmixcore.dataset import Dataset
+from unmixcore.base.aliases import Bools, Floats, Ints
+from unmixcore.data.dataset import Dataset
 from unmixcore.numerics.size_classes import class_edges
 from unmixcore.plots.style import FAINT, MOST_POINTS, NEUTRAL, evenly, label, plain
-from unmixcore.samples.groups import grouping_columns, groups_in, label_columns, main_group
+from unmixcore.plots.values import group_rows, in_unit, largest
+from unmixcore.samples.groups import grouping_columns, label_columns, main_group
 from unmixcore.samples.series import (
     CoreSeries,
     breaks_among,
@@ -48,15 +48,11 @@ class View:
 DEFAULT_VIEW = View()
 
 
-def _position(sizes_um: Any, view: View) -> Any:
-    return -np.log2(np.divide(sizes_um, 1000)) if view.unit == "phi" else sizes_um
-
-
 def class_positions(data: Dataset, view: View = DEFAULT_VIEW) -> Floats:
     """Where each class stands: its size, or its number where the classes are not sizes."""
     if data.sizes_um is None:
         return np.arange(data.values.shape[1], dtype=float)
-    return _position(data.sizes_um, view)
+    return in_unit(data.sizes_um, view.unit)
 
 
 def curve_points(data: Dataset, view: View, shares: Floats) -> tuple[Floats, Floats]:
@@ -65,14 +61,14 @@ def curve_points(data: Dataset, view: View, shares: Floats) -> tuple[Floats, Flo
     if data.sizes_um is None:
         return class_positions(data, view), heights
     sizes, classes = outline(data)
-    return _position(sizes, view), heights[..., classes]
+    return in_unit(sizes, view.unit), heights[..., classes]
 
 
 def class_limits(data: Dataset, view: View) -> Floats:
     """x for a heat map. Plotly puts the borders of cells halfway, which is right for even classes only."""
     if data.sizes_um is None or not has_uneven_classes(data):
         return class_positions(data, view)
-    return _position(class_edges(data.sizes_um, data.edges_um), view)
+    return in_unit(class_edges(data.sizes_um, data.edges_um), view.unit)
 
 
 def _size_range(data: Dataset) -> Floats:
@@ -93,7 +89,7 @@ def class_axis(data: Dataset, view: View = DEFAULT_VIEW) -> dict[str, Any]:
         return axis | ticks | {"showgrid": False}
     ends = _size_range(data)
     if view.unit == "phi":
-        return {"title": "Grain size (φ)", "range": list(_position(ends, view)), "hoverformat": ".2f"}
+        return {"title": "Grain size (φ)", "range": list(in_unit(ends, view.unit)), "hoverformat": ".2f"}
     steps = (1,) if ends[1] / ends[0] > 300 else (1, 2, 5)
     sizes = [step * 10.0**power for power in range(-3, 7) for step in steps]
     return {
@@ -133,19 +129,16 @@ def size_layout(data: Dataset, view: View = DEFAULT_VIEW) -> dict[str, Any]:
 share_title = height_title
 
 
-def short(name: object) -> str:
+def short(name: object, most: int = _LONGEST_LABEL) -> str:
     """A user's name for a tick or a legend. Names tend to differ at their ends, so the middle gives way."""
-    text = str(name)
-    return text if len(text) <= _LONGEST_LABEL else f"{text[:9]}…{text[10 - _LONGEST_LABEL :]}"
+    text, start = str(name), most // 2 - 2
+    return text if len(text) <= most else f"{text[:start]}…{text[start + 1 - most :]}"
 
 
 def chosen_cores(data: Dataset, view: View = DEFAULT_VIEW) -> list[str]:
     """The cores to draw: those of `view.cores`, or else all of a few, or the longest of many."""
-    sizes = {core: len(rows) for core, rows in core_rows(data).items() if core is not None}
-    if chosen := [core for core in view.cores if core in sizes]:
-        return chosen
-    longest = sorted(sizes, key=lambda core: -sizes[core])[: 4 if len(sizes) == 4 else 3]
-    return [core for core in sizes if core in longest]
+    cores = {core: rows for core, rows in core_rows(data).items() if core is not None}
+    return [core for core in view.cores if core in cores] or list(largest(cores, 4 if len(cores) == 4 else 3))
 
 
 def chosen_group(data: Dataset, view: View = DEFAULT_VIEW) -> str | None:
@@ -201,11 +194,6 @@ class Profile:
         ticks = {"tickvals": marked, "ticktext": [f"{depth:g}" for depth in self.positions[marked]]}
         return replace(self, positions=np.arange(float(len(self.rows))), ticks=ticks, breaks=self.breaks[:0])
 
-    def heat_map_rows(self) -> tuple[Floats, dict[str, Any]]:
-        """Row positions and their axis, for a heat map that leaves no gaps blank."""
-        rows = self if (np.diff(self.positions) > 0).all() and not len(self.breaks) else self.evenly_spaced()
-        return rows.positions, rows.axis
-
     def with_blank_gaps(self, cells: Floats) -> tuple[Floats, Floats]:
         """Positions and rows of a heat map, with blank rows that keep the cells from spreading over a gap."""
         if not len(self.breaks):
@@ -247,8 +235,7 @@ def _listed(data: Dataset, view: View, most: int) -> Profile:
     if runs_down_cores(data):
         order = np.concatenate([series.rows[:: -1 if series.upward else 1] for series in core_series(data)])
     elif (column := main_group(data)) is not None:
-        column = chosen_group(data, view) or column
-        order = np.argsort(pd.factorize(pd.Series(groups_in(data, column)))[0], kind="stable")
+        order = np.concatenate(list(group_rows(data, chosen_group(data, view) or column).values()))
     else:
         order = np.arange(count)
     rows = order[evenly(len(order), most)]
@@ -274,8 +261,3 @@ def profiles(data: Dataset, view: View = DEFAULT_VIEW, most: int = MOST_POINTS) 
         return [replace(_down_a_core(data, found[0], most, which), core=None)]
     some = _drawn_of(len(found), count, "cores")
     return [_down_a_core(data, series, max(most // 2, 2), some) for series in found]
-
-
-def profile(data: Dataset, view: View = DEFAULT_VIEW, most: int = MOST_POINTS) -> Profile:
-    """All samples on one axis, thinned to `most`: down their core if they are one, or else listed."""
-    return profiles(data, view, most)[0] if len(core_names(data)) <= 1 else _listed(data, view, most)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from unmixcore.aliases import Floats
+from unmixcore.base.aliases import Floats
 from unmixcore.measures.convergence import autocorrelation
 from unmixcore.measures.traces import Traces
 from unmixcore.plots.style import (
@@ -29,10 +29,11 @@ _MOST_STEPS = 600
 _PANEL_HEIGHT = 215
 
 
-def trace_panels(traces: Traces, names: Sequence[str] | None = None) -> go.Figure:
+def trace_panels(traces: Traces, names: Sequence[str] | None = None, height: int | None = None) -> go.Figure:
     """The named series (by default, all that hold single numbers), with burn-in shaded.
 
-    The x axis spans the whole planned run, so that a run in progress grows across it.
+    The x axis spans the whole planned run, so that a run in progress grows across it. A small `height`
+    leaves out the legend.
     """
     names, sweeps = _chosen(traces, names), traces.steps * traces.thin
     layout = _grid(names, "Sweep", {"range": [-0.015 * sweeps, sweeps]})
@@ -58,6 +59,8 @@ def trace_panels(traces: Traces, names: Sequence[str] | None = None) -> go.Figur
         swatch = {"type": "scatter", "mode": "markers", "x": [None], "y": [None], "name": "Burn-in"}
         lines.append(swatch | {"marker": {"symbol": "square", "size": 16, "color": FAINT}})
     layout["legend"]["itemsizing"] = "constant"
+    if height is not None:
+        layout |= {"height": height, "showlegend": False, "margin": {"l": 10, "t": 26, "b": 10}}
     return figure(lines, **layout)
 
 
@@ -80,13 +83,21 @@ def autocorrelation_panels(traces: Traces, names: Sequence[str] | None = None, l
     return figure(lines, **layout)
 
 
+def percent(probability: float) -> str:
+    """Never 0 or 100 %, which no estimate can claim."""
+    return (
+        ">99 %" if probability >= 0.995 else "<1 %" if probability < 0.005 else f"{100 * probability:.0f} %"
+    )
+
+
 def probability_bars(probabilities: pd.Series, title: str) -> go.Figure:
     """The posterior of a whole number, such as a count; `title` names it."""
-    percent = 100 * probabilities.to_numpy()
-    text = ["> 99" if share >= 99.5 else f"{share:.0f}" if share >= 0.5 else "< 1" for share in percent]
-    bars = {"type": "bar", "x": probabilities.index.to_numpy(), "y": percent, "marker": {"color": colour(0)}}
-    bars |= {"text": [plain(f"{share} %") for share in text], "textposition": "outside", "hoverinfo": "skip"}
-    up = {"title": "Posterior probability (%)", "range": [0, 110]}
+    bars = {"type": "bar", "x": probabilities.index.to_numpy(), "y": 100 * probabilities.to_numpy()}
+    # A label on every unlikely count would crowd the others.
+    labels = [plain(percent(each).removesuffix(" %")) * bool(each >= 0.005) for each in probabilities]
+    bars |= {"text": labels, "textposition": "outside", "constraintext": "none", "cliponaxis": False}
+    bars |= {"marker": {"color": colour(0)}, "hoverinfo": "skip"}
+    up = {"title": "Probability (%)", "range": [0, 110]}
     return figure([bars], 320, xaxis={"title": plain(title), "dtick": 1}, yaxis=up)
 
 

@@ -1,7 +1,5 @@
 """Several solutions overlaid: colour says which end member, and dash which method."""
 
-from functools import partial
-
 import plotly.graph_objects as go
 
 from unmixcore.analysis.comparison import TRUTH, Comparison
@@ -10,6 +8,7 @@ from unmixcore.plots.end_members import curve, over_classes
 from unmixcore.plots.samples.abundances import percent_axis
 from unmixcore.plots.samples.panels import by_end_member, series, side_by_side
 from unmixcore.plots.style import DASHES, NEUTRAL, Trace, colour, line, plain
+from unmixcore.plots.values import Line
 
 _SYMBOLS = (
     "circle-open",
@@ -60,7 +59,7 @@ def overlaid_abundances(comparison: Comparison, view: View = DEFAULT_VIEW) -> go
             style = _style(i, label, 1.3)
             if not down.joined:  # points have no dash to tell the methods apart
                 style["marker"] = _marker(i)
-            drawn = series(down, 100 * shares[down.rows, j], partial(colour, j), **style)
+            drawn = series(down, Line("", 100 * shares[:, j], colour(j)), **style)
             traces += [trace | {"name": plain(label)} for trace in drawn]
         return traces
 

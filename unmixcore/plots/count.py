@@ -1,5 +1,7 @@
 """The evidence on the number of end members."""
 
+import textwrap
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -7,25 +9,18 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from unmixcore.analysis.count import CountSuggestion
-from unmixcore.plots.axes import DEFAULT_VIEW, View, class_axis
-from unmixcore.plots.end_members import curve
-from unmixcore.plots.style import (
-    FAINT,
-    NEUTRAL,
-    Trace,
-    axis_suffix,
-    colour,
-    domains,
-    dots,
-    figure,
-    label,
-    line,
-)
-from unmixcore.sediment.density import has_uneven_classes, height_factors
+from unmixcore.analysis.splitting import split
+from unmixcore.base.aliases import Floats
+from unmixcore.plots.axes import DEFAULT_VIEW, View, class_axis, curve_points, short
+from unmixcore.plots.chains import percent, probability_bars
+from unmixcore.plots.style import FAINT, NEUTRAL, Trace, band, dots, figure, label, line, member_colour, plain
+from unmixcore.results.result import Result
 
 # Not an end member's colour: these marks stand for whole fits.
 _INK = "#5B6FB5"
-_PANELS_ACROSS = 5
+_PROBABLE = "rgba(0,158,115,0.25)"
+OVERVIEW_MARGIN = 58
+_ROW_FILLED = 0.5  # by the curves; their names and the joining lines take the rest
 
 
 def _by_count(traces: list[Trace], suggestion: CountSuggestion, **yaxis: Any) -> go.Figure:
@@ -56,21 +51,46 @@ def _log_axis(title: str, values: pd.Series) -> dict[str, Any]:
     return axis if crowded else axis | {"dtick": "D2", "minorloglabels": "complete"}
 
 
-def signal(suggestion: CountSuggestion) -> go.Figure:
-    """The evidence that decides: how far each count's last end member stands above the scatter."""
-    tested = suggestion.table[["signal_to_scatter", "needed"]].dropna()
-    traces = [
-        _joined(tested["signal_to_scatter"], "Last end member", yhoverformat=".3g"),
-        _joined(
-            tested["needed"],
-            "Needed to be real",
-            NEUTRAL,
-            dash="dash",
-            marker={"size": 4},
-            yhoverformat=".3g",
-        ),
-    ]
-    return _by_count(traces, suggestion, **_log_axis("Signal over scatter", tested.stack()))
+def probabilities(suggestion: CountSuggestion) -> go.Figure:
+    """The evidence that decides."""
+    return probability_bars(suggestion.probabilities, "Number of end members")
+
+
+def overview(
+    suggestion: CountSuggestion | None, r2: pd.Series, most: int, height: int, method: str = ""
+) -> go.Figure:
+    """Scree, R² and probability by count in one small chart, with fixed margins for buttons laid over it.
+
+    `method` is the one that the R² comes from, if it needs naming.
+    """
+    lowest = min(0.9, *r2) if len(r2) else 0.0
+    traces = [_joined(r2, yaxis="y2", marker={"size": 6}, width=2)]
+    ticks = [f"<b>{count}</b>" for count in range(1, most + 1)]
+    if suggestion is not None:
+        left, chances = suggestion.table["singular_value"], suggestion.probabilities
+        traces.append(_joined(left, None, NEUTRAL, marker={"symbol": "square"}, width=2, dash="dot"))
+        bars = {"type": "bar", "x": chances.index, "y": chances.to_numpy(), "marker": {"color": _PROBABLE}}
+        traces.append(bars | {"yaxis": "y3", "showlegend": False})
+        for count, chance in chances.loc[:most].items():
+            ticks[count - 1] += f"<br>{plain(percent(chance))}"
+
+    def side(title: str, ink: str) -> dict[str, Any]:
+        font = {"color": ink, "size": 12}
+        named = {"title": {"text": title, "font": font | {"size": 14}, "standoff": 4}, "tickfont": font}
+        return named | {"automargin": False, "showgrid": False}
+
+    counts = {"range": [0.5, most + 0.5], "tickvals": list(range(1, most + 1)), "ticktext": ticks}
+    return figure(
+        traces,
+        height,
+        margin={"l": OVERVIEW_MARGIN, "r": OVERVIEW_MARGIN, "t": 6, "b": 46, "pad": 0},
+        xaxis=counts | {"automargin": False, "tickangle": 0, "tickfont": {"size": 12}, "ticks": ""},
+        yaxis=side("Scree", NEUTRAL) | {"type": "log", "tickformat": "~g", "dtick": 1},
+        yaxis2=side(f"R² ({method})" if method else "R²", _INK)
+        | {"range": [1.1 * lowest - 0.1, 1.06 - 0.06 * lowest]}
+        | {"overlaying": "y", "side": "right", "tickmode": "auto", "nticks": 5},
+        yaxis3={"overlaying": "y", "range": [0, 1], "visible": False},
+    )
 
 
 def scree(suggestion: CountSuggestion) -> go.Figure:
@@ -137,27 +157,45 @@ def stability_by_count(suggestion: CountSuggestion, stability: pd.DataFrame) -> 
     return _by_count([trace], suggestion, title="Largest shift of an end member (°)", rangemode="tozero")
 
 
-def spectra_by_count(suggestion: CountSuggestion, view: View = DEFAULT_VIEW) -> go.Figure:
-    """A small panel of end members for each count."""
-    fits = suggestion.fits
-    data = fits[0].data
-    rows = -(-len(fits) // _PANELS_ACROSS)
-    across, down = domains(min(len(fits), _PANELS_ACROSS), 0.025), domains(rows, 0.38 / rows)[::-1]
-    traces: list[Trace] = []
-    layout: dict[str, Any] = {"annotations": []}
-    top = 1.05 * max(float((height_factors(data) * fit.end_members.to_numpy()).max()) for fit in fits)
-    for panel, fit in enumerate(fits):
-        n, (row, column) = axis_suffix(panel), divmod(panel, _PANELS_ACROSS)
-        for j, shares in enumerate(fit.end_members.to_numpy()):
-            traces.append(curve(data, view, shares, colour(j), None, width=1.8, xaxis=f"x{n}", yaxis=f"y{n}"))
-        x = class_axis(data, view) | {"domain": across[column], "anchor": f"y{n}", "showgrid": False}
-        lowest = panel + _PANELS_ACROSS >= len(fits)
-        layout[f"xaxis{n}"] = x | {"title": x["title"] if lowest else "", "tickfont": {"size": 11}}
-        layout[f"yaxis{n}"] = {"domain": down[row], "anchor": f"x{n}", "range": [0, top], "nticks": 4} | (
-            {"showticklabels": False}
-            if column
-            else {"title": "Per φ (%)" if has_uneven_classes(data) else "Share (%)"}
-        )
-        title = f"<b>{fit.count} (suggested)</b>" if fit.count == suggestion.best else str(fit.count)
-        layout["annotations"].append(label(title, 0.5, 1, f"x{n} domain", f"y{n} domain", yanchor="bottom"))
-    return figure(traces, 70 + 190 * rows, **layout)
+def splitting(fits: Sequence[Result], view: View = DEFAULT_VIEW) -> go.Figure:
+    """A row of end members for each of a run of counts, each joined to the one that it comes from."""
+    data, traces, notes = fits[0].data, [], []
+    peaks: list[Floats] = []
+    for row, fit in enumerate(fits):
+        x, heights = curve_points(data, view, fit.end_members.to_numpy())
+        peaks.append(x[heights.argmax(1)])
+        step = split(fits[row - 1], fit) if row else None
+        for j, name in enumerate(fit.names):
+            ink, added = member_colour(fit, j), step is not None and j == step.added
+            y = fit.count - _ROW_FILLED * heights[j] / heights[j].max()
+            traces.append(
+                band(x, np.full(len(x), fit.count), y, member_colour(fit, j, 0.4 if added else 0.08))
+            )
+            traces.append(line(x, y, ink, width=2.5 if added else 1.5, text=plain(name), hoverinfo="text"))
+        if step is None:
+            continue
+        # Only those of the finding are named, the finest to its left, since a copy peaks where its twin does.
+        told = sorted([step.added, *step.heirs[step.donors]])
+        named: Trace = {"mode": "text", "hoverinfo": "skip"}
+        named["text"] = [plain(short(fit.names[j])) for j in told]
+        named["textposition"] = ["middle right" if j > told[0] else "middle left" for j in told]
+        named["textfont"] = {"size": 12, "color": [member_colour(fit, j) for j in told]}
+        traces.append(line(peaks[-1][told], [fit.count + 0.1] * len(told), NEUTRAL, **named))
+        down = [fit.count - 0.82, fit.count - _ROW_FILLED]
+        for old, new in [*enumerate(step.heirs), *((donor, step.added) for donor in step.donors)]:
+            look = (
+                {"width": 3, "dash": "dot" if step.is_copy else "solid"}
+                if new == step.added
+                else {"width": 1}
+            )
+            ends = [peaks[-2][old], peaks[-1][new]]
+            traces.append(line(ends, down, member_colour(fit, new), hoverinfo="skip", **look))
+        text = "<br>".join(map(plain, textwrap.wrap(step.finding, 32)))
+        notes.append(label(text, 0.74, fit.count - _ROW_FILLED / 2, yref="y", xanchor="left", align="left"))
+    rows = {
+        "title": "Number of end members",
+        "dtick": 1,
+        "range": [fits[-1].count + 0.25, fits[0].count - 0.6],
+    }
+    across = class_axis(data, view) | {"domain": [0, 0.73], "side": "top"}
+    return figure(traces, 90 + 68 * len(fits), xaxis=across, yaxis=rows, annotations=notes)

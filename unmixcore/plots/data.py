@@ -6,14 +6,14 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from unmixcore.aliases import Floats
-from unmixcore.dataset import Dataset
+from unmixcore.base.aliases import Floats
+from unmixcore.data.dataset import Dataset
 from unmixcore.io.layout.raw_table import unique
 from unmixcore.plots.axes import DEFAULT_VIEW, View, class_positions, curve_points, share_title
 from unmixcore.plots.end_members import curve, over_classes
 from unmixcore.plots.misfit import FLAGGED, FLAGGED_INK
 from unmixcore.plots.samples.panels import cell_maps
-from unmixcore.plots.style import SEQUENTIAL, Trace, bundle, colour, dots, evenly, plain
+from unmixcore.plots.style import SEQUENTIAL, Trace, bundle, colour, colour_bar, dots, evenly
 from unmixcore.sediment.density import height_factors
 
 _MOST_CURVES, _MOST_POINTS = 400, 50_000
@@ -50,14 +50,10 @@ def heat_map(data: Dataset, view: View = DEFAULT_VIEW) -> go.Figure:
     """The share in each class, down each chosen core."""
 
     def scale(cells: Floats) -> Trace:
-        bar = {"title": {"text": plain(share_title(data)), "side": "right"}, "thickness": 14}
         top = float(np.quantile(cells, 0.999)) or float(cells.max())
-        return {"cmin": 0, "cmax": top, "colorscale": SEQUENTIAL, "colorbar": bar}
+        return {"cmin": 0, "cmax": top, "colorscale": SEQUENTIAL, "colorbar": colour_bar(share_title(data))}
 
-    factors = height_factors(data)
-    return cell_maps(
-        data, view, lambda down: factors * data.matrix[down.rows], scale, "%{z:.2f} % at %{x}, %{y}"
-    )
+    return cell_maps(data, view, height_factors(data) * data.matrix, scale, "%{z:.2f} % at %{x}, %{y}")
 
 
 def first_rows(data: Dataset, most: int = 200) -> pd.DataFrame:

@@ -5,21 +5,20 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from unmixcore.aliases import Floats
-from unmixcore.dataset import Dataset
+from unmixcore.base.aliases import Floats
+from unmixcore.data.dataset import Dataset
 from unmixcore.plots.axes import (
     DEFAULT_VIEW,
-    Profile,
     View,
     class_positions,
     curve_points,
     share_title,
     size_layout,
 )
-from unmixcore.plots.samples.abundances import abundance_panels, abundance_stack, percent_axis
-from unmixcore.plots.samples.panels import by_end_member, side_by_side
-from unmixcore.plots.style import NEUTRAL, Trace, axis_suffix, band, colour, dots, figure, line
-from unmixcore.result import Result
+from unmixcore.plots.samples.abundances import abundance_panels, abundance_stack
+from unmixcore.plots.style import NEUTRAL, Trace, band, dots, figure, line, member_colour, tint
+from unmixcore.plots.values import end_member_lines
+from unmixcore.results.result import Result
 from unmixcore.sediment.density import height_factors
 
 __all__ = [
@@ -27,7 +26,6 @@ __all__ = [
     "abundance_stack",
     "curve",
     "over_classes",
-    "panels_down",
     "sample_fit",
     "spectra",
 ]
@@ -56,30 +54,19 @@ def over_classes(traces: list[Trace], data: Dataset, view: View, height: int = 4
 
 def spectra(result: Result, view: View = DEFAULT_VIEW, height: int = 420) -> go.Figure:
     """The end members, with the result's bands if it has any."""
-    data, bands, traces = result.data, result.bands, []
-    for j, (name, shares) in enumerate(zip(result.names, result.end_members.to_numpy(), strict=True)):
-        shading = {"fill": "tozeroy", "fillcolor": colour(j, 0.12)} if bands is None else {}
-        trace = curve(data, view, shares, colour(j), name, legendgroup=str(j), **shading)
-        if bands is not None:
-            low, high = (
-                curve_points(data, view, end[j])[1] for end in (bands.end_members_low, bands.end_members_high)
-            )
+    data, traces = result.data, []
+    for j, member in enumerate(end_member_lines(result)):
+        limits = member.limits()
+        shading = {} if limits else {"fill": "tozeroy", "fillcolor": tint(member.colour, 0.12)}
+        trace = curve(data, view, member.values, member.colour, member.name, legendgroup=str(j), **shading)
+        if limits:
+            low, high = (curve_points(data, view, side)[1] for side in limits)
             if data.sizes_um is None:
                 trace["error_y"] = {"array": high - trace["y"], "arrayminus": trace["y"] - low}
             else:
-                traces.append(band(trace["x"], low, high, colour(j, 0.3), legendgroup=str(j)))
+                traces.append(band(trace["x"], low, high, tint(member.colour, 0.3), legendgroup=str(j)))
         traces.append(trace)
     return over_classes(traces, data, view, height)
-
-
-def panels_down(traces: list[Trace], names: list[str], down: Profile, height: int) -> go.Figure:
-    """A panel of abundances for each end member. A trace names its panel's x axis."""
-
-    def draw(_: Profile, j: int) -> list[Trace]:
-        return [trace for trace in traces if trace.get("xaxis", "x") == f"x{axis_suffix(j)}"]
-
-    axes = [percent_axis(len(names))] * len(names)
-    return side_by_side(by_end_member([down], names, draw, axes), height, "Abundance (%)")
 
 
 def sample_fit(result: Result, row: int, view: View = DEFAULT_VIEW) -> go.Figure:
@@ -91,11 +78,11 @@ def sample_fit(result: Result, row: int, view: View = DEFAULT_VIEW) -> go.Figure
             data,
             view,
             parts[j],
-            colour(j),
+            member_colour(result, j),
             f"{name}: {100 * weights[j]:.0f} %",
             width=1.5,
             fill="tozeroy",
-            fillcolor=colour(j, 0.3),
+            fillcolor=member_colour(result, j, 0.3),
         )
         for j, name in enumerate(result.names)
     ]

@@ -12,7 +12,7 @@ from unmixcore.plots import chains, end_members, misfit, robust_emma, sediment, 
 from unmixcore.plots import data as data_plots
 from unmixcore.plots.axes import DEFAULT_VIEW, View
 from unmixcore.plots.samples.abundances import layouts
-from unmixcore.result import Result
+from unmixcore.results.result import Result
 from unmixcore.sediment.statistics import grain_statistics
 
 Gallery = dict[str, Callable[[], go.Figure]]

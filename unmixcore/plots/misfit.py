@@ -3,11 +3,11 @@
 import numpy as np
 import plotly.graph_objects as go
 
-from unmixcore.aliases import Floats
+from unmixcore.base.aliases import Floats
 from unmixcore.plots.axes import DEFAULT_VIEW, Profile, View, class_positions, profiles, size_layout
 from unmixcore.plots.samples.panels import cell_maps, core_panels, side_by_side
-from unmixcore.plots.style import DIVERGING, NEUTRAL, Trace, colour, dots, figure
-from unmixcore.result import Result
+from unmixcore.plots.style import DIVERGING, NEUTRAL, Trace, colour, colour_bar, dots, figure
+from unmixcore.results.result import Result
 from unmixcore.samples.flags import far_samples
 from unmixcore.sediment.density import has_uneven_classes, height_factors
 
@@ -46,8 +46,6 @@ def residual_map(result: Result, view: View = DEFAULT_VIEW) -> go.Figure:
 
     def scale(cells: Floats) -> Trace:
         limit = float(np.quantile(np.abs(cells), 0.995)) or 1.0
-        bar = {"title": {"text": title, "side": "right"}, "thickness": 14}
-        return {"cmin": -limit, "cmax": limit, "colorscale": DIVERGING, "colorbar": bar}
+        return {"cmin": -limit, "cmax": limit, "colorscale": DIVERGING, "colorbar": colour_bar(title)}
 
-    hover = "%{z:.3f} % points at %{x}, %{y}"
-    return cell_maps(data, view, lambda down: height_factors(data) * residuals[down.rows], scale, hover)
+    return cell_maps(data, view, height_factors(data) * residuals, scale, "%{z:.3f} % points at %{x}, %{y}")

@@ -4,13 +4,16 @@ import numpy as np
 import plotly.graph_objects as go
 
 from unmixcore.plots.axes import DEFAULT_VIEW, View, class_positions, curve_points, share_title, size_layout
-from unmixcore.plots.style import NEUTRAL, SEQUENTIAL, bundle, colour, evenly, figure, line
-from unmixcore.result import Result
+from unmixcore.plots.style import NEUTRAL, SEQUENTIAL, bundle, evenly, figure, line, member_colour
+from unmixcore.results.result import Result
 from unmixcore.sediment.density import height_factors
 
 
 def _groups(result: Result) -> list[tuple[int, str, str]]:
-    return [(-1, "In no group", NEUTRAL), *((j, name, colour(j)) for j, name in enumerate(result.names))]
+    return [
+        (-1, "In no group", NEUTRAL),
+        *((j, name, member_colour(result, j)) for j, name in enumerate(result.names)),
+    ]
 
 
 def all_loadings(result: Result, view: View = DEFAULT_VIEW) -> go.Figure:

@@ -1,31 +1,21 @@
 """Cumulative curves, percentiles down the core, and the CM plot."""
 
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from unmixcore.aliases import Floats
-from unmixcore.dataset import Dataset
+from unmixcore.base.aliases import Floats
+from unmixcore.data.dataset import Dataset
 from unmixcore.plots.axes import DEFAULT_VIEW, Profile, View, class_axis, profiles, size_layout
 from unmixcore.plots.samples.colouring import LEADING, coloured_points
 from unmixcore.plots.samples.panels import core_panels, series, side_by_side, sparse_ticks
-from unmixcore.plots.style import (
-    NEUTRAL,
-    Trace,
-    bundle,
-    colour,
-    dots,
-    evenly,
-    figure,
-    line,
-    plain,
-)
-from unmixcore.result import Result
-from unmixcore.sediment.size_curves import SizeCurves, to_phi, to_um
+from unmixcore.plots.style import NEUTRAL, Trace, bundle, dots, evenly, figure, line, member_colour, plain
+from unmixcore.plots.values import Line, in_unit
+from unmixcore.results.result import Result
+from unmixcore.sediment.size_curves import SizeCurves, to_um
 
 MOST_MARKERS = 5000
 _MOST_CURVES = 200
@@ -49,35 +39,31 @@ class Described:
 
 
 def markers(
-    described: Described, samples: Floats, end_members: Floats | None, told: str, **bar_place: Any
+    described: Described, samples: Floats, end_members: Floats | None, column: str, **bar_place: Any
 ) -> list[Trace]:
-    """Samples and end members at these (x, y). Hovering shows the name and the column `told`.
+    """Samples and end members at these (x, y). Hovering shows the name and the column `column`.
 
     `bar_place` moves the colour bar.
     """
     data, view = described.data, described.view
     view = replace(view, colour_by=LEADING) if described.by_end_member else view
     rows = evenly(len(data.values), MOST_MARKERS)
-    text = _hover(described.samples[told].iloc[rows])
+    text = _hover(described.samples[column].iloc[rows])
     traces = coloured_points(data, view, described.result, rows, samples[:, rows], text, **bar_place)
-    if end_members is not None and described.end_members is not None:
+    if end_members is not None and described.end_members is not None and described.result is not None:
         diamond = {"symbol": "diamond", "line": {"color": "white", "width": 1.5}}
-        hovers = _hover(described.end_members[told])
+        hovers = _hover(described.end_members[column])
         for j, name in enumerate(described.end_members.index):
             more: Trace = {"marker": diamond, "text": [hovers[j]], "hoverinfo": "text"}
             # WebGL is drawn over all else, so the end members must use it whenever the samples do.
             kind = "scattergl" if any(trace["type"] == "scattergl" for trace in traces) else "scatter"
             x, y = end_members[:, [j]]
-            traces.append(dots(x, y, colour(j), name, 16, type=kind, **more))
+            traces.append(dots(x, y, member_colour(described.result, j), name, 16, type=kind, **more))
     return traces
 
 
 def _hover(words: pd.Series) -> list[str]:
     return [f"{plain(name)}<br>{text}" for name, text in words.items()]
-
-
-def _in_unit(sizes_um: Floats, view: View) -> Floats:
-    return to_phi(sizes_um) if view.unit == "phi" else sizes_um
 
 
 def cumulative_curves(described: Described) -> go.Figure:
@@ -87,7 +73,7 @@ def cumulative_curves(described: Described) -> go.Figure:
 
     def finer(shares: Floats) -> tuple[Floats, Floats]:
         curves = SizeCurves.on_classes_of(data, shares, open_ends)
-        return _in_unit(to_um(curves.edges[known]), view), 100 * curves.finer[:, known]
+        return in_unit(to_um(curves.edges[known]), view.unit), 100 * curves.finer[:, known]
 
     count = len(data.values)
     shown = evenly(count, _MOST_CURVES)
@@ -97,7 +83,7 @@ def cumulative_curves(described: Described) -> go.Figure:
     traces = [bundle(x, samples, f"rgba(125,133,144,{opacity:.2f})", name)]
     if result is not None:
         for j, curve in enumerate(finer(result.end_members.to_numpy())[1]):
-            traces.append(line(x, curve, colour(j), result.names[j], 3, yhoverformat=".1f"))
+            traces.append(line(x, curve, member_colour(result, j), result.names[j], 3, yhoverformat=".1f"))
     up = {"title": "Share finer (%)", "range": [0, 110], "tickvals": [0, 10, 25, 50, 75, 90, 100]}
     return figure(traces, _HEIGHT, **size_layout(data, view), yaxis=up)
 
@@ -109,11 +95,11 @@ def percentiles_down(described: Described) -> go.Figure:
     def draw(down: Profile) -> list[Trace]:
         traces = []
         for name, ink, width in (("D10", "#8FA3D9", 1.5), ("D50", "#5B6FB5", 2.5), ("D90", NEUTRAL, 1.5)):
-            sizes = _in_unit(described.samples[f"{name} (µm)"].to_numpy()[down.rows], view)
+            sizes = in_unit(described.samples[f"{name} (µm)"].to_numpy(), view.unit)
             more: Trace = {"width": width, "legendgroup": name}
-            if down.joined and len(sizes) <= 100:
+            if down.joined and len(down.rows) <= 100:
                 more |= {"mode": "lines+markers", "marker": {"size": 5}}
-            traces += series(down, sizes, partial(_solid, ink), name, **more)
+            traces += series(down, Line(name, sizes, ink), **more)
         return traces
 
     downs, axis = profiles(data, view), class_axis(data, view)
@@ -121,10 +107,6 @@ def percentiles_down(described: Described) -> go.Figure:
     return side_by_side(
         core_panels(downs, draw, axis | (sparse_ticks(axis) if len(downs) > 1 else {})), _HEIGHT, title
     )
-
-
-def _solid(ink: str, opacity: float) -> str:
-    return ink
 
 
 def cm_points(statistics: pd.DataFrame) -> Floats:

@@ -6,13 +6,13 @@ from itertools import combinations
 import numpy as np
 import plotly.graph_objects as go
 
-from unmixcore.aliases import Floats
+from unmixcore.base.aliases import Floats
+from unmixcore.data.subsets import even_positions, evenly_spaced
 from unmixcore.numerics.plane import fit_plane
 from unmixcore.plots.axes import View
 from unmixcore.plots.samples.colouring import coloured_points
-from unmixcore.plots.style import DASHES, NEUTRAL, Trace, colour, dots, figure, line, plain
-from unmixcore.result import Result
-from unmixcore.subsets import even_positions, evenly_spaced
+from unmixcore.plots.style import DASHES, NEUTRAL, Trace, dots, figure, line, member_colour, plain
+from unmixcore.results.result import Result
 
 
 def _edges(corners: Floats, name: str, dash: str, width: float) -> Trace:
@@ -43,7 +43,7 @@ def mixing_plane(
     traces.append(_edges(corners, "This fit", "solid", 2))
     for i, (name, curves) in enumerate((others or {}).items()):
         traces.append(_edges(100 * plane.coordinates(curves), name, DASHES[1 + i % 5], 1.5))
-    inks = [colour(j) for j in range(result.count)]
+    inks = [member_colour(result, j) for j in range(result.count)]
     labels: Trace = {
         "mode": "markers+text",
         "text": [f"<b>{plain(name)}</b>" for name in result.names],

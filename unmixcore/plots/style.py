@@ -11,8 +11,9 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from unmixcore.aliases import Floats, Ints
-from unmixcore.subsets import even_positions
+from unmixcore.base.aliases import Floats, Ints
+from unmixcore.data.subsets import even_positions
+from unmixcore.results.result import Result
 
 Trace = dict[str, Any]
 
@@ -48,9 +49,18 @@ _AXIS = {
 
 def colour(index: int, opacity: float = 1.0) -> str:
     """The colour of end member (or taxon, or chain) `index`, counted from 0."""
-    code = PALETTE[index % len(PALETTE)]
+    return tint(PALETTE[index % len(PALETTE)], opacity)
+
+
+def tint(code: str, opacity: float) -> str:
+    """A colour such as "#0072B2" at this opacity."""
     red, green, blue = (int(code[start : start + 2], 16) for start in (1, 3, 5))
     return code if opacity == 1 else f"rgba({red},{green},{blue},{opacity})"
+
+
+def member_colour(result: Result, index: int, opacity: float = 1.0) -> str:
+    """The colour of a result's end member, which may be the one that it has at another count."""
+    return colour(result.colours[index] if result.colours else index, opacity)
 
 
 def plain(text: object) -> str:
@@ -114,6 +124,10 @@ def bundle(x: Floats, curves: Floats, ink: str, name: str | None = None, **more:
     xs = np.hstack([np.broadcast_to(x, curves.shape), gaps]).ravel().astype(np.float32)
     ys = np.hstack([curves, gaps]).ravel().astype(np.float32)
     return line(xs, ys, ink, name, width=1, hoverinfo="skip", **more)
+
+
+def colour_bar(title: str, thickness: int = 14) -> Trace:
+    return {"title": {"text": plain(title), "side": "right"}, "thickness": thickness}
 
 
 def _named(name: str | None) -> Trace:

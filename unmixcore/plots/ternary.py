@@ -5,13 +5,13 @@ percentage of the two lower ones.
 """
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from unmixcore.aliases import Floats
+from unmixcore.base.aliases import Floats
 from unmixcore.plots.sediment import Described, markers
 from unmixcore.plots.style import NEUTRAL, Trace, figure, label, line
 from unmixcore.sediment import textures
@@ -73,32 +73,41 @@ def _text(text: str, place: Floats, size: int = 12, **more: Any) -> Trace:
     return label(text, float(place[0]), float(place[1]), "x", "y", font={"size": size}, **more)
 
 
-def _triangle(
-    described: Described,
-    points: Callable[[pd.DataFrame], Floats],
-    told: str,
-    corners: tuple[str, str, str],
-    borders: list[Floats],
-    labels: list[Trace],
-) -> go.Figure:
+class Diagram(NamedTuple):
+    """A triangle without its samples: `path` is x and y of its lines, and `column` has their classes."""
+
+    name: str
+    points: Callable[[pd.DataFrame], Floats]
+    column: str
+    path: Floats
+    labels: list[Trace]
+
+
+def _outlined(
+    corners: tuple[str, str, str], borders: list[Floats], labels: list[Trace]
+) -> tuple[Floats, list[Trace]]:
     outline = _xy([0, 0, 100, 0], [0, 100, 0, 0])
     path = np.hstack([part for border in (outline, *borders) for part in (border, np.full((2, 1), np.nan))])
-    members = None if described.end_members is None else points(described.end_members)
-    traces = [
-        line(path[0], path[1], NEUTRAL, width=1.2, hoverinfo="skip"),
-        *markers(described, points(described.samples), members, told, **_BAR_IN_THE_CORNER),
+    places = zip(corners, (_xy(100, 0), _xy(0, 0), _xy(0, 100)), (18, -20, -20), strict=True)
+    return path, [
+        *labels,
+        *(_text(f"<b>{name}</b>", place, 15, yshift=shift) for name, place, shift in places),
     ]
-    for name, place, shift in zip(
-        corners, (_xy(100, 0), _xy(0, 0), _xy(0, 100)), (18, -20, -20), strict=True
-    ):
-        labels.append(_text(f"<b>{name}</b>", place, 15, yshift=shift))
+
+
+def _triangle(described: Described, diagram: Diagram) -> go.Figure:
+    members = None if described.end_members is None else diagram.points(described.end_members)
+    traces = [
+        line(diagram.path[0], diagram.path[1], NEUTRAL, width=1.2, hoverinfo="skip"),
+        *markers(described, diagram.points(described.samples), members, diagram.column, **_BAR_IN_THE_CORNER),
+    ]
     hidden = {"visible": False, "constrain": "domain"}
     return figure(
         traces,
         420,
         xaxis=hidden | {"range": [-0.06, 1.06]},
         yaxis=hidden | {"range": [-0.09, _TOP + 0.08], "scaleanchor": "x"},
-        annotations=labels,
+        annotations=diagram.labels,
     )
 
 
@@ -106,7 +115,7 @@ def _height_tick(percent: float, height: float) -> Trace:
     return _text(f"{percent:g} %", _xy(height, 0), xanchor="right", xshift=-4)
 
 
-def shepard(described: Described) -> go.Figure:
+def _shepard() -> Diagram:
     borders, labels = [], {}
     for turn in range(3):
         borders += [_corners_xy(*np.roll(border, turn, axis=1).T) for border in _SHEPARD_BORDERS]
@@ -117,8 +126,8 @@ def shepard(described: Described) -> go.Figure:
             labels[name] = _text(text, _corners_xy(clay, sand, silt)[:, 0], opacity=0.8)
     ticks = [_height_tick(percent, percent) for percent in (25, 50, 75)]
     ticks += [_text(f"{percent} %", _xy(0, percent), yshift=-12) for percent in (25, 50, 75)]
-    corners = ("Clay", "Sand", "Silt")
-    return _triangle(described, shepard_points, "Shepard class", corners, borders, [*labels.values(), *ticks])
+    drawn = _outlined(("Clay", "Sand", "Silt"), borders, [*labels.values(), *ticks])
+    return Diagram("Shepard's triangle", shepard_points, "Shepard class", *drawn)
 
 
 def _folk_fields(
@@ -141,15 +150,33 @@ def _folk_fields(
     return borders, labels
 
 
-def folk(described: Described) -> go.Figure:
-    """Sand, silt and clay, for the samples without gravel."""
+def _folk() -> Diagram:
     limits = textures.FOLK_SAND_LIMITS
     fields = _folk_fields(limits, (0, *limits, 100), textures.FOLK_BY_SILT, {100 / 3: "2:1", 200 / 3: "1:2"})
-    return _triangle(described, folk_points, "Folk class", ("Sand", "Clay", "Silt"), *fields)
+    return Diagram(
+        "Folk's triangle", folk_points, "Folk class", *_outlined(("Sand", "Clay", "Silt"), *fields)
+    )
+
+
+def _folk_gravel() -> Diagram:
+    ratios = {10.0: "9:1", 50.0: "1:1", 90.0: "1:9"}
+    fields = _folk_fields(textures.FOLK_GRAVEL_LIMITS, _GRAVEL_ROWS[1], textures.FOLK_BY_SAND, ratios)
+    drawn = _outlined(("Gravel", "Mud", "Sand"), *fields)
+    return Diagram("Folk's gravel triangle", folk_gravel_points, "Folk class", *drawn)
+
+
+DIAGRAMS = {"Shepard triangle": _shepard, "Folk triangle": _folk, "Folk gravel triangle": _folk_gravel}
+
+
+def shepard(described: Described) -> go.Figure:
+    return _triangle(described, _shepard())
+
+
+def folk(described: Described) -> go.Figure:
+    """Sand, silt and clay, for the samples without gravel."""
+    return _triangle(described, _folk())
 
 
 def folk_gravel(described: Described) -> go.Figure:
     """Gravel, sand and mud. The gravel scale is not linear."""
-    ratios = {10.0: "9:1", 50.0: "1:1", 90.0: "1:9"}
-    fields = _folk_fields(textures.FOLK_GRAVEL_LIMITS, _GRAVEL_ROWS[1], textures.FOLK_BY_SAND, ratios)
-    return _triangle(described, folk_gravel_points, "Folk class", ("Gravel", "Mud", "Sand"), *fields)
+    return _triangle(described, _folk_gravel())

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from unmixcore.aliases import Floats, Ints
+from unmixcore.base.aliases import Floats, Ints
 from unmixcore.numerics.clustering import GroupCount, Tree
 from unmixcore.plots.style import NEUTRAL, colour, figure, line, plain
 

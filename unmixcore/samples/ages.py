@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from unmixcore.aliases import Floats
-from unmixcore.dataset import Dataset, split_unit
-from unmixcore.errors import InputError
+from unmixcore.base.aliases import Floats
+from unmixcore.base.errors import InputError
+from unmixcore.data.dataset import Dataset, split_unit
 from unmixcore.io.cores import names_a_core
 from unmixcore.io.vocabulary import AGE, BOTTOM, MIDDLE, NOT_AGE, TOP, Words, counted, listing
 from unmixcore.samples.replicates import telling_names

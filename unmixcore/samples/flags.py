@@ -5,8 +5,8 @@ import re
 import numpy as np
 import pandas as pd
 
-from unmixcore.aliases import Bools, Floats
-from unmixcore.dataset import Dataset
+from unmixcore.base.aliases import Bools, Floats
+from unmixcore.data.dataset import Dataset
 from unmixcore.io.vocabulary import counted, listing
 from unmixcore.numerics.plane import fit_plane
 from unmixcore.numerics.threads import one_blas_thread

@@ -6,9 +6,10 @@ from weakref import WeakKeyDictionary
 import numpy as np
 import pandas as pd
 
-from unmixcore.dataset import Dataset
-from unmixcore.errors import InputError
+from unmixcore.base.errors import InputError
+from unmixcore.data.dataset import Dataset
 from unmixcore.io.cells.numbers import to_text
+from unmixcore.io.sample_tables import beside_metadata
 from unmixcore.io.vocabulary import Words, describes_sample, listing, plain
 
 _KIND = Words(
@@ -32,6 +33,13 @@ def columns_of(data: Dataset) -> pd.DataFrame:
     An instrument's "49.3(µm)" becomes a number, and its unit joins the header.
     """
     return _columns(data).copy()
+
+
+def beside_samples(data: Dataset, *tables: pd.DataFrame | pd.Series) -> pd.DataFrame:
+    """Tables by sample, after the samples' depth, age and metadata."""
+    own = _columns(data)
+    first = [name for name in dict.fromkeys((data.depth_label, data.age_label)) if name in own]
+    return beside_metadata(own[first + [name for name in own if name not in first]], *tables)
 
 
 def _columns(data: Dataset) -> pd.DataFrame:

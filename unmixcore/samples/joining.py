@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from unmixcore.aliases import Floats, Ints
-from unmixcore.dataset import Dataset
-from unmixcore.errors import InputError
+from unmixcore.base.aliases import Floats, Ints
+from unmixcore.base.errors import InputError
+from unmixcore.data.dataset import Dataset
 from unmixcore.io.layout.raw_table import unique
 from unmixcore.io.vocabulary import DEPTH, counted, listing
 from unmixcore.samples.replicates import names_in_file, telling_names

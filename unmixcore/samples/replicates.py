@@ -5,9 +5,9 @@ import re
 import numpy as np
 import pandas as pd
 
-from unmixcore.aliases import Ints
-from unmixcore.dataset import Dataset
-from unmixcore.errors import InputError
+from unmixcore.base.aliases import Ints
+from unmixcore.base.errors import InputError
+from unmixcore.data.dataset import Dataset
 from unmixcore.measures.replicates import look_like_replicates, repeated_rows, stand_apart
 from unmixcore.samples.groups import groups_in
 from unmixcore.samples.series import name_with_core

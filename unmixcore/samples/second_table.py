@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from unmixcore.aliases import Floats
-from unmixcore.dataset import Dataset, split_unit
-from unmixcore.errors import InputError
+from unmixcore.base.aliases import Floats
+from unmixcore.base.errors import InputError
+from unmixcore.data.dataset import Dataset, split_unit
 from unmixcore.io import sample_columns
 from unmixcore.io.cells.grid import open_book
 from unmixcore.io.cells.numbers import is_missing, to_numbers, to_text

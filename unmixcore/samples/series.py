@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
-from unmixcore.aliases import Bools, Floats, Ints
-from unmixcore.dataset import Dataset
+from unmixcore.base.aliases import Bools, Floats, Ints
+from unmixcore.data.dataset import Dataset
 
 # A gap is judged against the steps around it, since a core is often sampled more closely in parts.
 GAP_STEPS = 5.0
@@ -164,13 +164,3 @@ def runs_down_cores(data: Dataset) -> bool:
         return False
     stacked = sum(len(rows) for rows in core_rows(data).values() if np.ptp(positions[rows]) != 0)
     return 2 * stacked >= len(positions)
-
-
-def neighbouring_rows(data: Dataset) -> list[Ints]:
-    """The samples' positions in unbroken stretches of core, each from the top down.
-
-    Samples without depth or age keep the file's order, site by site.
-    """
-    if data.depth is None and data.age is None:
-        return list(core_rows(data).values())
-    return [series.rows[stretch] for series in core_series(data) for stretch in series.stretches]

@@ -4,9 +4,9 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from unmixcore.aliases import Floats, Ints
-from unmixcore.dataset import Dataset
-from unmixcore.errors import InputError
+from unmixcore.base.aliases import Floats, Ints
+from unmixcore.base.errors import InputError
+from unmixcore.data.dataset import Dataset
 from unmixcore.numerics.size_classes import class_edges
 
 # In class widths. Sizes rounded to three digits stray from an even series by half as much.

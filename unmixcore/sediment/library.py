@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from unmixcore.dataset import Dataset
+from unmixcore.data.dataset import Dataset
 from unmixcore.io.frames import as_dataset
 from unmixcore.io.reader import read
 from unmixcore.sediment.rebinning import rebin

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import pandas as pd
 
-from unmixcore.dataset import Dataset
-from unmixcore.errors import InputError
+from unmixcore.base.errors import InputError
+from unmixcore.data.dataset import Dataset
 from unmixcore.numerics.size_classes import class_edges, rebin_values, same_sizes
 
 

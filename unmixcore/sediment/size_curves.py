@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from unmixcore.aliases import Bools, Floats, Ints
-from unmixcore.dataset import Dataset
-from unmixcore.errors import InputError
+from unmixcore.base.aliases import Bools, Floats, Ints
+from unmixcore.base.errors import InputError
+from unmixcore.data.dataset import Dataset
 from unmixcore.numerics.size_classes import class_edges
 
 # So little in an open class cannot move a share by more than one percentage point.

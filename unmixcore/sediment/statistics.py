@@ -7,12 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from unmixcore.aliases import Bools, Floats
-from unmixcore.dataset import Dataset
-from unmixcore.errors import InputError
+from unmixcore.base.aliases import Bools, Floats
+from unmixcore.base.errors import InputError
 from unmixcore.io.classes.medians import misread_limits
 from unmixcore.io.frames import as_dataset
-from unmixcore.result import Result
+from unmixcore.results.result import Result
 from unmixcore.sediment import textures
 from unmixcore.sediment.size_curves import NEGLIGIBLE, SAME_LIMIT, SizeCurves, to_phi, to_um
 from unmixcore.sediment.textures import CLAY_UM, GRAVEL_UM, SAND_UM
@@ -190,13 +189,3 @@ def _described(
         f"{kind} skewness class": shape_words[0],
         f"{kind} kurtosis class": shape_words[1],
     }
-
-
-def beside_the_samples(data: Dataset, statistics: pd.DataFrame) -> pd.DataFrame:
-    """The samples' statistics after their depth, age and metadata."""
-    scales = {data.depth_label: data.depth, data.age_label: data.age}
-    known = {name: values for name, values in scales.items() if values is not None}
-    own = data.metadata.drop(columns=list(known), errors="ignore").reindex(statistics.index)
-    own = own.rename(columns=lambda name: f"{name} (in the file)" if name in statistics else name)
-    table = pd.concat([pd.DataFrame(known, index=statistics.index), own, statistics], axis=1)
-    return table.rename_axis(index=statistics.index.name or "sample")

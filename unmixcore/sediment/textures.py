@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from unmixcore.aliases import Floats
+from unmixcore.base.aliases import Floats
 from unmixcore.sediment.size_curves import to_phi
 
 CLAY_UM, SAND_UM, GRAVEL_UM = 3.9, 62.5, 2000.0

@@ -8,11 +8,11 @@ from scipy.interpolate import PchipInterpolator
 from scipy.ndimage import gaussian_filter1d
 from scipy.special import ndtr
 
-from unmixcore.aliases import Floats
-from unmixcore.dataset import Dataset
-from unmixcore.errors import InputError
+from unmixcore.base.aliases import Floats
+from unmixcore.base.errors import InputError
+from unmixcore.data.dataset import Dataset
 from unmixcore.numerics.size_classes import class_edges
-from unmixcore.result import default_names
+from unmixcore.results.result import default_names
 from unmixcore.sediment.size_curves import SizeCurves, to_phi, to_um
 
 SIZES_UM: Floats = np.geomspace(0.2, 2000, 100).round(4)

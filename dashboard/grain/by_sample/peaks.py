@@ -5,8 +5,8 @@ from typing import Any
 import streamlit as st
 
 import unmixcore as uc
-from dashboard.components import arriving
-from dashboard.serving.background import Failure
+from dashboard.components import jobs
+from dashboard.components.jobs import Failure
 from dashboard.session import state
 from unmixcore.analysis.decomposition import MOST_PEAKS, Decomposition
 from unmixcore.numerics.peak_curves.families import FAMILIES
@@ -56,7 +56,7 @@ def wanted(data: uc.Dataset) -> bool:
 def current(data: uc.Dataset) -> Decomposition:
     chosen = arguments()
     made_for = [data.fingerprint, *chosen.values()]
-    found = arriving.wait_for(
+    found = jobs.wait_for(
         ("peaks", *made_for),
         lambda progress: uc.decompose(data, **chosen, progress=progress),
         "Splitting each sample into peaks",

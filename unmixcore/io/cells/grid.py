@@ -20,14 +20,15 @@ from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from unmixcore.aliases import Bools, Floats, Ints
-from unmixcore.errors import InputError
+from unmixcore.base.aliases import Bools, Floats, Ints
+from unmixcore.base.errors import InputError
 from unmixcore.io import limits
-from unmixcore.io.cells import text
+from unmixcore.io.cells import coulter, text
 from unmixcore.io.cells.numbers import decimal_marks, to_number, to_numbers, to_text
 from unmixcore.io.cells.places import column_letters as column_letters
 from unmixcore.io.cells.sheet import Merge
@@ -117,6 +118,25 @@ def grid_of(rows: Sequence[Sequence[Any]], sheet: str | None = None, decimal: st
     return Grid(cells, numbers, filled_cells(cells, numbers), sheet, decimal)
 
 
+def grid_of_frame(frame: pd.DataFrame, with_index: bool) -> Grid:
+    """The header as the first row. Columns of numbers are taken whole, not cell by cell."""
+    if with_index:
+        frame = frame.reset_index(names=[name or "" for name in frame.index.names], allow_duplicates=True)
+    names = (name[-1] if isinstance(name, tuple) else name for name in frame.columns)
+    head = [
+        name if isinstance(name, int | float) else re.sub(r"^Unnamed: \d+$", "", str(name)) for name in names
+    ]
+    cells = np.vstack([np.array([head], dtype=object), frame.to_numpy(dtype=object, na_value=None)])
+    numbers = np.vstack([grid_of([head]).numbers, np.full(frame.shape, np.nan)])
+    for at, (_, column) in enumerate(frame.items()):
+        if column.dtype.kind in "fiu":
+            numbers[1:, at] = column.to_numpy(dtype=np.float64, na_value=np.nan)
+        else:
+            numbers[1:, at] = grid_of([cells[1:, at].tolist()]).numbers[0]
+    numbers[np.isinf(numbers)] = np.nan
+    return Grid(cells, numbers, filled_cells(cells, numbers))
+
+
 def filled_cells(cells: NDArray[Any], numbers: Floats) -> Bools:
     """Where a cell holds a number, or text that is more than padding."""
     filled = ~np.isnan(numbers)
@@ -200,6 +220,9 @@ class Book:
                 "Open it in a spreadsheet program and save it as xlsx or CSV."
             )
         lines = text.lines_of(content)
+        if coulter.LIMITS in content:
+            note = f"Read as a Coulter's raw text, from {coulter.LIMITS} and {coulter.AMOUNTS}."
+            return replace(grid_of(coulter.coulter_rows("\n".join(lines), self.name)), notes=(note,))
         separator = self._separator or text.separator_of(lines)
         if '"' in content:
             lines = text.records(lines, separator)

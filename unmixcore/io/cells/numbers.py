@@ -12,7 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from unmixcore.aliases import Floats
+from unmixcore.base.aliases import Floats
 
 _MISSING = {
     "", "-", "--", "–", "—", ".", "?", "na", "n/a", "n.a.", "n.d.", "nd", "nm", "n.m.", "#div/0!", "#value!",

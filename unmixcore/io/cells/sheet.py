@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from unmixcore.aliases import Bools, Ints
+from unmixcore.base.aliases import Bools, Ints
 from unmixcore.io import limits, vocabulary
 from unmixcore.io.cells.places import column_letters
 

@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from math import isnan
 
-from unmixcore.errors import InputError
+from unmixcore.base.errors import InputError
 from unmixcore.io.cells.code_pages import CodePage, code_pages_of
 from unmixcore.io.cells.numbers import to_number
 from unmixcore.io.options import Question

@@ -5,7 +5,7 @@ import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from unmixcore.errors import InputError
+from unmixcore.base.errors import InputError
 from unmixcore.io import limits
 from unmixcore.io.cells.ods import Ods
 from unmixcore.io.cells.sheet import SheetCells

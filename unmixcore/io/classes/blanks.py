@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from unmixcore.aliases import Bools
+from unmixcore.base.aliases import Bools
 from unmixcore.io import vocabulary
-from unmixcore.io.cells.numbers import is_missing, to_text
+from unmixcore.io.cells.numbers import is_missing, to_texts
 from unmixcore.io.classes.cumulative import whole_for
 from unmixcore.io.classes.faults import named_place
 from unmixcore.io.layout import evidence
@@ -30,8 +30,10 @@ def with_blanks_as_none(table: Table, cumulative: str, notes: list[str]) -> Tabl
         totals = np.nansum(table.values, axis=1)
         whole = evidence.whole_of(float(totals.max()))
         complete = np.abs(totals / (whole or np.nan) - 1) < _COMPLETE
-        none = coarse_end | ((blank | _marked_as_none(table, unknown)) & complete[:, None])
         values = np.nan_to_num(table.values)
+        # Tables of counts leave the cell of an absent taxon empty; those that write 0 mean something else.
+        counts = table.labels is None and not (values % 1).any() and not (table.values == 0).any()
+        none = coarse_end | (_marked_as_none(table, unknown) & (complete[:, None] | counts))
     else:
         values = pd.DataFrame(table.values).ffill(axis=1).bfill(axis=1).to_numpy()
         ended = np.minimum(values, np.abs(values - (whole_for(values) or np.nan))) < _COMPLETE * np.nanmax(
@@ -46,14 +48,13 @@ def with_blanks_as_none(table: Table, cumulative: str, notes: list[str]) -> Tabl
 
 
 def _marked_as_none(table: Table, unknown: Bools) -> Bools:
-    """Tails that hold "NA" or a dash, as R and people write an empty cell."""
-    tails = (
-        np.logical_and.accumulate(unknown, axis=1)
-        | np.logical_and.accumulate(unknown[:, ::-1], axis=1)[:, ::-1]
-    )
-    rows, columns = (np.broadcast_to(at, tails.shape)[tails] for at in (table.rows, table.columns))
-    texts = {to_text(cell) for cell in set(table.grid.cells[rows, columns][rows >= 0].tolist())}
-    return tails & (table.labels is not None and all(map(is_missing, texts)))
+    """Cells that hold "NA", a dash or a word for a trace, as R and people write that there is none."""
+    rows, columns = (np.broadcast_to(at, unknown.shape)[unknown] for at in (table.rows, table.columns))
+    texts = pd.Series(to_texts(table.grid.cells[rows, columns]), dtype=object)
+    words = [text for text in texts.unique() if is_missing(text) or vocabulary.is_a_trace(text)]
+    marked = unknown.copy()
+    marked[unknown] = texts.isin(words) | (rows < 0)
+    return marked
 
 
 def _note(table: Table, none: Bools, unproved: Bools) -> str:
@@ -61,5 +62,6 @@ def _note(table: Table, none: Bools, unproved: Bools) -> str:
     if not unproved.any():
         return f"Counted {cells} as zero, since their samples are whole without them."
     places = vocabulary.listing((named_place(table, at) for at in np.flatnonzero(unproved).tolist()), 4)
-    note = Doubt(f"Counted {cells} at the coarse end as zero. Check that nothing was cut off in {places}.")
-    return note.on_record("Empty cells at the coarse end were taken as zero.")
+    where = " at the coarse end" * (table.labels is not None)
+    note = Doubt(f"Counted {cells}{where} as zero. Check that nothing was cut off in {places}.")
+    return note.on_record(f"Empty cells{where} were taken as zero.")

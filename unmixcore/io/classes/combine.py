@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from unmixcore.aliases import Floats
-from unmixcore.errors import InputError
+from unmixcore.base.aliases import Floats
+from unmixcore.base.errors import InputError
 from unmixcore.io import vocabulary
 from unmixcore.io.classes.curves import Curves
 from unmixcore.io.classes.sizes import Classes

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from unmixcore.aliases import Floats
+from unmixcore.base.aliases import Floats
 from unmixcore.io import vocabulary
 from unmixcore.io.layout import evidence
 from unmixcore.io.options import Question
@@ -27,6 +27,7 @@ def kind_of(values: Floats, caption: str, asked: str | None) -> tuple[str, str]:
     if evidence.whole_of(top) or vocabulary.CUMULATIVE.within(caption):
         return kind, note
     sure = max(rising, falling) >= 0.9 and values.shape[1] >= (4 if whole_for(values) else 6)
+    sure &= np.median(np.count_nonzero(np.diff(values), axis=1)) > 2  # one step makes no curve
     answers = {"Cumulative": {"cumulative": kind}, "Amounts in each class": {"cumulative": "no"}}
     taken = "cumulative" if sure else "amounts in each class"
     text = f"The curves run one way, but reach no whole. They were taken as {taken}; say which they are."

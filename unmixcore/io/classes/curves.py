@@ -6,8 +6,8 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from unmixcore.aliases import Bools, Floats, Ints
-from unmixcore.errors import InputError
+from unmixcore.base.aliases import Bools, Floats, Ints
+from unmixcore.base.errors import InputError
 from unmixcore.io import limits, vocabulary
 from unmixcore.io.classes import cumulative, faults, medians, sizes, units
 from unmixcore.io.classes.blanks import with_blanks_as_none
@@ -19,6 +19,8 @@ from unmixcore.io.layout.raw_table import Table, span_of
 from unmixcore.io.options import Correction, Doubt, Guesses, Note, ReadOptions
 from unmixcore.io.pointing.excerpt import Block
 from unmixcore.numerics.size_classes import class_edges
+
+_MUCH_IN_OPEN_CLASS = 0.1  # from here on, D10 lies in it
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,7 +126,13 @@ def _in_order(table: Table, options: ReadOptions, guesses: Guesses, notes: list[
         return table
     unit, note = units.unit_of(table.labels, table.caption)
     guesses.unit = options.unit or unit
-    notes.append(note if options.unit is None else f"The unit of the sizes was set to {options.unit}.")
+    note = note if options.unit is None else f"The unit of the sizes was set to {options.unit}."
+    if guesses.unit not in ("um", "none"):
+        listed = positions(table.labels)
+        reach = f"{np.nanmin(listed):.4g} to {np.nanmax(listed):.4g}"
+        record = f"The sizes were listed in {guesses.unit} ({reach}), and were converted to µm."
+        note = (note if isinstance(note, Note) else Note(note)).on_record(record)
+    notes.append(note)
     if guesses.unit == "none":
         return replace(table, labels=None)
     table = _without_empty_ends(table, table.labels, notes)
@@ -228,7 +236,23 @@ def _classes(
         if held := " and the ".join(end for end, is_open, at in ends if is_open and amounts[:, at].any()):
             note.on_record(f"The open end of the {held} class was set by the width of the next class.")
         notes.append(note)
+    notes += _full_open_class(amounts[~bad] * meaning.widths, meaning)
     return amounts, meaning
+
+
+def _full_open_class(amounts: Floats, meaning: Meaning) -> list[str]:
+    """A finest class that towers over the next is open too, though the file may list it as a size."""
+    shares, classes = np.nan_to_num(amounts[:, :2] / amounts.sum(axis=1, keepdims=True)), meaning.classes
+    towers = len(classes.sizes) > 5 and shares[:, 0].sum() > 3 * shares[:, 1].sum()
+    if not (classes.open_fine or towers) or (most := shares[:, 0].max(initial=0)) < _MUCH_IN_OPEN_CLASS:
+        return []
+    return [
+        Doubt(
+            f"The finest class, under {meaning.edges[1]:.3g} µm, holds up to {100 * most:.0f} % of a sample. "
+            f"It is drawn at {classes.sizes[0]:.2g} µm, which was not measured: quote no mode or mean that "
+            "rests on it. The Sediment page marks the statistics that do."
+        )
+    ]
 
 
 def _between_limits(

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from unmixcore.aliases import Bools, Floats, Ints
+from unmixcore.base.aliases import Bools, Floats, Ints
 from unmixcore.io import vocabulary
 from unmixcore.io.cells.numbers import is_missing
 from unmixcore.io.layout import evidence
@@ -85,10 +85,10 @@ def totals_note(table: Table, amounts: Floats, kept: Bools) -> list[str]:
     if usual is None or not (whole := evidence.whole_of(usual)):
         low, high = totals[kept].min(), totals[kept].max()
         span = f"{low:.4g}" if f"{low:.4g}" == f"{high:.4g}" else f"{low:.4g} to {high:.4g}"
-        return [
-            f"The samples add up to {span}; each was scaled to sum to 1.",
-            *_far_totals(table, amounts, kept),
-        ]
+        note, whole_ones = f"The samples add up to {span}", np.abs(totals[kept] - 100) < 0.2
+        if whole_ones.sum() > max(2, 0.3 * kept.sum()) and (np.abs(totals[kept] - 100) > 10).any():
+            return [Doubt(f"{note}, though many make 100. Check that the others are whole samples too.")]
+        return [f"{note}; each was scaled to sum to 1.", *_far_totals(table, amounts, kept)]
     notes = [
         f"The values are {'fractions' if whole == 1 else 'percentages'}; each sample was scaled to sum to 1."
     ]

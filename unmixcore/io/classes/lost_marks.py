@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from unmixcore.aliases import Bools
+from unmixcore.base.aliases import Bools
 from unmixcore.io import vocabulary
 from unmixcore.io.classes.faults import keep_or_ignore, named_place
 from unmixcore.io.layout.raw_table import Table

@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from unmixcore.aliases import Floats
+from unmixcore.base.aliases import Floats
 from unmixcore.io import vocabulary
 from unmixcore.io.classes import medians, sizes
 from unmixcore.io.layout import evidence

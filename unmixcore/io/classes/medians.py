@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from unmixcore.aliases import Floats, Ints
-from unmixcore.dataset import Dataset
+from unmixcore.base.aliases import Floats, Ints
+from unmixcore.data.dataset import Dataset
 from unmixcore.io import vocabulary
 from unmixcore.io.cells.numbers import to_text
 from unmixcore.io.classes import sizes

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from unmixcore.aliases import Floats
-from unmixcore.errors import InputError
+from unmixcore.base.aliases import Floats
+from unmixcore.base.errors import InputError
 from unmixcore.io import vocabulary
 from unmixcore.io.layout.labels import MICROMETRES, PAN, Label, same_size
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from unmixcore.aliases import Bools, Floats
+from unmixcore.base.aliases import Bools, Floats
 from unmixcore.io import vocabulary
 from unmixcore.io.cells.numbers import to_texts
 from unmixcore.io.layout import evidence
@@ -14,6 +14,7 @@ from unmixcore.io.layout.raw_table import Table, rows_named
 from unmixcore.io.options import Doubt
 
 _WIDEST_REPORT = 300
+_OF_A_BLOCK = vocabulary.Words(r"% by in vol volume number surface\sarea distributions? diff\w* percent\w*")
 _ONE_DIGIT = str.maketrans("123456789", "000000000")
 
 
@@ -73,7 +74,9 @@ def _summaries(table: Table) -> Bools:
         last, others = table.values[kept[-1]], table.values[kept[:-1]]
         nameless = table.metadata.shape[1] > 0 and not any(table.metadata.iloc[kept[-1]])
         sums = [others.sum(axis=0), *([others.mean(axis=0)] if nameless else [])]
-        found[kept[-1]] = any(np.abs(last - total).sum() < 2e-3 * total.sum() for total in sums)
+        # In one or two classes, a row is the sum of those above it by chance.
+        proved = np.count_nonzero(last) > 2
+        found[kept[-1]] = proved and any(np.abs(last - total).sum() < 2e-3 * total.sum() for total in sums)
     return found
 
 
@@ -83,7 +86,7 @@ def _cumulative_copies(table: Table) -> Bools:
     if table.labels is None or values.shape[1] < 5:
         return found
     known = table.values[:, np.isfinite(table.values).any(axis=0)]
-    climbing = evidence.rising_rows(known) | evidence.rising_rows(known[:, ::-1])
+    climbing = evidence.climbing_rows(known)
     plain = np.flatnonzero(~climbing)
     if table.grid.turned and len(values) <= _WIDEST_REPORT:  # of a curve and its density, the curve is exact
         plain = plain[[not vocabulary.DENSITY.within(title) for title in np.array(_titles(table))[plain]]]
@@ -110,33 +113,35 @@ def _accumulates(curve: Floats, amounts: Floats) -> bool:
 
 
 def _other_measures(table: Table) -> Bools:
-    """In a report, the columns beside the volume: its error, the same by number, the same in percent."""
-    found = np.zeros(len(table.values), dtype=bool)
-    if not table.grid.turned or table.labels is None:
-        return found
-    first = int(table.columns.min())
-    over = np.arange(max(0, first - 4), first)
-    heads = table.grid.cells[np.ix_(table.rows[:3000, 0], over)]
+    """Beside the volume or in a block below it: its error, the same by number, the same in percent."""
+    if table.labels is None:
+        return np.zeros(len(table.values), dtype=bool)
     # With their digits made alike, the names of thousands of samples are a few titles.
-    titles = [" ".join(to_texts(own)).translate(_ONE_DIGIT) for own in heads]
-    by_volume = any(map(vocabulary.BY_VOLUME.within, titles))
-    for at, title in enumerate(titles):
-        counted = (
-            by_volume and vocabulary.NOT_BY_VOLUME.within(title) and not vocabulary.BY_VOLUME.within(title)
-        )
-        spread = vocabulary.SPREAD.within(title) and (by_volume or len(titles) <= 4)
-        found[at] = counted or spread
-        if (
-            at
-            and vocabulary.AMOUNT.within(title)
-            and vocabulary.AMOUNT.within(titles[at - 1])
-            and not found[at]
-        ):
-            pair = np.nan_to_num(table.values[at - 1 : at + 1])
-            totals = pair.sum(axis=1)
-            rescaled = np.abs(pair[0] / totals[0] - pair[1] / totals[1]).sum() < 0.005
-            found[at] = rescaled and ("%" in title) != ("%" in titles[at - 1])
+    codes, titles = pd.factorize(pd.Series(_headings(table)).str.translate(_ONE_DIGIT))
+
+    def titled(words: vocabulary.Words) -> Bools:
+        return np.array([words.within(title) for title in titles])[codes]
+
+    by_volume, amounts = titled(vocabulary.BY_VOLUME), titled(vocabulary.AMOUNT)
+    found = titled(vocabulary.NOT_BY_VOLUME) & ~by_volume & by_volume.any()
+    found |= titled(vocabulary.SPREAD) & (by_volume.any() or len(codes) <= 4)
+    in_percent = np.array(["%" in title for title in titles])[codes]
+    for at in np.flatnonzero(amounts[1:] & amounts[:-1] & (in_percent[1:] != in_percent[:-1])).tolist():
+        pair = np.nan_to_num(table.values[at : at + 2])
+        found[at + 1] |= np.abs(np.diff(pair / pair.sum(axis=1, keepdims=True), axis=0)).sum() < 0.005
     return found
+
+
+def _headings(table: Table) -> list[str]:
+    """What stands over each sample: the cells at the top of its column, or the title of its block of rows."""
+    grid, rows, first = table.grid, table.rows[:, 0], int(table.columns.min())
+    if grid.turned:
+        return [" ".join(to_texts(cells)) for cells in grid.cells[rows, max(0, first - 4) : first]]
+    lone = np.flatnonzero(grid.filled.sum(axis=1) == 1)
+    titles = ["", *(grid.text(row, int(grid.filled[row].argmax())) for row in lone.tolist())]
+    # Longer lines name a core or a place, such as "Surface samples of the study area".
+    titles = [title if _OF_A_BLOCK.make_up(title) else "" for title in titles]
+    return [titles[at] for at in np.searchsorted(lone, rows).tolist()]
 
 
 def _titles(table: Table) -> list[str]:
@@ -157,19 +162,22 @@ def _no_amounts(table: Table) -> Bools:
 
     A cumulative curve that is left by now is the better one: the other column is its density.
     """
-    found = np.zeros(len(table.values), dtype=bool)
-    if not table.grid.turned or table.labels is None or len(found) > _WIDEST_REPORT:
-        return found
-    titles, values = np.array(_titles(table)), table.values
+    values, totals = table.values, np.nansum(table.values, axis=1)
+    wholes = (np.abs(totals - 100) < 1) & (table.labels is not None)
+    # Sphericity and its kin lie between 0 and 1 in every class, whatever they are called.
+    ratios = (np.fmax.reduce(values, axis=1) <= 1.05) & (totals > 2) & ~wholes & wholes.any()
+    if not table.grid.turned or table.labels is None or len(values) > _WIDEST_REPORT:
+        return ratios & (ratios.sum() >= wholes.sum())
+    titles = np.array(_titles(table))
     measures = np.array([vocabulary.MEASURE.make_up(title) for title in titles.tolist()])
-    wholes = np.abs(np.nansum(values, axis=1) - 100) < 1
-    climbing = evidence.rising_rows(values) | evidence.rising_rows(values[:, ::-1])
+    climbing = evidence.climbing_rows(values)
     climbing &= (np.abs(np.fmax.reduce(values, axis=1) - 100) < 1) & ~wholes
     shapes = np.array([vocabulary.SHAPE.within(title) for title in titles.tolist()]) & ~wholes
     shapes |= np.array([_is_by_the_way(title) for title in titles.tolist()]) & ~measures & measures.any()
     trusted = np.flatnonzero(measures & (climbing if (measures & climbing).any() else wholes))
+    shapes |= ratios & ~measures
     if not len(trusted):
-        return shapes
+        return ~wholes if shapes.any() and wholes.any() else shapes
     others = titles != titles[trusted[0]]
     unknown = others & ~measures & ~shapes & ~wholes & ~climbing
     if unknown.sum() > (measures | shapes).sum():  # so many may be samples, if they are shaped like one

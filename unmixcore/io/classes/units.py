@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from unmixcore.aliases import Floats
+from unmixcore.base.aliases import Floats
 from unmixcore.io import vocabulary
 from unmixcore.io.classes.sizes import UNIT_NAMES, are_sieves
 from unmixcore.io.layout import evidence
-from unmixcore.io.layout.labels import ASTM, MICROMETRES, Label, positions
+from unmixcore.io.layout.labels import ASTM, MICROMETRES, WENTWORTH, Label, positions
 from unmixcore.io.options import Doubt, Question
 from unmixcore.io.verdicts import Verdict, if_so, judge, unless
 
@@ -58,6 +58,11 @@ def unit_of(labels: list[Label], caption: str) -> tuple[str, str]:
     stated = [label.unit for label in labels if label.unit]
     if any(label.prefix == ASTM for label in labels):
         return "mm", "The sieves go by number or by inches, and were given their openings (ASTM E11)."
+    if any(label.prefix == WENTWORTH for label in labels):
+        return "um", Doubt(
+            "The classes have only names, and were given their limits on Wentworth's scale. If they follow "
+            "another, such as that of the USDA, type the sizes."
+        ).on_record("Classes that had only names were given their limits on the scale of Wentworth (1922).")
     if stated:
         return max(stated, key=stated.count), "The unit of the sizes is in their headers."
     sizes = np.unique(positions(labels))

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from unmixcore.aliases import Ints
+from unmixcore.base.aliases import Ints
 from unmixcore.io import vocabulary
 from unmixcore.io.cells.grid import Grid
 

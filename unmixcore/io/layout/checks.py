@@ -9,9 +9,13 @@ import numpy as np
 from unmixcore.io import vocabulary
 from unmixcore.io.layout import evidence
 from unmixcore.io.layout.labels import Label
+from unmixcore.io.layout.raw_table import Reshaped
 from unmixcore.io.layout.size_rows import Header
 from unmixcore.io.verdicts import Judged, Verdict, if_so, judge, unless
 
+# With this many more checks for it than against it, a reading needs no warning.
+CONVINCING = 4
+_FEWEST_CORRELATED = 6
 # So many sizes in a regular series cannot be chance.
 _LONG_SERIES = 8
 # The spread of the classes' usual amounts over that of the samples' totals, as a logarithm.
@@ -22,32 +26,54 @@ def adds_up(header: Header) -> Verdict:
     """A table may set a cumulative curve or an error beside each sample, so one whole in five counts."""
     totals = np.nansum(header.values, axis=1)
     some = header.sized and np.mean(np.abs(totals - 100) < 0.5) >= 0.2
-    return if_so(some or evidence.are_wholes(header.values))
+    return if_so(some or evidence.are_wholes(header.curves))
 
 
 def totals_are_alike(header: Header) -> Verdict:
-    return if_so(header.closed or evidence.common_total(header.values) is not None)
+    return if_so(header.closed or evidence.common_total(header.curves) is not None)
 
 
 def curves_are_smooth(header: Header) -> Verdict:
-    return if_so(_is_a_curve(header) and evidence.are_smooth(header.values))
+    return if_so(_is_a_curve(header) and evidence.are_smooth(header.curves))
 
 
 def curves_tail_off(header: Header) -> Verdict:
-    return if_so(_is_a_curve(header) and evidence.tails_off(header.values))
+    return if_so(_is_a_curve(header) and evidence.tails_off(header.curves))
 
 
 def classes_differ_more_than_samples(header: Header) -> Verdict:
-    contrast = evidence.contrast(header.values)
+    contrast = evidence.contrast(header.curves)
     return None if abs(contrast) < _CLEAR_CONTRAST else contrast > 0
 
 
 def takes_most_of_the_numbers(header: Header) -> Verdict:
-    numbers = np.isfinite(header.grid.numbers[header.beneath]).sum()
-    return if_so(2 * np.isfinite(header.values).sum() > numbers)
+    return if_so(header.share_of_the_numbers > 0.5)
+
+
+def follows_the_stated_size(header: Header) -> Verdict:
+    """The curves are coarser where a median or mean beside them is, in whichever unit."""
+    if not _is_a_curve(header) or header.row < 0 or len(header.beneath) < _FEWEST_CORRELATED:
+        return None
+    grid, amounts = header.grid, np.nan_to_num(header.values)
+    centres = (
+        amounts
+        @ np.argsort(np.argsort(header.sizes) if header.sized else header.columns)
+        / amounts.sum(axis=1)
+    )
+    beside = np.flatnonzero(grid.filled[header.row] & np.isnan(grid.numbers[header.row]))[:300].tolist()
+    stated = [at for at in beside if vocabulary.AVERAGE_SIZE.within(grid.text(header.row, at))]
+    ranks = [np.argsort(np.argsort(grid.numbers[header.beneath, at])) for at in stated]
+    return if_so(any(abs(np.corrcoef(own, np.argsort(np.argsort(centres)))[0, 1]) > 0.9 for own in ranks))
+
+
+def its_form_recurs(header: Header) -> Verdict:
+    """The same classes come round for every sample, or run on from panel to panel."""
+    return if_so(isinstance(header, Reshaped))
 
 
 def sizes_are_in_order(header: Header) -> Verdict:
+    if header.tiles:
+        return True
     sizes = header.known_sizes
     distinct = sizes[np.append(True, np.diff(sizes) != 0)]
     if len(distinct) < 0.7 * len(sizes) or not evidence.is_monotonic(distinct):
@@ -82,15 +108,27 @@ def the_file_calls_them_sizes(header: Header) -> Verdict:
     return if_so(vocabulary.SIZE.within(header.caption))
 
 
-def not_called_depths(header: Header) -> Verdict:
-    """ "Depth" in the corner may head the row or the column, but not a column of taxa."""
-    grid = header.grid
-    if header.columns[0] != 1 or not _is_depth_or_age(grid.text(header.row, 0)):
-        return None
-    names = [grid.text(row, 0) for row in header.beneath.tolist()]
-    return unless(
-        len(names) > 2 and all(name[:1].isalpha() for name in names) and not vocabulary.are_serial(names)
+def is_no_other_series(header: Header) -> bool:
+    """Depths, beakers and classes of shape rise in regular steps too. Their heading gives them away.
+
+    In the corner, "Depth" may head the samples' names instead: the numbers then say which it is.
+    """
+    first = int(header.columns[0])
+    heading = header.grid.text(header.row, first - 1) if first and header.bare else ""
+    if vocabulary.SIZE.within(heading) or not (
+        vocabulary.describes_sample(heading) or vocabulary.NO_SIZE.within(heading)
+    ):
+        return True
+    if vocabulary.SHAPE.within(heading):
+        return False
+    names = [header.grid.text(row, first - 1) for row in header.beneath.tolist()]
+    worded = all(name[:1].isalpha() for name in names) and not (
+        len(names) > 2 and vocabulary.are_serial(names)
     )
+    ordered = _is_depth_or_age(heading) or not vocabulary.describes_sample(heading)
+    if evidence.are_wholes(header.values) or not (header.grid.turned or (worded and ordered)):
+        return True
+    return bool(spaced_like_sizes(header) and not (worded and ordered))
 
 
 def not_sizes_of_one_taxon(header: Header) -> Verdict:
@@ -158,7 +196,11 @@ def first_row_is_like_the_rest(header: Header) -> Verdict:
 
 def _is_a_curve(header: Header) -> bool:
     """Whether the order of the classes means anything, as that of taxa or of samples does not."""
-    return header.sized or header.row < 0 or all(map(vocabulary.is_placeholder, header.names[:20]))
+    return (
+        header.sized
+        or (header.row < 0 and not isinstance(header, Reshaped))
+        or all(map(vocabulary.is_placeholder, header.names[:20]))
+    )
 
 
 def _is_depth_or_age(text: str) -> bool:
@@ -176,30 +218,63 @@ def _names_a_thing(label: Label) -> bool:
     )
 
 
-OF_SIZES = (
+_OF_ANY_SIZES = (
     sizes_are_in_order, spaced_like_sizes, series_is_regular, headers_have_units, an_end_class_is_open,
-    the_file_calls_them_sizes, not_called_depths, not_sizes_of_one_taxon, unlike_a_sample, is_no_whole_itself,
-    fills_its_row, stands_on_top,
+    the_file_calls_them_sizes,
 )  # fmt: skip
+OF_SIZES = (
+    *_OF_ANY_SIZES,
+    not_sizes_of_one_taxon,
+    unlike_a_sample,
+    is_no_whole_itself,
+    fills_its_row,
+    stands_on_top,
+)
 OF_NAMES = (names_are_words, names_are_known, the_corner_agrees)
 OF_NO_HEADER = (first_row_is_like_the_rest,)
 OF_AMOUNTS = (
     adds_up, totals_are_alike, curves_are_smooth, curves_tail_off, classes_differ_more_than_samples,
-    takes_most_of_the_numbers,
+    takes_most_of_the_numbers, follows_the_stated_size,
 )  # fmt: skip
 # Any one of these shows that a row holds sizes, or that the rows under it are whole samples.
 PROOFS = frozenset((adds_up, headers_have_units, the_file_calls_them_sizes))
 
 
 def judged(header: Header) -> Judged[Header]:
-    own = OF_SIZES if header.sized else OF_NAMES if header.row >= 0 else OF_NO_HEADER
-    return judge(header, (*own, *OF_AMOUNTS))
+    if isinstance(header, Reshaped):  # its classes are in no row that could be mistaken
+        own = _OF_ANY_SIZES if header.sized else (names_are_words, names_are_known)
+        return judge(header, (*own, its_form_recurs, *OF_AMOUNTS))
+    return judge(
+        header, (*(OF_SIZES if header.sized else OF_NAMES if header.row >= 0 else OF_NO_HEADER), *OF_AMOUNTS)
+    )
+
+
+def is_proved(reading: Judged[Header]) -> bool:
+    """Whether a reading needs no warning. Classes that go by name must add up, or be known."""
+    if reading.candidate.sized:
+        return reading.support >= CONVINCING or bool(reading.passed & PROOFS)
+    return reading.candidate.closed or bool(reading.passed & {adds_up, names_are_known, its_form_recurs})
+
+
+def may_be_a_composition(header: Header) -> bool:
+    """Unless they add up, named columns must be several, and differ in proportion as weighings do not."""
+    if header.row < 0 or header.statistics or adds_up(header):
+        return True
+    heading = header.grid.text(header.row, header.columns[0] - 1) if header.columns[0] else "Sample"
+    of_samples = vocabulary.describes_sample(heading) or vocabulary.NO_SIZE.within(heading)
+    if header.grid.turned and names_are_words(header) is False and (of_samples or len(header.values) == 1):
+        return False  # S1, S2, S3 down the side
+    if header.closed or all(map(vocabulary.names_a_substance, header.names)):
+        return True
+    shares = np.nan_to_num(header.values / np.nansum(header.values, axis=1, keepdims=True))
+    steady = len(shares) >= _FEWEST_CORRELATED and (shares.std(axis=0) < 0.02 * shares.mean(axis=0)).all()
+    return len(header.columns) > 2 and not steady and not any(map(vocabulary.WEIGHING.within, header.names))
 
 
 def judged_if_tenable(header: Header) -> Judged[Header] | None:
     """A row of sizes needs more checks for it than against it, and proof if there is any against it."""
     own = judge(header, OF_SIZES)
-    if own.support < 1:
+    if own.support < 1 or not is_no_other_series(header):
         return None
     whole = own.also(OF_AMOUNTS)
     return whole if not own.failed or whole.passed & PROOFS or _is_long_series(header) else None

@@ -4,7 +4,7 @@ from itertools import product
 
 import numpy as np
 
-from unmixcore.aliases import Bools, Floats
+from unmixcore.base.aliases import Bools, Floats
 
 
 def is_monotonic(series: Floats) -> bool:
@@ -78,6 +78,11 @@ def rising_rows(values: Floats) -> Bools:
     top = peaks[:, -1:]
     falls = (peaks - values > 0.003 * np.abs(top)).any(axis=1)
     return ~falls & (top[:, 0] > np.fmin.reduce(values, axis=1))
+
+
+def climbing_rows(values: Floats) -> Bools:
+    """Rows that rise from either end, as cumulative curves do."""
+    return rising_rows(values) | rising_rows(values[:, ::-1])
 
 
 def are_wholes(values: Floats) -> bool:

@@ -13,8 +13,6 @@ from unmixcore.io.layout.slips import with_slips_mended
 from unmixcore.io.pointing.marks import Marks
 from unmixcore.io.verdicts import Judged
 
-# With this many more checks for it than against it, a reading needs no warning.
-CONVINCING = 4
 # No reading by name reaches the first, and no other reading at all the second, so the search can stop.
 BEYOND_NAMES, CERTAIN = 6, 8
 _ROWS_SEARCHED = 2500

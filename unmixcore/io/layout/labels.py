@@ -9,15 +9,18 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from unmixcore.aliases import Floats
+from unmixcore.base.aliases import Floats
 from unmixcore.io import vocabulary
 from unmixcore.io.cells.grid import Grid
 from unmixcore.io.cells.numbers import to_number
 from unmixcore.io.layout import evidence
 from unmixcore.io.layout.spellings import respelled
+from unmixcore.io.layout.wentworth import grades_in
 
 MICROMETRES = {"um": 1.0, "mm": 1e3, "nm": 1e-3, "m": 1e6}
 ASTM = "astm sieve"  # the prefix of a size that the file gives as a sieve's number, or in inches
+WENTWORTH = "wentworth"  # the prefix of a class that the file gives only by its name
+RESULT = "result"  # that of a range which a Mastersizer has summed up from its classes
 # Openings in mm of the numbered sieves of ASTM E11.
 _MESH = {
     4: 4.75, 5: 4.0, 6: 3.35, 7: 2.8, 8: 2.36, 10: 2.0, 12: 1.7, 14: 1.4, 16: 1.18, 18: 1.0, 20: 0.85,
@@ -42,6 +45,12 @@ _OTHER_WAYS = [
         (r"(?<![a-z])(?:gt|greater.than|coarser.than)[\s._]?(?=\d)", ">"),
         (r"^(\d[^<>]*?)\s*([<>])=?\s*(?:[dx]|phi)\s*\2=?\s*", r"\1-"),  # 63<d<125
         (r"^d\s*(?=[<>])", ""),
+        (
+            r"^\D*range\s*[(\[]([\d.]+|[\d,]+(?=;))[,;]\s*([\d.,]+)[)\]]",
+            r"result \1-\2",
+        ),  # a Mastersizer's own ranges
+        (r"^result below\s*\(?([\d.,]+)\)?", r"result <\1"),
+        (r"^result above\s*\(?([\d.,]+)\)?", r"result >\1"),
         (r"^-(\d[\d.]*\s?(?:[um]m)?)[\s/]*\+(?=\d)", r"\1-"),  # -125+63: through one sieve, on the next
     )
 ]
@@ -53,13 +62,15 @@ _SPELLING = str.maketrans(
     | {"≤": "<", "≥": ">", "＜": "<", "＞": ">", "~": "-", "～": "-", "〜": "-", "â": ""}
 )
 
+Kind = Literal["size", "range", "below", "above", "pan"]
+
 
 class Label(NamedTuple):
     """`low` and `high` are in the file's unit, and equal unless the label is a range."""
 
     low: float
     high: float
-    kind: Literal["size", "range", "below", "above", "pan"] = "size"
+    kind: Kind = "size"
     unit: str | None = None
     prefix: str = ""
 
@@ -137,7 +148,23 @@ def labels_in(grid: Grid, row: int) -> dict[int, Label]:
         # "GS_0.46" is a size; "Spec 12" and "D50" are not.
         elif len(sizes) >= 5 and sum(size % 1 != 0 for size in sizes) >= 0.3 * len(sizes):
             found |= group
-    return dict(sorted((found | _within_words(headers, found)).items()))
+    found |= _within_words(headers, found)
+    grades = graded({at: text for at, text in headers.items() if at not in found})
+    for near in (row - 1, row + 1):  # the file's own limits, which may be those of another scale
+        words = [at for at in grades if 0 <= near < grid.shape[0] and np.isnan(grid.numbers[near, at])]
+        if 2 * sum(parse_label(grid.text(near, at)) is not None for at in words) > len(grades):
+            grades = {}
+    return dict(sorted((found | grades).items()))
+
+
+def graded(headers: dict[int, str]) -> dict[int, Label]:
+    """The headers that are grades on Wentworth's scale, with their limits."""
+    labels = {}
+    for at, phis in grades_in(headers).items():
+        low, high = (1000 * 2.0**-phi for phi in phis)
+        kind: Kind = "below" if not low else "range" if high < math.inf else "above"
+        labels[at] = Label(low or high, low if kind == "above" else high, kind, "um", WENTWORTH)
+    return labels
 
 
 def _sieve(number: float) -> Label:

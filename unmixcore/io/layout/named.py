@@ -1,18 +1,15 @@
 """Compositions whose classes are names (oxides, minerals, pollen), and tables with no header at all."""
 
-from dataclasses import replace
-
 import numpy as np
 
-from unmixcore.aliases import Ints
-from unmixcore.errors import InputError
+from unmixcore.base.aliases import Ints
+from unmixcore.base.errors import InputError
 from unmixcore.io import vocabulary
 from unmixcore.io.cells.grid import Grid
-from unmixcore.io.cells.numbers import to_number
+from unmixcore.io.cells.numbers import is_missing, to_number
 from unmixcore.io.layout import evidence
-from unmixcore.io.layout.labels import Label, parse_label, positions
-from unmixcore.io.layout.parts import Parts, parts_among
-from unmixcore.io.layout.raw_table import Table, span_of, table_under, unique
+from unmixcore.io.layout.parts import UNIT, Parts, parts_among
+from unmixcore.io.layout.raw_table import Table, span_of, table_under, texts, unique
 from unmixcore.io.layout.sample_rows import sample_rows
 from unmixcore.io.layout.size_rows import Header
 from unmixcore.io.options import Doubt, Question
@@ -39,16 +36,15 @@ def named_header(marks: Marks) -> Header | None:
         marked = Header(grid, row, marks.classes, [], marks.samples) if marks.classes is not None else None
         return marked if marked and len(marked.columns) > 1 and len(marked.beneath) else None
     block = grid.numbers[rows]
-    counts = np.isfinite(block).sum(axis=0)
-    numeric = np.flatnonzero(
-        (counts > 0) & (counts >= 0.3 * grid.filled[rows].sum(axis=0)) & grid.filled[row]
-    )
-    if len(numeric) > 7000:  # these are samples
+    used = np.flatnonzero(np.isfinite(block).any(axis=0) & grid.filled[row])
+    if len(used) > 7000:  # these are samples
         return None
-    names = {column: grid.text(row, column) for column in numeric.tolist() if column not in marks.beside}
+    numeric = [at for at in used.tolist() if at not in marks.beside and _holds_amounts(grid, rows, at)]
+    names = {column: grid.text(row, column) for column in numeric}
     names = {column: name for column, name in names.items() if name.casefold() not in marks.named}
-    has_units = rows[0] > row + 1 and np.isnan(grid.numbers[row + 1, numeric]).all()
-    units = {column: grid.text(row + 1, column) for column in names} if has_units else {}
+    legend = [at for at in range(row + 1, rows[0]) if np.isnan(grid.numbers[at, numeric]).all()]
+    of_units = [at for at in legend[:_DEEPEST_LEGEND] if _holds_units(grid, at, numeric)]
+    units = {column: grid.text(at, column) for at in of_units[:1] for column in names}
     parts = parts_among(names, units, block)
     classes = [names[column] for column in parts.columns]
     statistics = [name for name in names.values() if vocabulary.STATISTIC.within(name)]
@@ -62,6 +58,19 @@ def named_header(marks: Marks) -> Header | None:
     notes = _notes_on(parts, names, grid)
     header = Header(grid, row, columns, [], marks.samples, parts.closed, tuple(statistics), notes)
     return header if len(header.beneath) else None
+
+
+def _holds_amounts(grid: Grid, rows: Ints, column: int) -> bool:
+    """A rare mineral has a dash or "tr" in most samples."""
+    numeric = np.isfinite(grid.numbers[rows, column])
+    words = [text for text in texts(grid, rows[~numeric], column) if not is_missing(text)]
+    return 0.3 * sum(not vocabulary.is_a_trace(text) for text in words) <= 0.7 * numeric.sum()
+
+
+def _holds_units(grid: Grid, row: int, columns: list[int]) -> bool:
+    """Unlike a row that gives each taxon's group."""
+    cells = [grid.text(row, column) for column in columns[:50]]
+    return vocabulary.UNIT.make_up(grid.text(row, 0)) or any(UNIT.search(f"({cell})") for cell in cells)
 
 
 def _notes_on(parts: Parts, names: dict[int, str], grid: Grid) -> tuple[str, ...]:
@@ -144,8 +153,6 @@ def named_table(header: Header, marks: Marks) -> Table:
     notes = list(header.notes)
     rows, zone = sample_rows(header, grid.shape[0], notes)
     others = np.setdiff1d(np.arange(grid.shape[1]), columns)
-    if labels := _limits_in(header):
-        return table_under(replace(header, labels=labels), rows, zone, others, header.names, "", notes)
     if header.row == NO_HEADER:
         names = [str(number) for number in range(1, len(columns) + 1)]
         notes.append(Doubt("The table has no header, so its classes are numbered. Type their sizes, if any."))
@@ -162,15 +169,6 @@ def named_table(header: Header, marks: Marks) -> Table:
     if header.row != NO_HEADER and (aside := [name for name in aside if not vocabulary.DEPTH.within(name)]):
         notes.append(f"Kept beside the classes, as no part of the whole: {vocabulary.listing(aside, 12)}.")
     return table
-
-
-def _limits_in(header: Header) -> list[Label]:
-    """Names that turn out to be ranges of size, once their subtotals are set aside."""
-    parsed = [parse_label(name, header.grid.decimal) for name in header.names if header.row != NO_HEADER]
-    labels = [label for label in parsed if label and label.kind != "size" and label.unit]
-    ranges = sum(label.kind == "range" for label in labels)
-    whole = len(labels) == len(header.columns) and ranges >= max(2, len(labels) - 2)
-    return labels if whole and evidence.is_monotonic(positions(labels)) else []
 
 
 def summary_refusal(statistics: list[str]) -> InputError:

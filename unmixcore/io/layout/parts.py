@@ -2,21 +2,24 @@
 
 import re
 from collections import Counter, defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.optimize import lsq_linear
 
-from unmixcore.aliases import Floats
+from unmixcore.base.aliases import Floats
 from unmixcore.io import vocabulary
+from unmixcore.io.layout import evidence
 
-_UNIT = re.compile(
+UNIT = re.compile(
     r"[(\[]\s*([^()\[\]]*(?:[%#/‰]|\b(?:pp[mb]|[µumk]?g|[cm]?m|yr?|a|cps|counts?)\b)[^()\[\]]*)[)\]]"
 )
 _LINE = re.compile(r"\b[KL][ab]\d?\b")  # of an X-ray spectrum
-# How far the total of the parts may lie from the whole, and a sum of columns from its own column.
-_CLOSED, _SUMMED = 0.02, 0.01
-_MOST_SUMS_TRIED, _WIDEST_SEARCHED, _FEWEST_TO_PROVE = 25, 500, 6
+_CLOSED = 0.02  # how far the total of the parts may lie from the whole
+# A subtotal may be mistyped in one sample in ten, and is believed if chance would give it once in a thousand.
+_EXACT_SAMPLES, _BY_CHANCE = 0.9, 1e-3
+_MOST_SUMS_TRIED, _WIDEST_SEARCHED = 25, 500
 
 
 @dataclass(frozen=True)
@@ -73,7 +76,7 @@ def may_be_part(name: str) -> bool:
         return True
     return not (
         vocabulary.describes_sample(name)
-        or vocabulary.SIZE.make_up(name)
+        or any(words.make_up(name) for words in (vocabulary.SIZE, vocabulary.NO_SIZE))
         or any(words.within(name) for words in (vocabulary.TOTAL, vocabulary.STATISTIC, vocabulary.NO_AMOUNT))
     )
 
@@ -85,7 +88,7 @@ def _closed(block: Floats, columns: list[int], totals: Floats, tolerance: float 
         return []
     running = np.cumsum(np.pad(values, ((0, 0), (1, 0))), axis=1)
     spread = np.append(0, np.cumsum(values.std(axis=0)))
-    found = []
+    found, finest_miss = [], 1e-3 if (values % 1).any() else 0.05
     for whole in (np.ones(len(values)), np.full(len(values), 100.0), *totals.T[:3]):
         usual = (
             np.nanmedian(running / whole[:, None], axis=0) if np.isfinite(1 / whole).any() else running[0] * 0
@@ -96,9 +99,9 @@ def _closed(block: Floats, columns: list[int], totals: Floats, tolerance: float 
                 # A flag that is always 1 adds up too, but no part of it moves.
                 moves = len(values) < 3 or spread[stop] - spread[start] > 0.01 * np.nanmedian(whole)
                 miss = misses[(3 * len(misses)) // 4]
-                # Among the many runs deep inside a wide table, some come near a whole by chance.
-                near_ends = start < 12 and len(columns) - stop < 40
-                if moves and miss < (tolerance if near_ends else tolerance / 10 * (len(values) > 4)):
+                # Among the many short runs of a wide table, some come near a whole by chance.
+                chance = len(columns) ** 2 * (10 * miss + finest_miss) ** (0.75 * len(values))
+                if moves and miss < tolerance and (2 * (stop - start) >= len(columns) or chance < _BY_CHANCE):
                     found.append((start - stop, start, miss))
             if start >= 60:
                 break
@@ -111,52 +114,63 @@ def _closed(block: Floats, columns: list[int], totals: Floats, tolerance: float 
 
 
 def _sums(block: Floats, columns: list[int]) -> tuple[list[int], list[int]]:
-    """The columns that equal the sum of others in every sample, and those others."""
+    """The columns that are subtotals, and the columns that they sum up."""
     values = np.nan_to_num(block)
     sums, summed = list[int](), list[int]()
-    if len(values) < 3 or len(columns) > _WIDEST_SEARCHED:
+    if len(values) < 3 or not 2 < len(columns) <= _WIDEST_SEARCHED:
         return sums, summed
+    step = _rounding(values[:, columns])
     largest = sorted(columns, key=lambda column: -values[:, column].sum())[:_MOST_SUMS_TRIED]
     for column in largest:
-        own, others = values[:, column], [other for other in columns if other != column and other not in sums]
-        if len(others) < 2 or not own.std() > 5 * _SUMMED * abs(own.mean()):
-            continue
-        running = np.cumsum(np.pad(values[:, others], ((0, 0), (1, 0))), axis=1)
-        means, slack = running.mean(axis=0), _SUMMED * own.mean()
-        starts, stops = np.nonzero(np.triu(np.abs(means - means[:, None] - own.mean()) < slack, 2))
-        misses = np.abs(running[:, stops[:500]] - running[:, starts[:500]] - own[:, None]).max(axis=0)
-        if misses.min(initial=np.inf) < 2 * slack:
-            sums.append(column)
-            summed += others[starts[misses.argmin()] : stops[misses.argmin()]]
-        elif members := _scattered_members(values, column, others, 2 * slack):
-            sums.append(column)
-            summed += members
-    sums = sums or _groups_of_the_rest(values, columns, largest)
+        others = [other for other in columns if other != column and other not in sums]
+        for members, choices in _possible_members(values, column, others, step):
+            if _is_subtotal(values[:, column], values[:, members], step, choices):
+                sums.append(column)
+                summed += members
+                break
+    # With fewer samples than taxa, the members cannot be told; but the groups add up to what the rest do.
+    for count in () if sums else range(2, min(len(largest), len(columns) // 3) + 1):
+        groups, rest = largest[:count], [column for column in columns if column not in largest[:count]]
+        if _is_subtotal(values[:, groups].sum(axis=1), values[:, rest], step, _MOST_SUMS_TRIED):
+            return sorted(groups), []
     return sorted(sums), [column for column in summed if column not in sums]
 
 
-def _groups_of_the_rest(values: Floats, columns: list[int], largest: list[int]) -> list[int]:
-    """The few largest columns, if they add up to just as much as all the others do."""
-    half = values[:, columns].sum(axis=1) / 2
-    for count in range(2, min(len(largest), len(columns) // 3) + 1 if len(values) >= _FEWEST_TO_PROVE else 0):
-        if np.allclose(values[:, largest[:count]].sum(axis=1), half, rtol=_SUMMED / 5):
-            return largest[:count]
-    return []
+def _rounding(values: Floats) -> float:
+    """The last decimal place in use. It is 1 for counts."""
+    places = (10.0**-decimals for decimals in range(5))
+    rounded = (step for step in places if np.allclose(values / step, np.round(values / step), 0, 1e-6))
+    return next(rounded, 1e-5 * float(np.abs(values).max()))
 
 
-def _scattered_members(values: Floats, column: int, others: list[int], slack: float) -> list[int]:
-    """The columns that add up to this one wherever they stand, as trees do in an alphabetical list."""
+def _possible_members(
+    values: Floats, column: int, others: list[int], step: float
+) -> Iterator[tuple[list[int], float]]:
+    """Neighbouring columns, then any, as trees are in an alphabetical list; each with its rival choices."""
     own = values[:, column]
-    smaller = [
-        other for other in others if (values[:, other] <= own + slack).all() and values[:, other].any()
-    ]
-    if len(smaller) < 2 or len(values) < _FEWEST_TO_PROVE:
-        return []
-    weights = lsq_linear(values[:, smaller], own, (0, 1), method="bvls").x
-    members = [other for other, weight in zip(smaller, weights.tolist(), strict=True) if weight > 0.5]
-    # Of so many choices one may come near by chance, so it must hold to within rounding.
-    exact = np.abs(values[:, members].sum(axis=1) - own).max() < slack / 4
-    return members if exact and (values[:, members].mean(axis=0) > slack).sum() > 1 else []
+    running = np.cumsum(np.pad(values[:, others], ((0, 0), (1, 0))), axis=1)
+    means = running.mean(axis=0)
+    starts, stops = np.nonzero(np.triu(np.abs(means - means[:, None] - own.mean()) < 0.02 * own.mean(), 2))
+    misses = np.abs(running[:, stops[:500]] - running[:, starts[:500]] - own[:, None]).mean(axis=0)
+    if len(misses):
+        yield others[starts[misses.argmin()] : stops[misses.argmin()]], len(others) ** 2 / 2
+    smaller = [at for at in others if (values[:, at] <= own + step).all() and values[:, at].any()]
+    if len(smaller) > 1:
+        weights = lsq_linear(values[:, smaller], own, (0, 1), method="bvls").x
+        yield np.array(smaller)[weights > 0.5].tolist(), 2.0 ** len(smaller)
+
+
+def _is_subtotal(own: Floats, members: Floats, step: float, choices: float) -> bool:
+    """It is exact to the rounding, in so many samples that none of the `choices` would be by chance."""
+    if members.any(axis=0).sum() < 2:
+        return False
+    counted = step == 1 and not evidence.whole_of(float(np.median(members.sum(axis=1))))
+    slack = 0.0 if counted else step * np.sqrt(members.shape[1] + 1)  # 3.5 deviations of the rounding
+    exact = np.abs(members.sum(axis=1) - own) <= slack + 1e-9 * np.abs(own)
+    # By chance a sum would miss by about the column's spread; or for counts, by their counting error.
+    spread = np.minimum(own.std(), np.sqrt(np.abs(own)) if step == 1 else 0.2 * np.abs(own))
+    chances = np.minimum(1, (2 * slack + step) / (2.5 * spread[exact]))
+    return bool(exact.mean() >= _EXACT_SAMPLES and choices * chances.prod() < _BY_CHANCE)
 
 
 def _elements(names: dict[int, str], columns: list[int]) -> list[int]:
@@ -175,7 +189,7 @@ def _elements(names: dict[int, str], columns: list[int]) -> list[int]:
 def _of_one_unit(columns: list[int], names: dict[int, str], units: dict[int, str]) -> list[int]:
     """Without the columns that state another unit than most do."""
     stated = {
-        column: units.get(column) or (match[1] if (match := _UNIT.search(names[column])) else "")
+        column: units.get(column) or (match[1] if (match := UNIT.search(names[column])) else "")
         for column in columns
     }
     usual = next(iter(Counter(stated.values()).most_common(1)), ("", 0))[0]

@@ -8,12 +8,12 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from unmixcore.aliases import Bools, Floats, Ints
+from unmixcore.base.aliases import Bools, Floats, Ints
 from unmixcore.io import vocabulary
 from unmixcore.io.cells.grid import Grid, column_letters
 from unmixcore.io.cells.numbers import to_texts
-from unmixcore.io.layout.labels import Label
-from unmixcore.io.layout.size_rows import Header
+from unmixcore.io.layout.labels import Label, positions
+from unmixcore.io.layout.size_rows import ROWS_JUDGED, Header
 from unmixcore.io.pointing.excerpt import Block
 
 
@@ -62,9 +62,28 @@ class Table:
         return replace(self, rows=rows, columns=columns, values=values, headers=headers, labels=labels)
 
 
-def grid_orientation(grid: Grid) -> str:
-    """Where the file has its samples, if they are the rows of this grid."""
-    return "columns" if grid.turned else "rows"
+@dataclass(frozen=True, eq=False)
+class Reshaped(Header):
+    """A candidate reading in a form that has no one row of classes, so that its `tables` are cut already."""
+
+    tables: tuple[Table, ...] = ()
+    bare = False
+    share_of_the_numbers = 1.0
+
+    @classmethod
+    def of(cls, tables: list[Table]) -> Self:
+        table = max(tables, key=lambda table: len(table.values))
+        if table.labels:
+            table = table.with_classes(np.argsort(np.nan_to_num(positions(table.labels), nan=-np.inf)))
+        reading = cls(table.grid, -1, np.arange(len(table.headers)), table.labels or [], tables=(*tables,))
+        vars(reading).update(values=table.values[:ROWS_JUDGED], names=table.headers, caption=table.caption)
+        return reading
+
+    @property
+    def orientation(self) -> str:
+        return (
+            "columns" if len(self.tables[0].values) == len(self.tables) == 1 else self.tables[0].orientation
+        )
 
 
 def texts(grid: Grid, rows: Ints, column: int) -> list[str]:
@@ -85,7 +104,7 @@ def table_under(
     beside = columns_named(grid, zone, rows, others.tolist())
     return Table(
         grid, rows[:, None], columns[None, :], grid.numbers[np.ix_(rows, columns)], names,
-        header.labels or None, metadata_of(grid, rows, beside), grid_orientation(grid), caption, notes,
+        header.labels or None, metadata_of(grid, rows, beside), header.orientation, caption, notes,
         beside, header.row, marked=header.samples is not None and header.samples[1] is not None,
     )  # fmt: skip
 

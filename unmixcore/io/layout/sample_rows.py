@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from unmixcore.aliases import Bools, Ints
+from unmixcore.base.aliases import Bools, Ints
 from unmixcore.io import vocabulary
 from unmixcore.io.cells.grid import Grid
 from unmixcore.io.cells.numbers import is_missing
@@ -74,7 +74,8 @@ def _found(reading: Header, stop: int, notes: list[str]) -> tuple[Ints, list[int
     for start in textual[after_blank[textual] & ~unmeasured[textual] & (textual > first)].tolist():
         # Another table begins here, and runs up to the next header of ours.
         samples[start : start + int(np.append(repeated[start:], True).argmax())] = False
-    last = int(np.flatnonzero(samples & (numeric > min(2, len(columns) - 2))).max(initial=len(below)))
+    full = samples & (numeric > max(min(2, len(columns) - 2), 0.25 * numeric[first]))
+    last = int(np.flatnonzero(full)[-1]) if full.any() else len(below)
     if (gap := np.flatnonzero(blank[last:])).size:
         samples[last + gap[0] :] = False  # a footer
     if restated.any():

@@ -1,11 +1,12 @@
-"""List the ways in which a sheet could be laid out, let the checks choose, and cut its tables out."""
+"""Propose every reading of a sheet, let the checks choose, and cut the tables of the best one out."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from unmixcore.errors import InputError
+from unmixcore.base.errors import InputError
 from unmixcore.io.cells.grid import Grid
 from unmixcore.io.layout import checks, evidence, stray_numbers
 from unmixcore.io.layout.forms.folded import folded_tables
@@ -14,7 +15,6 @@ from unmixcore.io.layout.forms.long import long_tables
 from unmixcore.io.layout.headers import (
     BEYOND_NAMES,
     CERTAIN,
-    CONVINCING,
     best_header,
     best_in_row,
     rank,
@@ -22,7 +22,7 @@ from unmixcore.io.layout.headers import (
 )
 from unmixcore.io.layout.labels import PAN, Label
 from unmixcore.io.layout.named import headless, named_header, named_table, summary_refusal
-from unmixcore.io.layout.raw_table import Table
+from unmixcore.io.layout.raw_table import Reshaped, Table
 from unmixcore.io.layout.size_rows import Header
 from unmixcore.io.layout.wide import wide_tables
 from unmixcore.io.limits import MAX_CLASSES
@@ -31,6 +31,9 @@ from unmixcore.io.pointing.marks import NO_HEADER, Marks, ways_marked, without_i
 from unmixcore.io.pointing.typed_sizes import typed_labels
 from unmixcore.io.verdicts import Judged
 
+_WAYS = {"rows": "rows", "columns": "columns", "long": "long form"}
+# Named classes among four times as many other numbers may be only a summary of those.
+_LITTLE_EXPLAINED = 0.2
 POINT_AT_IT = (
     'Point at the cells that hold the amounts (amounts="B2:M40") and at the sizes (header=1), or type the '
     "sizes if the file has none (sizes=[2, 4, 8])."
@@ -39,74 +42,80 @@ POINT_AT_IT = (
 
 def tables_in(grid: Grid, options: ReadOptions) -> list[Table]:
     """At least one table, or an InputError."""
+    return best_reading(grid, options)[0]
+
+
+def best_reading(grid: Grid, options: ReadOptions) -> tuple[list[Table], bool]:
+    """The tables of the reading that the checks support best, and whether they prove it."""
     grid = without_ignored(grid, options)
     if not np.isfinite(grid.numbers).any():
         raise InputError(
             "It holds no numbers. Give a table with a number for each sample and class; if it is one, set "
             'its separator (separator=";") or its decimal mark (decimal=",").'
         )
-    tables = [table for table in _of_any_form(grid, options) if len(table.values)]
-    if not tables:
-        raise InputError(f"No table of samples was found. {POINT_AT_IT}")
-    return tables if options.sizes is None else [_with_sizes(table, options.sizes) for table in tables]
-
-
-def _of_any_form(grid: Grid, options: ReadOptions) -> list[Table]:
-    if options.orientation == "long":
-        if tables := long_tables(grid, options):
-            return tables
+    ways = [] if options.orientation == "long" else ways_marked(grid, options)
+    readings = sorted(_readings(grid, ways, options), key=_order, reverse=True)
+    if not readings and not ways:
         raise InputError(
             "It is not in long form, which has a column each for sample, size and amount. If it is, point at "
             'those three (id="A", header="B", amounts="C").'
         )
-    ways = ways_marked(grid, options)
-    if not ways[0].made:
-        if options.orientation is None and (tables := long_tables(grid, options)):
-            return tables
-        if options.orientation in (None, "columns") and (tables := folded_tables(grid)):
-            return tables
-        if options.orientation != "columns" and (tables := record_tables(grid)):
-            return tables
-    readings = _readings(ways, options)
-    if not readings:
-        return []
-    best = readings[0]
-    marks = next(way for way in ways if way.grid is best.candidate.grid)
-    header = best.candidate
-    notes = _open_points(readings, options) if marks.header is None else []
+    notes = _open_points(readings, options) if readings and options.header is None else []
+    tables = [
+        table for one in readings[:1] for table in _cut(one.candidate, ways, notes) if len(table.values)
+    ]
+    if not tables:
+        raise InputError(f"No table of samples was found. {POINT_AT_IT}")
+    tables[0].notes.extend(notes)
+    tables = tables if options.sizes is None else [_with_sizes(table, options.sizes) for table in tables]
+    return tables, checks.is_proved(readings[0])
+
+
+def _cut(header: Header, ways: list[Marks], notes: list[str]) -> list[Table]:
+    if isinstance(header, Reshaped):
+        return list(header.tables)
+    marks = next(way for way in ways if way.grid is header.grid)
     if header.sized and marks.classes is None:
         header = stray_numbers.completed(header, notes)
-    tables = wide_tables(header, marks) if header.sized else [named_table(header, marks)]
-    if tables:
-        tables[0].notes.extend(notes)
-    return tables
+    return wide_tables(header, marks) if header.sized else [named_table(header, marks)]
 
 
-def _readings(ways: list[Marks], options: ReadOptions) -> list[Judged[Header]]:
-    """The candidate readings, the best supported first. Samples in rows come first among equals."""
+def _order(reading: Judged[Header]) -> tuple[int, ...]:
+    """Among equals: another form before a wide table, and samples in rows before samples in columns."""
+    header = reading.candidate
+    return reading.support, isinstance(header, Reshaped), not header.grid.turned, *rank(reading)
+
+
+def _readings(grid: Grid, ways: list[Marks], options: ReadOptions) -> Iterator[Judged[Header]]:
+    """Every tenable reading, up to the first that no other can beat."""
+    free = not ways or not ways[0].made
+    forms = {
+        "long": lambda: long_tables(grid, options),
+        "columns": lambda: folded_tables(grid),
+        "rows": lambda: record_tables(grid),
+    }
+    for orientation, tables_of in forms.items():
+        if free and options.orientation in (None, orientation) and (tables := tables_of()):
+            yield (reading := checks.judged(Reshaped.of(tables)))
+            if reading.support >= CERTAIN or not ways:
+                return
     found: list[Judged[Header]] = []
     # Only to save time: the classes of a very wide or very narrow sheet seldom run across it.
-    for marks in ways if 6 < ways[0].grid.shape[int(not ways[0].grid.turned)] <= MAX_CLASSES else ways[::-1]:
-        if marks.header != NO_HEADER and (sized := _sized(marks)):
+    for marks in ways if 6 < grid.shape[1] <= MAX_CLASSES else ways[::-1]:
+        if marks.header != NO_HEADER and (sized := _sized(marks)) and (sized.support > 0 or not free):
+            yield sized
             if sized.support >= CERTAIN or marks.header is not None:
-                return [sized]
+                return
             found.append(sized)
-    if not ways[0].made:
+    if free:
         _refuse_percentiles([marks.grid for marks in ways])
-    unrivalled = any(one.support >= BEYOND_NAMES and not one.failed for one in found)
-    if not (unrivalled or (found and options.unit not in (None, "none"))):
-        for marks in ways:
-            others = (named_header(marks), headless(marks, vouched=marks.made or options.sizes is not None))
-            found += [
-                checks.judged(header)
-                for header in others
-                if header and (marks.header is not None or not _are_sample_names(header))
-            ]
-    if not ways[0].made:
-        found = [reading for reading in found if reading.support > 0 or not reading.candidate.sized]
-    return sorted(
-        found, key=lambda one: (one.support, not one.candidate.grid.turned, *rank(one)), reverse=True
-    )
+    if any(one.support >= BEYOND_NAMES and not one.failed for one in found):
+        return
+    for marks in () if found and options.unit not in (None, "none") else ways:
+        vouched = not free or options.sizes is not None
+        for header in filter(None, (named_header(marks), headless(marks, vouched))):
+            if vouched or options.orientation or checks.may_be_a_composition(header):
+                yield checks.judged(header)
 
 
 def _sizes_at_the_end(marks: Marks) -> Judged[Header] | None:
@@ -118,12 +127,6 @@ def _sizes_at_the_end(marks: Marks) -> Judged[Header] | None:
         return None
     found = best_in_row(replace(marks, samples=(int(rows[0]), int(rows[-1]) - 1)), int(rows[-1]), amid=True)
     return found if found and checks.the_file_calls_them_sizes in found.passed and not found.failed else None
-
-
-def _are_sample_names(header: Header) -> bool:
-    """S1, S2, S3 down the side of a table that has no header."""
-    beside = header.grid.turned and header.row >= 0 and header.columns[0] == 0
-    return bool(beside and checks.names_are_words(header) is False and not checks.adds_up(header))
 
 
 def _sized(marks: Marks) -> Judged[Header] | None:
@@ -153,23 +156,31 @@ def _sizes_amid_words(marks: Marks, row: int) -> list[Header]:
 def _open_points(readings: list[Judged[Header]], options: ReadOptions) -> list[str]:
     """What the checks did not settle about the reading that came first."""
     best, header, notes = readings[0], readings[0].candidate, list[str]()
-    weak = best.support < CONVINCING and not best.passed & checks.PROOFS and options.classes is None
-    if header.sized and weak and not evidence.is_numbering(header.known_sizes):
+    guessed = options.classes is None and options.amounts is None and not isinstance(header, Reshaped)
+    if (
+        guessed
+        and header.sized
+        and not checks.is_proved(best)
+        and not evidence.is_numbering(header.known_sizes)
+    ):
         place = header.grid.row_name(header.row)
         notes.append(
             Doubt(
                 f"The numbers in {place} were taken for grain sizes on little evidence. Check that they are."
             )
         )
-    rival = next((one for one in readings if one.candidate.grid is not header.grid), None)
+    elif guessed and not header.sized and header.share_of_the_numbers < _LITTLE_EXPLAINED:
+        notes.append(Doubt(f"Most numbers in these rows were not read as amounts. {POINT_AT_IT}"))
+    rival = next((one for one in readings if one.candidate.orientation != header.orientation), None)
     proved = bool(rival and (best.passed - rival.passed) & checks.PROOFS)
     if rival is not None and best.support - rival.support < (1 if proved else 2):
-        ways = ("columns", "rows") if header.grid.turned else ("rows", "columns")
+        ways = {_WAYS[one.candidate.orientation]: one.candidate.orientation for one in (best, rival)}
+        taken, other = ways
         notes.append(
             Question(
-                f"The table could be read either way round; samples were taken to be in {ways[0]}. Say which "
-                "is right.",
-                {f"Samples are in {way}": {"orientation": way} for way in ways},
+                f"The table could be read either way round; samples were taken to be in {taken}. Say if "
+                f'they are in {other} (orientation="{ways[other]}").',
+                {f"Samples are in {words}": {"orientation": way} for words, way in ways.items()},
             )
         )
     return notes

@@ -1,5 +1,6 @@
 """A candidate for a table's header, and the runs of cells in a row that could be its sizes."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -7,14 +8,16 @@ from itertools import pairwise
 
 import numpy as np
 
-from unmixcore.aliases import Floats, Ints
+from unmixcore.base.aliases import Floats, Ints
 from unmixcore.io.cells.grid import Grid
 from unmixcore.io.layout import evidence
 from unmixcore.io.layout.caption import caption_of
-from unmixcore.io.layout.labels import PAN, Label, positions, same_size
+from unmixcore.io.layout.labels import MICROMETRES, PAN, RESULT, Label, positions, same_size
 from unmixcore.io.pointing.spans import Reach, lines_of
 
 ROWS_JUDGED, DEEPEST_HEADER = 60, 6
+_MOST_RANGES, _WIDEST_REPORT = 300, 20
+_SAME_LIMIT = 0.03  # 3.9 and 4 µm, or 62.5 and 64, are one limit
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +26,8 @@ class Header:
 
     `labels` is empty unless they are sizes. `samples` are the rows of samples, where these are known.
     Named classes may be `closed` by a total of their own, or stand among `statistics` that make this no
-    table of classes at all. A header `amid` the samples is that of a later block.
+    table of classes at all. A header `amid` the samples is that of a later block. Ranges that are `tiles`
+    meet end to end, wherever they stand among their subtotals.
     """
 
     grid: Grid
@@ -35,6 +39,7 @@ class Header:
     statistics: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     amid: bool = False
+    tiles: bool = False
 
     @property
     def sized(self) -> bool:
@@ -78,6 +83,25 @@ class Header:
         return self.grid.numbers[np.ix_(self.beneath, self.columns)]
 
     @cached_property
+    def curves(self) -> Floats:
+        """`values`; but in a report, where shapes and errors stand beside the amounts, the whole ones."""
+        values = self.values
+        if not self.sized or len(values) > _WIDEST_REPORT or values.shape[1] < 8:
+            return values
+        adding = np.abs(np.nansum(values, axis=1) - 100) < 0.5
+        climbing = evidence.climbing_rows(values) & (np.abs(np.fmax.reduce(values, axis=1) - 100) < 0.5)
+        return next((values[whole] for whole in (adding, climbing) if whole.any()), values)
+
+    @property
+    def orientation(self) -> str:
+        return "columns" if self.grid.turned else "rows"
+
+    @property
+    def share_of_the_numbers(self) -> float:
+        """How many of the numbers in its samples' rows are amounts."""
+        return float(np.isfinite(self.values).sum() / np.isfinite(self.grid.numbers[self.beneath]).sum())
+
+    @cached_property
     def caption(self) -> str:
         return caption_of(self.grid, self.row, self.columns, self.beneath)
 
@@ -103,6 +127,9 @@ def size_sequences(
     if len(columns) < 2:
         return
     sized = [labels[column] for column in columns.tolist()]
+    for chain in _tilings(dict(zip(columns.tolist(), sized, strict=True))):
+        tiles = Header(grid, row, np.array(chain), [labels[at] for at in chain], samples, tiles=True)
+        yield _with_pan(tiles, labels)
     steps = np.sign(np.diff(positions(sized)))
     gaps = np.diff(np.cumsum(grid.used_columns)[columns]) - 1  # columns that are wholly empty part nothing
     alike = np.array([_follows(*pair) for pair in pairwise(sized)], dtype=bool)
@@ -129,10 +156,11 @@ def _trimmed(run: Header) -> Header:
     """A number in the corner, or a sum such as ">63 µm", can fall in line by chance."""
     if len(run.labels) < 4 or not len(run.values):
         return run
-    # So can those of a footer, past an empty line and with nothing beside them.
-    last = int(np.flatnonzero(np.isfinite(run.values).any(axis=0))[-1])
-    if (gaps := np.flatnonzero(np.diff(run.columns[last:]) > 1)).size and last + gaps[0] >= 3:
-        run = run.part(slice(last + int(gaps[0]) + 1))
+    # So can those of a footer, past a gap and with few numbers beside them.
+    held = np.isfinite(run.values).sum(axis=0)
+    for gap in (np.flatnonzero(np.diff(run.columns) > 1)[::-1] + 1).tolist():
+        if gap > 3 and held[gap:].max() <= 0.5 * np.median(held[:gap]):
+            run = run.part(slice(gap))
     values = run.values
     for kept in () if evidence.are_wholes(values) else (slice(1, None), slice(None, -1)):
         if evidence.are_wholes(values[:, kept]):
@@ -151,14 +179,37 @@ def _trimmed(run: Header) -> Header:
 def _follows(one: Label, other: Label) -> bool:
     if one.kind == other.kind == "size":
         return one.prefix == other.prefix
+    if (one.prefix == RESULT) != (other.prefix == RESULT):
+        return False
     if "range" in (one.kind, other.kind) and one.unit == other.unit != "phi":
-        lows, highs = zip(*(_reach(label) for label in (one, other)), strict=True)
-        return max(lows) >= min(highs) - 0.02 * abs(min(highs))  # classes do not overlap
+        return not _overlap(_reach(one), _reach(other))
     return True
 
 
 def _reach(label: Label) -> tuple[float, float]:
-    return -np.inf if label.kind == "below" else label.low, np.inf if label.kind == "above" else label.high
+    scale = MICROMETRES.get(label.unit or "", 1.0)
+    low, high = scale * label.low, scale * label.high
+    return -np.inf if label.kind == "below" else low, np.inf if label.kind == "above" else high
+
+
+def _tilings(labels: dict[int, Label]) -> list[list[int]]:
+    """Of ranges that overlap, the columns of those that meet end to end: the most, and the widest."""
+    reaches = {_reach(label): at for at, label in reversed(labels.items()) if label.kind != "size"}
+    ordered = sorted(reaches)
+    if len(ordered) > _MOST_RANGES or not any(_overlap(*pair) for pair in pairwise(ordered)):
+        return []
+    chains: list[list[tuple[float, float]]] = []
+    for reach in ordered:
+        before = (chain for chain in chains if math.isclose(chain[-1][1], reach[0], rel_tol=_SAME_LIMIT))
+        chains.append([*max(before, key=lambda chain: (-max(0, chain[0][0]), len(chain)), default=[]), reach])
+    widest = max(chains, key=lambda chain: (-max(0, chain[0][0]), chain[-1][1], len(chain)))
+    found = (sorted(reaches[reach] for reach in chain) for chain in (max(chains, key=len), widest))
+    return [columns for columns in found if len(columns) > 2]
+
+
+def _overlap(one: tuple[float, float], other: tuple[float, float]) -> bool:
+    low, high = max(one[0], other[0]), min(one[1], other[1])
+    return low < high - _SAME_LIMIT * abs(high)
 
 
 def _with_pan(run: Header, labels: dict[int, Label]) -> Header:

@@ -4,9 +4,10 @@ import numpy as np
 
 from unmixcore.io.layout import evidence
 from unmixcore.io.layout.labels import PAN, Label
-from unmixcore.io.options import Correction
+from unmixcore.io.options import Correction, Doubt
 
 _FEWEST = 5
+_FEWEST_ROUNDED = 8
 _THOUSAND = np.log(1000)
 # Neighbouring classes differ by less than this factor, even in a stack of few sieves.
 _WIDEST_STEP = np.log(4.5)
@@ -15,6 +16,14 @@ _WIDEST_STEP = np.log(4.5)
 def with_slips_mended(labels: dict[int, Label]) -> tuple[dict[int, Label], tuple[str, ...]]:
     """The labels, by column, and a note if a part of them was a thousand times off."""
     labels = _with_signed_ends(labels)
+    if unrounded := _unrounded({at: label for at, label in labels.items() if label.kind == "size"}):
+        note = (
+            f"The finest sizes are rounded so far that some read alike. {len(unrounded)} were worked out "
+            "from the equal ratios of the series. If you have the exact sizes, type them."
+        )
+        return labels | unrounded, (
+            Doubt(note).on_record("Rounded class sizes were restored from their series."),
+        )
     bare = {at: label.low for at, label in labels.items() if label.kind == "size" and not label.unit}
     columns = np.array(list(bare), dtype=np.intp)
     columns = max(np.split(columns, np.flatnonzero(np.diff(columns) > 1) + 1), key=len)
@@ -36,7 +45,7 @@ def with_slips_mended(labels: dict[int, Label]) -> tuple[dict[int, Label], tuple
     if not evidence.is_monotonic(mended) or abs(abs(steps[at]) - _THOUSAND) > _WIDEST_STEP:
         return labels, ()
     found = f"The sizes jump from {sizes[at]:g} to {sizes[at + 1]:g}"
-    if not evidence.is_monotonic(sizes) and (sizes[~large] >= 1).all():
+    if not evidence.is_monotonic(sizes) and sizes[~large].min() >= 1 and sizes[~large].max() < 300:
         own = [Label(size, size, unit="um" if big else "mm") for size, big in zip(sizes, large, strict=True)]
         note = f"{found}, so they were read as changing between mm and µm there."
     elif (sizes[large] % 1 == 0).all() and (sizes[~large] < 1).all() and min(large.sum(), (~large).sum()) > 2:
@@ -64,3 +73,28 @@ def _with_signed_ends(labels: dict[int, Label]) -> dict[int, Label]:
         if one.kind == "size" and one.low in ends
     }
     return labels | signed if any(one.kind == "below" for one in signed.values()) else labels
+
+
+def _unrounded(labels: dict[int, Label]) -> dict[int, Label]:
+    """0, 0, 0.1, 0.1, 0.2, ...: the sizes of a geometric series, if it gives all of these once rounded."""
+    columns = np.array(list(labels), dtype=np.intp)
+    columns = max(np.split(columns, np.flatnonzero(np.diff(columns) > 1) + 1), key=len)
+    sizes = np.array([labels[at].low for at in columns.tolist()])
+    if len(sizes) and sizes[0] > sizes[-1]:
+        columns, sizes = columns[::-1], sizes[::-1]
+    steps = np.diff(sizes)
+    if len(sizes) < _FEWEST_ROUNDED or steps.min() != 0 or sizes[0] < 0 or (steps[-4:] == 0).any():
+        return {}
+    last_tie = int(np.flatnonzero(steps == 0)[-1])
+    rounding = 10 ** np.floor(np.log10(steps[steps > 0].min()) + 1e-9)
+    # The whole series; or its fine end, where the coarse classes are spaced otherwise.
+    for stop in (len(sizes), max(last_tie + _FEWEST_ROUNDED, int(np.searchsorted(sizes, 30 * rounding)))):
+        listed, places = sizes[:stop], np.arange(len(sizes))[:stop]
+        slack = rounding / 2 + 0.005 * listed
+        line = np.polyfit(places, np.log(np.fmax(listed, rounding)), 1, w=listed / slack)
+        exact = np.exp(np.polyval(line, places))
+        if (np.abs(exact - listed) <= 1.2 * slack).all() and evidence.leans_geometric(sizes[last_tie + 1 :]):
+            coarse = rounding / exact > min(0.05, line[0] / 2)
+            mended = zip(columns[:stop][coarse].tolist(), exact[coarse].tolist(), strict=True)
+            return {at: labels[at]._replace(low=size, high=size) for at, size in mended}
+    return {}

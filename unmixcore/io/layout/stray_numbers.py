@@ -6,8 +6,8 @@ from itertools import combinations, product, takewhile
 
 import numpy as np
 
-from unmixcore.aliases import Ints
-from unmixcore.errors import InputError
+from unmixcore.base.aliases import Ints
+from unmixcore.base.errors import InputError
 from unmixcore.io import vocabulary
 from unmixcore.io.cells.numbers import is_missing
 from unmixcore.io.layout import evidence
@@ -29,7 +29,7 @@ def check_unbroken(header: Header) -> None:
     beneath = header.beneath
     with np.errstate(all="ignore"):
         steps = np.abs(np.diff(np.log(sizes) if evidence.leans_geometric(sizes) else sizes))
-    for at in np.flatnonzero(np.diff(columns) > 1).tolist():
+    for at in () if header.tiles else np.flatnonzero(np.diff(columns) > 1).tolist():
         between = np.arange(columns[at] + 1, columns[at + 1])
         holding = between[np.isfinite(grid.numbers[np.ix_(beneath, between)]).any(axis=0)]
         if len(holding) and steps[at] > 1.6 * np.nanmedian(steps):
@@ -38,8 +38,8 @@ def check_unbroken(header: Header) -> None:
 
 def stray_notes(header: Header, taken: Ints, rows: Ints) -> list[str]:
     """Columns of numbers that look as if they might be classes too."""
-    grid = header.grid
-    columns = {*labels_in(grid, header.row), *range(header.columns[0], header.columns[-1])}
+    grid, labels = header.grid, labels_in(header.grid, header.row)
+    columns = {*labels, *range(header.columns[0], header.columns[-1])}
     after = int(header.columns[-1]) + 1
     if after < grid.shape[1] and not grid.filled[: rows[0], after].any():
         columns.add(after)
@@ -48,7 +48,9 @@ def stray_notes(header: Header, taken: Ints, rows: Ints) -> list[str]:
     }
     strays = [c for c in sorted(columns - {0, *taken.tolist()}) if np.isfinite(grid.numbers[rows, c]).any()]
     named = vocabulary.listing(grid.text(header.row, column) or grid.column_name(column) for column in strays)
-    return [Doubt(f"Kept beside the classes, as they do not fit their series: {named}.")] if strays else []
+    note = f"Kept beside the classes, as they do not fit their series: {named}."
+    subtotals = all(at in labels and labels[at].kind != "size" for at in strays) and _lacks_nothing(header)
+    return [note if subtotals else Doubt(note)] if strays else []
 
 
 def _continues(header: Header, column: int, end: int) -> bool:
@@ -184,7 +186,7 @@ def completed(header: Header, notes: list[str]) -> Header:
 def _completing(header: Header) -> list[int]:
     """The columns without a size that the samples need in order to add up."""
     grid, rows = header.grid, header.beneath
-    if len(rows) < 3:
+    if len(rows) < 3 or not np.nansum(header.values):
         return []
     totals, first, last = np.nansum(header.values, axis=1), int(header.columns[0]), int(header.columns[-1])
     reaches = product(

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from unmixcore.aliases import Floats, Ints
+from unmixcore.base.aliases import Floats, Ints
 from unmixcore.io import vocabulary
 from unmixcore.io.layout import checks, evidence, stray_numbers
 from unmixcore.io.layout.caption import caption_of, title_of

@@ -1,25 +1,20 @@
 """One column of concentrations: numbers, gaps, and the many ways to say "below detection"."""
 
 import datetime
-import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from unmixcore.aliases import Bools, Floats, Ints
+from unmixcore.base.aliases import Bools, Floats, Ints
 from unmixcore.io.cells.numbers import is_missing, to_number
 from unmixcore.io.pigments.found_sheet import Sheet
-from unmixcore.io.vocabulary import MISSING_CODES
+from unmixcore.io.vocabulary import MISSING_CODES, is_a_trace
 
 Codes = Mapping[float | str, bool]
 """Numbers and lower-case words that stand for no amount: True for "below detection", False for "missing"."""
 
-_BELOW_DETECTION = re.compile(
-    r"[<≤].*|(below\W*)?(lod|loq|dl|mdl|detection(\W*limit)?)|b\.?d\.?l?\.?|blo[dq]|blq|n\.?d\.?|"
-    r"not\W*detected|tr\.?|traces?"
-)
 USUAL_CODES: Codes = {code: code not in MISSING_CODES for code in (*MISSING_CODES, -8888, -888, -111)}
 
 
@@ -62,7 +57,7 @@ def read_amounts(sheet: Sheet, rows: Ints, column: int, codes: Codes, ignored: B
     values[below], values[coded] = 0.0, np.nan
 
     for at, text in zip(words, sheet.texts(rows[words], column), strict=True):
-        if codes.get(text.lower(), _BELOW_DETECTION.fullmatch(text.lower())):
+        if codes.get(text.lower(), is_a_trace(text)):
             values[at] = 0.0
             below_detection.append(text)
         elif text.lower() in codes:

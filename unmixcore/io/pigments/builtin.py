@@ -7,7 +7,7 @@ from functools import cache
 
 import pandas as pd
 
-from unmixcore.errors import InputError
+from unmixcore.base.errors import InputError
 from unmixcore.io.pigments import names, published
 from unmixcore.io.pigments.ratio_table import RatioTable
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from unmixcore.aliases import Bools, Ints
+from unmixcore.base.aliases import Bools, Ints
 from unmixcore.io import vocabulary
 from unmixcore.io.pigments import names
 from unmixcore.io.pigments.found_sheet import Sheet

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from unmixcore.aliases import Floats, Ints
+from unmixcore.base.aliases import Floats, Ints
 from unmixcore.io import vocabulary
 from unmixcore.io.cells.grid import Grid
 from unmixcore.io.pigments import names

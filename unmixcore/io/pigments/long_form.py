@@ -1,19 +1,19 @@
 """Samples in long form, a row for each sample and pigment, laid out as a table of samples by pigments."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from unmixcore.errors import InputError
+from unmixcore.base.errors import InputError
 from unmixcore.io import limits, vocabulary
 from unmixcore.io.cells.grid import grid_of
+from unmixcore.io.layout.forms.long_samples import Column, first_rows, sample_numbers
+from unmixcore.io.layout.raw_table import texts
 from unmixcore.io.pigments import names, places
 from unmixcore.io.pigments.found_sheet import Sheet
 
 _VALUE = vocabulary.Words(r"values? conc\w* results? amounts? measurements? wert valeur valor konz\w*")
-_UNIT = vocabulary.Words(r"units? einheit unite unidad")
 
 
 def widened(sheet: Sheet, down: int) -> Sheet:
@@ -21,23 +21,19 @@ def widened(sheet: Sheet, down: int) -> Sheet:
     rows, grid, headings = sheet.rows, sheet.grid, sheet.headings
     rows = rows[grid.filled[rows, down] & (np.array(sheet.texts(rows, down)) != headings[down])]
     used = np.flatnonzero(grid.filled[rows].any(axis=0)).tolist()
-    cells = pd.DataFrame({at: sheet.texts(rows, at) for at in used})
-    cells[down] = cells[down].groupby(cells[down].map(names.identity)).transform("first")  # one spelling each
-    others = [int(at) for at in cells.columns if at != down]
-    unit = next((at for at in others if _UNIT.within(headings[at])), None)
-    flag = next((at for at in others if names.flagged(headings[at]) is not None), None)
-    others = [at for at in others if at != unit and not names.is_quality(headings[at])]
+    columns = {at: Column.of(at, headings[at], texts(grid, rows, at)) for at in used if at != down}
+    spelled = pd.Series(texts(grid, rows, down))
+    classes = Column.of(down, headings[down], spelled.groupby(spelled.map(names.identity)).transform("first"))
+    unit = next((at for at in columns if vocabulary.UNIT.within(headings[at])), None)
+    flag = next((at for at in columns if names.flagged(headings[at]) is not None), None)
+    others = [at for at in columns if at != unit and not names.is_quality(headings[at])]
     value = _value_column(sheet, others)
-    keys = _sample_columns(cells, [at for at in others if at != value], down)
-
-    # A pigment that comes twice for one sample starts a replicate.
-    repeat = cells.groupby([*keys, down], sort=False).cumcount()
-    sample = cells.groupby([*(cells[at] for at in keys), repeat], sort=False).ngroup().to_numpy()
-    pigment, pigments = pd.factorize(cells[down])
-    first = np.unique(sample, return_index=True)[1]
+    sample = sample_numbers(classes, [columns[at] for at in others if at != value])
+    keys = [at for at in others if at != value and columns[at].follows(sample)]
+    pigment, pigments, first = classes.codes, classes.cells, first_rows(sample)
     shape = (len(first), len(pigments))
     limits.check_extent(*shape, len(rows), sheet.name)
-    amounts, units = _in_one_unit(sheet, rows, down, value, cells.get(unit), pigment)
+    amounts, units = _in_one_unit(sheet, rows, down, value, unit, pigment)
     titles = [
         name if names.unit_of(name) else f"{name} {own}".strip()
         for name, own in zip(pigments, units, strict=True)
@@ -51,7 +47,7 @@ def widened(sheet: Sheet, down: int) -> Sheet:
     parts = [grid.cells[np.ix_(rows[first], keys)].astype(object), spread(amounts, "")]
     heading_row = [*(headings[at] for at in keys), *titles]
     if flag is not None:
-        parts.append(spread(cells[flag].to_numpy(), ""))
+        parts.append(spread(texts(grid, rows, flag), ""))
         heading_row += [f"{name} flag" for name in pigments]
     wide = grid_of([heading_row, *np.hstack(parts).tolist()], grid.sheet, grid.decimal)
     origins = np.zeros(wide.shape, np.intp)
@@ -62,16 +58,7 @@ def widened(sheet: Sheet, down: int) -> Sheet:
         f"{headings[value] or grid.column_name(value)}, and the {len(first):,} samples are told apart by "
         f"{told}."
     )
-    notes = (*sheet.notes, note)
-    return replace(
-        sheet,
-        grid=wide,
-        heading_row=0,
-        notes=notes,
-        pigment_column=None,
-        origins=origins,
-        origin_column=value,
-    )
+    return Sheet(wide, 0, sheet.name, (*sheet.notes, note), sheet.codes, origins=origins, origin_column=value)
 
 
 def _value_column(sheet: Sheet, offered: list[int]) -> int:
@@ -88,28 +75,16 @@ def _value_column(sheet: Sheet, offered: list[int]) -> int:
     return max(numeric, key=fitness)
 
 
-def _sample_columns(cells: pd.DataFrame, offered: list[int], down: int) -> list[int]:
-    """The columns that describe a sample, without those that belong to a pigment or to one measurement."""
-    of_pigment = cells.groupby(down)[offered].nunique().max() == 1
-    keys = [at for at in offered if not (of_pigment[at] and cells[at].nunique() > 1)]
-    pigments = cells[down].nunique()
-    kept: list[int] = []
-    for at in sorted(keys, key=lambda at: cells[at].nunique()):
-        if cells.groupby([*kept, at])[down].nunique().mean() > (1 + pigments / 2) / 2:
-            kept.append(at)  # else it would part one sample's pigments from each other
-    return sorted(kept)
-
-
 def _in_one_unit(
-    sheet: Sheet, rows: np.ndarray, down: int, value: int, units: pd.Series | None, pigment: np.ndarray
+    sheet: Sheet, rows: np.ndarray, down: int, value: int, unit: int | None, pigment: np.ndarray
 ) -> tuple[np.ndarray, list[str]]:
     """The amounts, and for each pigment the unit of its first row, which its other rows are taken to."""
     amounts, numbers = sheet.grid.cells[rows, value].astype(object), sheet.numbers(rows, value)
-    beside = [sheet.headings[value]] * len(rows) if units is None else units.tolist()
-    texts = [f"{name} {unit}" for name, unit in zip(sheet.texts(rows, down), beside, strict=True)]
-    known = {text: names.unit_of(text) or ("", np.nan) for text in set(texts)}
-    sizes, first = np.array([known[text][1] for text in texts]), np.unique(pigment, return_index=True)[1]
+    beside = [sheet.headings[value]] * len(rows) if unit is None else sheet.texts(rows, unit)
+    stated = [f"{name} {own}" for name, own in zip(sheet.texts(rows, down), beside, strict=True)]
+    known = {text: names.unit_of(text) or ("", np.nan) for text in set(stated)}
+    sizes, first = np.array([known[text][1] for text in stated]), first_rows(pigment)
     factors = sizes / sizes[first][pigment]
     other = (np.abs(factors - 1) > 1e-9) & (numbers > 0) & ~np.isin(numbers, vocabulary.MISSING_CODES)
     amounts[other] = (numbers * factors)[other].tolist()
-    return amounts, [known[texts[at]][0] for at in first]
+    return amounts, [known[stated[at]][0] for at in first]

@@ -6,11 +6,11 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from unmixcore.errors import InputError
+from unmixcore.base.errors import InputError
 from unmixcore.io import vocabulary
-from unmixcore.io.cells.numbers import to_number
 from unmixcore.io.pigments import names
 from unmixcore.io.pigments.names import listed
+from unmixcore.io.sample_columns import column_named
 
 KINDS = ("depth", "latitude", "longitude")
 # Each is matched against a heading's `names.key`.
@@ -51,15 +51,6 @@ def _depth_rank(heading: str) -> int | None:
 def is_place(heading: str) -> bool:
     position = any(pattern.fullmatch(names.key(heading)) for pattern in _POSITIONS.values())
     return position or _depth_rank(heading) is not None
-
-
-def place_in(text: str) -> float:
-    """A depth or a position with its unit, such as 25 m, 58.5°S or 58°30'S."""
-    found = re.fullmatch(r"(.+?)\s*(?:[°º]\s*([\d.,]+)\s*['′]?\s*)?(m|°|°?\s*[NSEW])", text)
-    if found is None:
-        return np.nan
-    degrees, minutes = to_number(found[1]), to_number(found[2] or "0")
-    return (degrees + np.copysign(minutes / 60, degrees)) * (-1 if found[3][-1] in "SW" else 1)
 
 
 def find_places(metadata: pd.DataFrame, chosen: Mapping[str, str], notes: list[str]) -> dict[str, str]:
@@ -105,10 +96,7 @@ def find_places(metadata: pd.DataFrame, chosen: Mapping[str, str], notes: list[s
 
 def find_times(metadata: pd.DataFrame, chosen: str | None, notes: list[str]) -> pd.Series | None:
     """Each sample's date, from one column or from those for year, month and day."""
-    if chosen is not None and chosen not in metadata:
-        raise InputError(
-            f"There is no column {chosen!r} to take as the time. There are: {listed(metadata, 30)}."
-        )
+    chosen = chosen and column_named(metadata, chosen, "time")
     dated = [label for label in metadata if _DATE.within(label) or _DECIMAL_YEAR.within(label)]
     for label in dated if chosen is None else [chosen]:
         if (times := _dates(metadata[label], notes)) is not None:

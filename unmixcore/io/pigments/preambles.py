@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from unmixcore.errors import InputError
+from unmixcore.base.errors import InputError
 from unmixcore.io.cells.grid import Grid, grid_of
 from unmixcore.io.cells.numbers import to_number
 from unmixcore.io.pigments import names

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from unmixcore.errors import InputError
+from unmixcore.base.errors import InputError
 from unmixcore.io.pigments import names, published
 from unmixcore.io.pigments.builtin import published_taxon
 from unmixcore.io.pigments.names import listed

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from unmixcore.aliases import Ints
-from unmixcore.errors import InputError
+from unmixcore.base.aliases import Ints
+from unmixcore.base.errors import InputError
 from unmixcore.io import vocabulary
 from unmixcore.io.cells.numbers import is_missing, to_number
 from unmixcore.io.pigments import names

@@ -8,7 +8,7 @@ from typing import Self
 
 import pandas as pd
 
-from unmixcore.errors import InputError
+from unmixcore.base.errors import InputError
 from unmixcore.io.pigments import names
 
 Edits = Mapping[str, Mapping[str, float]]

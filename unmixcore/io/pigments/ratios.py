@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from unmixcore.errors import InputError
+from unmixcore.base.errors import InputError
 from unmixcore.io.layout.raw_table import unique
 from unmixcore.io.pigments import builtin, names, ratio_cells
 from unmixcore.io.pigments.found_sheet import Sheet

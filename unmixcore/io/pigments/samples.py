@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from unmixcore.aliases import Ints
-from unmixcore.errors import InputError
+from unmixcore.base.aliases import Ints
+from unmixcore.base.errors import InputError
 from unmixcore.io import vocabulary
 from unmixcore.io.cells.numbers import is_missing, to_text
 from unmixcore.io.layout.raw_table import unique
@@ -19,8 +19,9 @@ from unmixcore.io.pigments.flags import read_flags
 from unmixcore.io.pigments.found_sheet import Sheet, is_summary
 from unmixcore.io.pigments.long_form import widened
 from unmixcore.io.pigments.names import listed
-from unmixcore.io.pigments.places import find_places, find_times, is_place, place_in
+from unmixcore.io.pigments.places import find_places, find_times, is_place
 from unmixcore.io.pigments.sheets import find_sheet, has_row_names
+from unmixcore.io.sample_columns import coordinates
 
 # Each is matched against a heading's `names.key`.
 _SAMPLE_NAME = re.compile(r"sample(id|name|no|number|code|label)?|id|name|label|probe")
@@ -314,7 +315,7 @@ def _described(sheet: Sheet, rows: Ints, column: int, chosen_as_place: bool) -> 
     numbers, texts = sheet.numbers(rows, column), sheet.texts(rows, column)
     of_place = chosen_as_place or is_place(sheet.headings[column])
     if of_place:
-        numbers = np.array([place_in(t) if np.isnan(x) else x for x, t in zip(numbers, texts, strict=True)])
+        numbers = coordinates(texts, sheet.grid.decimal)
     words = sum(not is_missing(texts[at]) for at in np.flatnonzero(np.isnan(numbers)))
     if words > (len(rows) // 2 if of_place else 0):
         return [None if is_missing(text) else text for text in texts]

@@ -1,17 +1,20 @@
 """Finding a table of pigments in a file: its sheet, its way round and its headings."""
 
-import re
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from unmixcore.errors import InputError
-from unmixcore.io.cells.grid import Grid, grid_of, open_book
+from unmixcore.base.errors import InputError
+from unmixcore.io.cells.grid import Grid, grid_of_frame, open_book
+from unmixcore.io.layout.headings import heading_row
+from unmixcore.io.layout.raw_table import texts
 from unmixcore.io.pigments import names
 from unmixcore.io.pigments.found_sheet import Sheet, count_pigments
 from unmixcore.io.pigments.preambles import seabass, with_legend
+from unmixcore.io.pointing.marks import NO_HEADER
+from unmixcore.io.pointing.spans import line_in
 
 _HEADING_ROWS, _HEADING_CELLS = 200, 500
 _TURNED = "The pigments run down the table, so it was turned."
@@ -26,7 +29,10 @@ def find_sheet(
 ) -> Sheet:
     """The sheet most like a table of ratios, or of samples, turned so that pigments run across it."""
     if isinstance(source, pd.DataFrame):
-        name, grids = "The ratio table" if ratios else "The sample table", [_grid_of_frame(source)]
+        name, grids = (
+            "The ratio table" if ratios else "The sample table",
+            [grid_of_frame(source, has_row_names(source))],
+        )
     elif isinstance(source, np.ndarray | list | dict | pd.Series):
         raise InputError("Pigments are matched by name, so give a file, or a DataFrame with named columns.")
     else:
@@ -65,31 +71,19 @@ def _guessed(grids: list[Grid], name: str) -> list[Sheet]:
 
 def _running_down(grid: Grid, name: str, label: str) -> Sheet | None:
     """With the pigments' names in the column that has this heading or letter. Repeats mean long form."""
-    rows = np.flatnonzero(np.isfinite(grid.numbers).any(axis=1))
-    if not len(rows):
+    rows, row = np.flatnonzero(np.isfinite(grid.numbers).any(axis=1)), heading_row(grid)
+    headings = grid.row(max(row, 0))
+    columns = [at for at, text in enumerate(headings) if text.casefold() == label.strip().casefold()]
+    columns += [at for at in range(len(headings)) if line_in(label) == (False, at)]
+    if not columns or not (listed := list(filter(None, texts(grid, rows, columns[0])))):
         return None
-    above, wanted = np.flatnonzero(grid.filled[: rows[0]].sum(axis=1) > 1), label.strip().casefold()
-    headings = grid.row(int(above[-1] if len(above) else rows[0]))
-    columns = [at for at, text in enumerate(headings) if text.casefold() == wanted]
-    columns += [at for at in range(len(headings)) if grid.column_name(at).casefold().split()[-1] == wanted]
-    if not columns or not (texts := [text for row in rows.tolist() if (text := grid.text(row, columns[0]))]):
-        return None
-    if len(set(texts)) < len(texts):
-        return Sheet(grid, int(above[-1]) if len(above) else -1, name, pigment_column=columns[0])
+    if len(set(listed)) < len(listed):
+        return Sheet(grid, row, name, pigment_column=columns[0])
     return Sheet(grid.transposed(), columns[0], name, (_TURNED,))
 
 
 def has_row_names(frame: pd.DataFrame) -> bool:
     return frame.index.name is not None or not pd.api.types.is_integer_dtype(frame.index)
-
-
-def _grid_of_frame(frame: pd.DataFrame) -> Grid:
-    headings = [re.sub(r"^Unnamed: \d+$", "", str(heading)) for heading in frame.columns]
-    rows = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
-    if not has_row_names(frame):
-        return grid_of([headings, *rows])
-    named = [[str(label), *row] for label, row in zip(frame.index, rows, strict=True)]
-    return grid_of([[str(frame.index.name or ""), *headings], *named])
 
 
 def _has_values(sheet: Sheet) -> bool:
@@ -117,9 +111,7 @@ def _named(grid: Grid, name: str) -> Sheet | None:
     if max(across, down) == 0:
         return None
     named = [at for at, text in enumerate(grid.column(column)) if down and names.pigment_of(text)]
-    above = np.flatnonzero(grid.filled[: min(named, default=0)].sum(axis=1) > 2)
-    heads = np.flatnonzero(grid.filled[above, column] & np.isnan(grid.numbers[above]).all(axis=1))
-    long = Sheet(grid, int(above[heads[-1]]) if len(heads) else -1, name, pigment_column=column)
+    long = Sheet(grid, heading_row(grid, min(named, default=0)), name, pigment_column=column)
     if across >= down and (across > 1 or len(named) < 2):
         return Sheet(grid, row, name)
     has_bounds = {"low", "high"} <= {names.split_bound(heading)[1] for heading in long.headings}
@@ -133,15 +125,10 @@ def _named(grid: Grid, name: str) -> Sheet | None:
 
 def _unnamed(grid: Grid, name: str) -> Sheet | None:
     """The block of numbers, under whatever headings it has, for the user to say which is which."""
-    counts = np.isfinite(grid.numbers).sum(axis=1)
-    if counts.max() < 2:
+    rows = np.flatnonzero(np.isfinite(grid.numbers).sum(axis=1) >= 2)
+    if not len(rows):
         return None
-    first = int(np.argmax(counts >= max(2, np.median(counts[counts > 0]) / 2)))
-    numbers = grid.numbers[first][np.isfinite(grid.numbers[first])]
-    above = np.flatnonzero(grid.filled[:first].sum(axis=1) >= counts[first])
-    if len(above):
-        return Sheet(
-            grid, int(above[0] if above[-1] - above[0] == 1 else above[-1]), name
-        )  # units come second
-    numbered = (np.diff(numbers) == 1).all() and counts[first + 1 :].any()
-    return Sheet(grid, first if numbered else first - 1, name)
+    first = grid.numbers[rows[0]]
+    numbered = len(rows) > 1 and (np.diff(first[np.isfinite(first)]) == 1).all()
+    row = heading_row(grid)
+    return Sheet(grid, int(rows[0]) - (not numbered) if row == NO_HEADER else row, name)

@@ -6,7 +6,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from unmixcore.aliases import Ints
+from unmixcore.base.aliases import Ints
 from unmixcore.io.cells.numbers import to_texts
 
 # All classes of any instrument are in sight, with as many samples as a browser draws at once.

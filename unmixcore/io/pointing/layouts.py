@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from unmixcore.errors import InputError
+from unmixcore.base.errors import InputError
 from unmixcore.io.options import Guesses, ReadOptions
 from unmixcore.io.pointing.spans import Reach, Span, spans_in
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from unmixcore.aliases import Ints
-from unmixcore.errors import InputError
+from unmixcore.base.aliases import Ints
+from unmixcore.base.errors import InputError
 from unmixcore.io import vocabulary
 from unmixcore.io.cells.grid import Grid
 from unmixcore.io.options import SAMPLE_ROLES, ReadOptions
@@ -67,19 +67,19 @@ def amounts_span(options: ReadOptions) -> Span:
 
 def ways_marked(grid: Grid, options: ReadOptions) -> list[Marks]:
     """The sheet with its samples in rows and in columns, or the one way that the options leave."""
-    turns = {False, True} if options.orientation is None else {options.orientation == "columns"}
+    orientations = {False, True} if options.orientation is None else {options.orientation == "columns"}
     if line := header_line(options):
-        turns &= {not line[0]}
+        orientations &= {not line[0]}
     if isinstance(options.classes, str):
-        turns &= {any(map(str.isdigit, options.classes))}
-    if len(turns) > 1 and (lines := _lines_beside(options)):
-        turns = {lines[0][0]}
-    if not turns:
+        orientations &= {any(map(str.isdigit, options.classes))}
+    if len(orientations) > 1 and (lines := _lines_beside(options)):
+        orientations = {lines[0][0]}
+    if not orientations:
         raise InputError(
             "The places do not fit together. With samples in rows, give the classes as letters (F:AK) and "
             "the sizes as a row's number; with samples in columns, as numbers (10:39) and a letter."
         )
-    ways = [grid.transposed() if turned else grid for turned in sorted(turns)]
+    ways = [grid.transposed() if turned else grid for turned in sorted(orientations)]
     marked = [marks for way in ways if (marks := _marks(way, options))]
     if not marked:
         wanted = vocabulary.listing(options.classes or ())

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from unmixcore.errors import InputError
+from unmixcore.base.errors import InputError
 from unmixcore.io.options import SAMPLE_ROLES, Guesses, ReadOptions
 from unmixcore.io.pointing.marks import amounts_span, header_line
 from unmixcore.io.pointing.spans import PAIR, Reach, Span, line_in, line_name, spans_in
@@ -97,8 +97,8 @@ def picked(options: dict[str, Any], guesses: Guesses, role: str, span: Span) -> 
         options = {
             key: value for key, value in options.items() if key not in SAMPLE_ROLES or value != names[0]
         }
-        turns = way != "long" and is_row != (way == "columns")
-        options = turned_to(options, "columns" if is_row else "rows") if turns else options
+        transposes = way != "long" and is_row != (way == "columns")
+        options = turned_to(options, "columns" if is_row else "rows") if transposes else options
         return options | {role: PAIR.join(names)}
     if way != "long":
         options = turned_to(options, "rows" if is_row else "columns")

@@ -6,8 +6,8 @@ from typing import Self
 
 import numpy as np
 
-from unmixcore.aliases import Ints
-from unmixcore.errors import InputError
+from unmixcore.base.aliases import Ints
+from unmixcore.base.errors import InputError
 from unmixcore.io.cells.places import column_letters, column_number
 
 PAIR = " and "

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from unmixcore.errors import InputError
+from unmixcore.base.errors import InputError
 from unmixcore.io.cells.numbers import to_text
 from unmixcore.io.layout.labels import Label, parse_label, positions
 from unmixcore.io.vocabulary import counted

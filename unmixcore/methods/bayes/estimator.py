@@ -1,28 +1,28 @@
 """Bayesian end-member unmixing as an estimator."""
 
 import time
-from typing import Any
+from dataclasses import replace
+from typing import Any, Self
 
 import numpy as np
 
-from unmixcore.aliases import Floats, Progress
-from unmixcore.dataset import Dataset
-from unmixcore.errors import InputError
+from unmixcore.base.aliases import Floats, Progress
+from unmixcore.base.errors import InputError
+from unmixcore.data.dataset import Dataset
+from unmixcore.io.frames import as_dataset
 from unmixcore.measures.traces import LiveTraces
 from unmixcore.methods.base import Solution, Unmixer
-from unmixcore.methods.bayes import remarks, summary
-from unmixcore.methods.bayes.natural import run as natural
+from unmixcore.methods.bayes import compositional, remarks, summary
 from unmixcore.methods.bayes.options import MAX_COUNT, MAX_SECONDS, NATURAL, OPTIONS
 from unmixcore.methods.bayes.recording import ABUNDANCES, END_MEMBERS, Tracer
 from unmixcore.methods.bayes.result import BayesResult
 from unmixcore.methods.bayes.sampler import Run, Sampler
 from unmixcore.methods.bayes.thesis import run as thesis
-from unmixcore.methods.bayes.thesis.building import FREEDOM, build_model
-from unmixcore.methods.bayes.thesis.end_member_prior import EndMemberPrior
+from unmixcore.methods.bayes.thesis.building import build_model
 from unmixcore.methods.bayes.trust import limit_warning
+from unmixcore.methods.compositional.space import SizeAxis
 from unmixcore.methods.options import Option
 from unmixcore.methods.support.checks import check_count, largest_count
-from unmixcore.numerics.least_squares import fcls
 from unmixcore.numerics.seeds import Seed
 
 _NOISE_PLANE = 8  # when the count is unknown, errors are sized by what this many end members leave
@@ -49,14 +49,15 @@ class BayesianUnmixer(Unmixer):
     chains : int
         Separate runs from different starts.
     covariance : {"natural", "smooth", "isotropic", "diagonal", "unstructured"}
-        The model. "natural" lets end members vary from sample to sample, and learns a Dirichlet law of the
-        abundances. The others are the model of Yu (2015) with that error covariance; his is "unstructured".
+        The model. "natural" is that of `auto`, in which end members vary from sample to sample.
+        The others are the model of Yu (2015) with that error covariance; his is "unstructured".
     errors : {"student", "normal"}
         Student errors give little say to samples that fit badly.
     source_prior : {"uniform", "normal"}
-        The end members' prior: flat, or a broad normal round the mean sample.
+        In Yu's model, the end members' prior: flat, or a broad normal round the mean sample.
     sampler : {"stretch", "gibbs"}
-        "gibbs" leaves out the move among simplices that fit equally well, and seldom converges.
+        In Yu's model, "gibbs" leaves out the move among simplices that fit equally well, and seldom
+        converges.
     max_count : int
         The largest count that may be inferred.
     start_count : int or None
@@ -112,6 +113,11 @@ class BayesianUnmixer(Unmixer):
         self.random_state = random_state
         self.max_seconds = max_seconds
 
+    def fit(self, X: Any, y: Any = None) -> Self:
+        # The count also rests on the samples' names, which tell replicates.
+        self._dataset = X if isinstance(X, Dataset) else None
+        return super().fit(X, y)
+
     def _check_count(self, data: Floats) -> None:
         if self.n_components is None and len(data) < 3:
             raise InputError(
@@ -132,7 +138,7 @@ class BayesianUnmixer(Unmixer):
                 f"these data have {present.shape[1]}. Merge classes, or use another method."
             )
         live = self.live or LiveTraces()
-        run = self._sample(present, Tracer(live, occupied, len(data)))
+        run = self._sample(data, Tracer(live, occupied, len(data)))
 
         self.draws_, self.diagnostics_, self.verdict_ = run.draws, run.diagnostics, run.verdict
         self.count_report_ = run.report
@@ -141,11 +147,14 @@ class BayesianUnmixer(Unmixer):
         self.traces_ = summary.finished_traces(live, order)
 
         end_members = summary.posterior_mean(self.draws_[END_MEMBERS])
-        if run.fitted is None:
+        if run.abundances_for is None:
             abundances = summary.posterior_mean(self.draws_[ABUNDANCES])
         else:  # where the simplex is uncertain, mean abundances and mean end members do not belong together
-            abundances = fcls(run.fitted, end_members[:, occupied])
-        notes = [remarks.ending(run, self.draws is None, self.max_seconds), *remarks.notes(run)]
+            abundances = run.abundances_for(end_members)
+        notes = [
+            remarks.ending(run, self.draws is None, self.max_seconds),
+            *remarks.notes(run, self.covariance),
+        ]
         warnings = self._warnings(run, present, abundances @ end_members[:, occupied], len(order))
         details = {"max_rhat": run.verdict.max_rhat, "min_ess": run.verdict.min_ess}
         details |= {"draws_taken": run.taken, "out_of_time": run.out_of_time}
@@ -163,14 +172,25 @@ class BayesianUnmixer(Unmixer):
         if self.n_components is None:
             Option("start_count", "", "", None, 1, most).check(self.start_count)
         if self.covariance == NATURAL:
-            shrinkage = EndMemberPrior.normal(data).precision if self.source_prior == "normal" else 0.0
-            sample = natural.at_count if self.n_components else natural.over_counts
-            return sample(sampler, data, most, FREEDOM[self.errors], shrinkage)
+            return self._sample_compositional(sampler, data, most)
+        data = np.ascontiguousarray(data[:, tracer.occupied])
         plane = self.n_components or min(most, _NOISE_PLANE, 2 * len(data) // 3, data.shape[1] - 2)
         model = build_model(data, plane, self.covariance, self.errors, self.source_prior)
         if self.n_components:
             return thesis.at_count(sampler, model, most)
         return thesis.over_counts(sampler, model, most, self.start_count)
+
+    def _sample_compositional(self, sampler: Sampler, data: Floats, most: int) -> Run:
+        report = (
+            None if self.n_components else compositional.weigh_counts(self._dataset or as_dataset(data), most)
+        )
+        axis, count = SizeAxis.of(data, self.sizes_um_, self.edges_um_), report.best if report else most
+        run = compositional.at_count(sampler, data, axis, count, most, self.errors, self.seed_)
+        if (self.source_prior, self.sampler) != ("uniform", "stretch"):
+            run.notes.append(
+                "The end-member prior and the sampler are choices of Yu's model, and played no part."
+            )
+        return replace(run, report=report)
 
     def _warnings(self, run: Run, data: Floats, fitted: Floats, count: int) -> list[str]:
         """Most serious first."""

@@ -41,9 +41,10 @@ OPTIONS = (
     Option(
         "covariance",
         "Model",
-        "Natural lets end members drift and change shape, as real sediments do. The others are the model of "
-        "Yu (2015), with fixed end members and errors that are smooth along the size axis, equal in all "
-        "classes (isotropic), different in each (diagonal), or of any kind (unstructured, as Yu has them).",
+        "Natural is the Automatic method's, where end members vary as real sediments do. The others are the "
+        "model of Yu (2015), with fixed end members and errors that are smooth along the size axis, equal in "
+        "all classes (isotropic), different in each (diagonal), or of any kind (unstructured, as Yu has "
+        "them).",
         NATURAL,
         choices=(NATURAL, "smooth", "isotropic", "diagonal", "unstructured"),
     ),
@@ -57,16 +58,16 @@ OPTIONS = (
     Option(
         "source_prior",
         "End-member prior",
-        "What is assumed before seeing the data: any curve is as likely (uniform), or curves near the mean "
-        "sample are likelier (normal).",
+        "For Yu's model, what is assumed before seeing the data: any curve is as likely (uniform), or curves "
+        "near the mean sample are likelier (normal).",
         "uniform",
         choices=("uniform", "normal"),
     ),
     Option(
         "sampler",
         "Sampler",
-        "Stretch also moves all end members and abundances together. Plain Gibbs, as in Yu (2015), leaves "
-        "that out and seldom converges.",
+        "For Yu's model. Stretch also moves all end members and abundances together. Plain Gibbs, as in Yu "
+        "(2015), leaves that out and seldom converges.",
         "stretch",
         choices=("stretch", "gibbs"),
     ),

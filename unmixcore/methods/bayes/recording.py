@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from unmixcore.aliases import Bools, Ints
+from unmixcore.base.aliases import Bools, Ints
 from unmixcore.measures.traces import LiveTraces
 
 COUNT, LOG_POSTERIOR, NOISE = "Count", "Log posterior", "Noise (%)"

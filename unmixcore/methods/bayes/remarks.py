@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from unmixcore.aliases import Floats
+from unmixcore.base.aliases import Floats
 from unmixcore.methods.bayes.options import NATURAL
 from unmixcore.methods.bayes.recording import ABUNDANCES, MOST_TRACED_SAMPLES
 from unmixcore.methods.bayes.result import CountReport
@@ -10,11 +10,11 @@ from unmixcore.methods.bayes.sampler import Run
 from unmixcore.numerics.plane import leading_axes
 
 CONDITIONAL = (
-    "The bands hold only if the model does, so read them as the least uncertainty. Where no sample is "
-    "close to a pure end member, they can be narrow and still wrong."
+    "The bands of Yu's model hold only if the end members never vary, so read them as the least "
+    "uncertainty. Where no sample is close to a pure end member, they can be narrow and still wrong."
 )
 _COUNT_SOURCES = {
-    "fits": "the likelihood of a fit at each count, less a price for every end member",
+    "fits": "a fit at each count, compared with cores of known truth",
     "evidence": "an estimate of each count's evidence",
     "jumps": "reversible jumps",
 }
@@ -33,8 +33,9 @@ def ending(run: Run, open_ended: bool, seconds: int) -> str:
     return f"The run went on until the {halves} agreed, which took {draws}."
 
 
-def notes(run: Run) -> list[str]:
-    said, (_, stored, samples, _) = [*run.notes, CONDITIONAL], run.draws[ABUNDANCES].shape
+def notes(run: Run, covariance: str = "") -> list[str]:
+    said, (_, stored, samples, _) = list(run.notes), run.draws[ABUNDANCES].shape
+    said.append("The bands assume that the count is right." if covariance == NATURAL else CONDITIONAL)
     if run.report is not None:
         said.append(f"The count was inferred from {_COUNT_SOURCES[run.report.source]}.")
     if stored < run.taken:

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from unmixcore.aliases import Floats
+from unmixcore.base.aliases import Floats
 from unmixcore.measures.convergence import Verdict
 from unmixcore.measures.traces import Traces
 from unmixcore.methods.bayes.options import MAX_COUNT
 from unmixcore.methods.bayes.trust import limit_warning
-from unmixcore.result import Result
+from unmixcore.results.result import Result
 
 
 @dataclass(frozen=True, eq=False)

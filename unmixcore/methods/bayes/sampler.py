@@ -2,14 +2,14 @@
 
 import math
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Protocol
 
 import numpy as np
 import pandas as pd
 
-from unmixcore.aliases import Floats, Progress
+from unmixcore.base.aliases import Floats, Progress
 from unmixcore.measures.convergence import Verdict, diagnose, judge, settled
 from unmixcore.methods.bayes.recording import (
     ABUNDANCES,
@@ -43,7 +43,7 @@ class Chain(Protocol):
 class Run:
     """(chain, draw, ...) arrays at one count, thinned from `taken` draws a chain, and their verdict.
 
-    If there are `fitted` curves, the answer's abundances are to rebuild them.
+    `abundances_for` takes the mean end members. Without it, the answer's abundances are the draws' mean.
     """
 
     draws: dict[str, Floats]
@@ -53,7 +53,7 @@ class Run:
     out_of_time: bool
     report: CountReport | None = None
     notes: list[str] = field(default_factory=list)
-    fitted: Floats | None = None
+    abundances_for: Callable[[Floats], Floats] | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,14 +127,14 @@ class Ensemble:
         if self._tracer is not None:
             self._tracer.plan(self._end)
 
-        def between_turns(done: float) -> None:
+        def between_batches(done: float) -> None:
             progress(done)
             least = max(sampler.burn_in + max(self.taken, _FEWEST_DRAWS), first)
             if sampler.out_of_time and least < self._end:
                 self._end, self._cut_short = least, True
 
         tasks = [self._task(number, first) for number in range(len(self.chains))]
-        run_together(tasks, self._end - first, self._cells, between_turns, self._threaded)
+        run_together(tasks, self._end - first, self._cells, between_batches, self._threaded)
         self._swept = self._end
 
     def _task(self, number: int, swept: int) -> Task[None]:

@@ -5,12 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from unmixcore.aliases import Bools, Floats, Ints
+from unmixcore.base.aliases import Bools, Floats, Ints
 from unmixcore.measures.traces import LiveTraces, Traces
 from unmixcore.methods.bayes.recording import ABUNDANCES, COUNT, END_MEMBERS, Record
-from unmixcore.result import Bands
+from unmixcore.results.bands import Bands, Draws
 
-_BAND_LABEL = "95 % credible bands, conditional on the model"
+_LEVEL, _BAND_LABEL = 0.95, "95 % credible bands, conditional on the model"
+_MOST_DRAWS = 600  # that go with the bands, for intervals on derived figures
 
 
 def join_draws(records: Sequence[Record], count: int, occupied: Bools) -> dict[str, Floats]:
@@ -45,12 +46,16 @@ def credible_bands(draws: dict[str, Floats], abundances: Floats | None = None) -
     limits: list[Floats] = []
     for name in (END_MEMBERS, ABUNDANCES):
         blocks = np.array_split(draws[name], 1 + draws[name].shape[2] // 1000, axis=2)
-        quantiles = [np.quantile(block, [0.025, 0.975], axis=(0, 1)) for block in blocks]
+        quantiles = [
+            np.quantile(block, [(1 - _LEVEL) / 2, (1 + _LEVEL) / 2], axis=(0, 1)) for block in blocks
+        ]
         limits.extend(np.concatenate(quantiles, axis=1, dtype=np.float64))
     end_members_low, end_members_high, low, high = limits
     if abundances is not None:
         low, high = np.minimum(low, abundances), np.maximum(high, abundances)
-    return Bands(_BAND_LABEL, end_members_low, end_members_high, low, high)
+    kept = slice(None, None, 1 + draws[END_MEMBERS].shape[1] * len(draws[END_MEMBERS]) // _MOST_DRAWS)
+    some = Draws(*(np.concatenate(draws[name][:, kept]) for name in (END_MEMBERS, ABUNDANCES)))
+    return Bands(_BAND_LABEL, end_members_low, end_members_high, low, high, _LEVEL, some)
 
 
 def finished_traces(live: LiveTraces, order: Ints) -> Traces:

@@ -1,6 +1,6 @@
 """Whether a posterior may be shown as a result."""
 
-from unmixcore.result import Result
+from unmixcore.results.result import Result
 
 
 def why_withheld(result: Result) -> str | None:

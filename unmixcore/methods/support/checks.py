@@ -1,12 +1,17 @@
-"""What every method asks of its input."""
+"""What every method asks of its input, and of its answer."""
 
 import numbers
 from typing import Any
 
 import numpy as np
+from scipy.optimize import nnls
 
-from unmixcore.aliases import Floats
-from unmixcore.errors import InputError
+from unmixcore.base.aliases import Bools, Floats
+from unmixcore.base.errors import InputError
+from unmixcore.io.vocabulary import in_a_sentence
+
+# Share of a curve that would have to change class. Two runs of one sample seldom agree more closely.
+_SAME_CURVE = 0.01
 
 
 def largest_count(data: Floats, ceiling: int = 64) -> int:
@@ -43,3 +48,27 @@ def check_count(count: Any, data: Floats) -> None:
             f"These samples are exact mixtures of {possible} curves, so they cannot tell {wanted} end "
             f"members apart. Lower the count to {possible}, or add samples that differ."
         )
+
+
+def redundant(end_members: Floats) -> Bools:
+    """Which end members are practically the same as another, or as a mixture of the others."""
+    if len(end_members) == 1:
+        return np.zeros(1, dtype=bool)
+    rests = (np.delete(end_members, j, axis=0) for j in range(len(end_members)))
+    nearest = [nnls(rest.T, curve)[0] @ rest for curve, rest in zip(end_members, rests, strict=True)]
+    return np.abs(end_members - nearest).sum(1) / 2 < _SAME_CURVE
+
+
+def duplicate_warnings(end_members: Floats) -> list[str]:
+    """End members go by their numbers here, which still hold after they are renamed."""
+    found = np.flatnonzero(redundant(end_members))
+    if not len(found):
+        return []
+    same = np.abs(end_members[found, None] - end_members[found]).sum(2) / 2 < _SAME_CURVE
+    which = in_a_sentence(found + 1)
+    who = f"End members {which} are" if len(found) > 1 else f"End member {which} is"
+    what = "the same curve" if len(found) > 1 and same.all() else "no different from a mixture of the others"
+    return [
+        f"{who} practically {what} (to within {100 * _SAME_CURVE:g} %), so the abundances rest on very small "
+        "differences. Use fewer end members or, if one class fills every sample, leave that class out."
+    ]

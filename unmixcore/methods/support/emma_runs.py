@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from unmixcore.aliases import Floats, Ints
-from unmixcore.errors import InputError
+from unmixcore.base.aliases import Floats, Ints
+from unmixcore.base.errors import InputError
+from unmixcore.data.subsets import evenly_spaced
 from unmixcore.io.frames import as_dataset
 from unmixcore.measures.goodness import overall_r2
 from unmixcore.methods.emma import eigenspace, loadings, scores
 from unmixcore.methods.support.checks import check_count
 from unmixcore.numerics.threads import one_blas_thread
-from unmixcore.subsets import evenly_spaced
 
 _LIMITS = np.arange(46) / 100
 _R2_TO_SPARE = 0.02

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 from sklearn.utils.validation import check_array
 
-from unmixcore.aliases import Floats, Ints
-from unmixcore.compositions import compositions
-from unmixcore.dataset import Dataset
-from unmixcore.errors import InputError
+from unmixcore.base.aliases import Floats, Ints
+from unmixcore.base.errors import InputError
+from unmixcore.data.compositions import compositions
+from unmixcore.data.dataset import Dataset
 from unmixcore.io.vocabulary import listing
 
 # Two sizes are one class if rounding to three digits explains their difference, and that difference

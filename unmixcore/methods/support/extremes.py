@@ -4,8 +4,8 @@ from functools import cached_property
 
 import numpy as np
 
-from unmixcore.aliases import Bools, Floats
-from unmixcore.errors import InputError
+from unmixcore.base.aliases import Bools, Floats
+from unmixcore.base.errors import InputError
 from unmixcore.measures.goodness import overall_r2
 from unmixcore.measures.matching import match, mean_angle
 from unmixcore.methods.hals import HalsNmf, min_volume_start
@@ -67,13 +67,13 @@ class Extremes:
         return mean_angle(self.tightest, self.purest)
 
 
-def range_warning(angle: float, wide: float = WIDE_DEGREES) -> list[str]:
+def range_warning(angle: float) -> list[str]:
     """A warning if a range of this mean angle is wide; else nothing."""
-    if angle <= wide:
+    if angle <= WIDE_DEGREES:
         return []
     return [
-        f"{OPEN_WARNING}, so they rest partly on the method's assumptions: other curves, up to {angle:.0f}° "
-        "away, fit as well. The intervals show which are likely."
+        f"{OPEN_WARNING}, so they rest partly on the method's assumptions: other curves, on average "
+        f"{angle:.0f}° away, fit as well. The intervals show which are likely."
     ]
 
 

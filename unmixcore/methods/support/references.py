@@ -42,3 +42,21 @@ YU = (
     "subject to unit-sum constraints. University of New Orleans Theses and Dissertations, no. 2016. "
     "https://scholarworks.uno.edu/td/2016"
 )
+MACKEY = (
+    "Mackey, M. D., Mackey, D. J., Higgins, H. W. and Wright, S. W. (1996). CHEMTAX - a program for "
+    "estimating class abundances from chemical markers: application to HPLC measurements of phytoplankton. "
+    "Marine Ecology Progress Series 144, 265-283. doi:10.3354/meps144265"
+)
+WRIGHT = (
+    "Wright, S. W., Ishikawa, A., Marchant, H. J., Davidson, A. T., van den Enden, R. L. and Nash, G. V. "
+    "(2009). Composition and significance of picophytoplankton in Antarctic waters. Polar Biology 32, "
+    "797-808. doi:10.1007/s00300-009-0582-9"
+)
+EISMANN = (
+    "Eismann, M. T. and Stein, D. (2007). Stochastic mixture modeling. In Chang, C.-I. (ed.), Hyperspectral "
+    "Data Exploitation: Theory and Applications, 107-148. Wiley."
+)
+NEAL = (
+    "Neal, R. M. (2011). MCMC using Hamiltonian dynamics. In Brooks, S., Gelman, A., Jones, G. L. and Meng, "
+    "X.-L. (eds), Handbook of Markov Chain Monte Carlo, 113-162. Chapman and Hall/CRC."
+)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from unmixcore.aliases import Floats
+from unmixcore.base.aliases import Floats
 from unmixcore.numerics.least_squares import fcls
 from unmixcore.numerics.peak_curves.families import Binned
 

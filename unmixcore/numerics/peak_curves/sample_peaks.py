@@ -9,9 +9,9 @@ lacks in its place with no share.
 
 import numpy as np
 
-from unmixcore.aliases import Bools, Floats, Progress
+from unmixcore.base.aliases import Bools, Floats, Progress
+from unmixcore.data.subsets import evenly_spaced
 from unmixcore.numerics.peak_curves.families import Binned
-from unmixcore.subsets import evenly_spaced
 
 # How far a peak's mode (ln size), ln width and shape usually stray from the typical peak's.
 _USUAL_DEPARTURE = 0.2

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.optimize import linprog
 
-from unmixcore.aliases import Floats
+from unmixcore.base.aliases import Floats
 from unmixcore.numerics.simplex.moves import newton_step, weighted_grams
 
 _BARRIER_STEPS = (1e-2, 1e-3, 1e-4, 1e-5)

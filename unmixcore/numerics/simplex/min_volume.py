@@ -9,7 +9,7 @@ noise. For samples spread evenly in a simplex, the log-likelihood is close to
 import numpy as np
 from scipy.special import log_ndtr
 
-from unmixcore.aliases import Floats, Ints
+from unmixcore.base.aliases import Floats, Ints
 from unmixcore.numerics.simplex.moves import newton_step, weighted_grams
 
 # In abundance units. Soft faces first, since they have the fewest local optima.

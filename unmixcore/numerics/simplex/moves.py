@@ -7,7 +7,7 @@ from functools import cache
 
 import numpy as np
 
-from unmixcore.aliases import Floats, Ints
+from unmixcore.base.aliases import Floats, Ints
 
 
 @cache

@@ -1,120 +1,190 @@
-"""The posterior density (equations 13 to 15), in the coordinates that the chain moves in."""
+"""The posterior of the model in `varying_ratios.fit`, in the coordinates that the chains move in.
+
+    S_ij ~ Normal(sum_k C_ik F_kj, T_ij^2 + s_j^2 sum_k (C_ik F_kj)^2)
+    p(C_i) ~ (sum_k C_ik) prod_k (b_k^a_k C_ik^(a_k - 1) / Gamma(a_k)) Gamma(A) / (sum_k b_k C_ik)^A
+
+The second line is a flat prior on a sample's total, and a scaled Dirichlet on its shares, with A = sum_k a_k.
+log F has the prior of `RatioPrior`. With s = 0 and a = b = 1 this is section 8 of Whiten et al. (2011), with
+normal errors and log-normal ratios for its gamma ones.
+
+A chain holds offsets z in place of C: roughly, C is the least-squares biomass for F plus z standard errors,
+bent so that it stays positive. A move of F at fixed z then carries every sample along with it. At fixed C, F
+could hardly move. The map's Jacobian is part of the density, so it changes only how fast the chain mixes.
+"""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
+from scipy.special import expit, logit
 
-from unmixcore.aliases import Floats, Ints
-from unmixcore.pigments.bayes import kernels
-from unmixcore.pigments.whiten.problem import Problem, Solution
-from unmixcore.pigments.whiten.projection import grams
+from unmixcore.base.aliases import Floats, Ints
+from unmixcore.numerics.compiled import compiled_lean
+from unmixcore.pigments.varying_ratios.fit import VaryingFit
+from unmixcore.pigments.whiten.projection import grams, ratio_covariance
 
-FITTED_POSITION = 5.0
-SMALLEST_ALPHA = 0.2  # below it, most shares would lie many powers of ten under any detection limit
+RATE_SHAPE = 0.5  # of the gamma prior on each b, wide enough for a taxon that is all but absent
+_SHARPNESS = 1.5  # of the bend at zero; with this value it follows a truncated normal closely
+_KNEE = 1.0  # standard errors above zero, below which the map follows the least-squares value ever less
 
 
-@dataclass(frozen=True, eq=False)
-class State:
-    """The ratios' `position`, the samples' `offsets` and the Dirichlet's `alphas` fix all the rest."""
+class State(NamedTuple):
+    """The first four fix the rest.
+
+    The rows of `terms` have each sample's log density but for b, its log likelihood, and 1 over its total.
+    """
 
     position: Floats
     offsets: Floats
-    alphas: Floats
+    shapes: Floats
+    rates: Floats
     ratios: Floats
     factors: Floats
     biomass: Floats
-    densities: Floats  # each sample's part of the log density
-    log_prior: float
+    terms: Floats
 
     @property
-    def log_density(self) -> float:
-        return float(self.densities.sum()) + self.log_prior
+    def densities(self) -> Floats:
+        """Each sample's part of the log density."""
+        return np.asarray(self.terms[0] - self.shapes.sum() * np.log(self.biomass @ self.rates))
 
 
 class Model:
-    """Gamma priors on the ratios, Dirichlet shares of a flat total, a gamma likelihood of known variance."""
+    """A free ratio's `position` is the logit of its logarithm's place between its limits.
 
-    def __init__(self, problem: Problem, fit: Solution) -> None:
-        # A gamma variable is never zero, so a zero stands for a value within the detection limit.
-        measured = np.where(problem.measured == 0, problem.measured_sd / 2, problem.measured)
-        self.problem = replace(problem, measured=measured)
-        mean, sd = problem.prior[problem.free], problem.prior_sd[problem.free]
-        self.prior_shape, self.prior_rate = (mean / sd) ** 2, mean / sd**2
-        # A free ratio is its unit times the softplus of its position. That keeps it positive, and unlike a
-        # logarithm it leaves straight the ridges along which one taxon's ratios blend with another's.
-        self.ratio_units = np.maximum(fit.ratios[problem.free], 0.05 * mean) / FITTED_POSITION
-
-        # A loose pull towards the fitted biomass, in the map only, keeps it finite for confounded taxa.
-        totals = fit.biomass.sum(axis=1) + problem.weights.max(axis=1) ** -0.5
-        count = len(fit.ratios)
-        self._tether = np.eye(count) * (4 / totals**2)[:, None, None]
-        self._tether_targets = fit.biomass * (4 / totals**2)[:, None]
-        self._weighted = self.problem.weights * self.problem.values
-
-        gram = grams(self.problem, fit.ratios) + self._tether
-        errors = np.sqrt(np.abs(np.diagonal(np.linalg.inv(gram), axis1=1, axis2=2)))
-        downhill = (self._weighted - self.problem.weights * (fit.biomass @ fit.ratios)) @ fit.ratios.T
-        clearance = np.where(fit.biomass > 0, fit.biomass / errors, downhill * errors)
-        self._order = np.argsort(-clearance, axis=1)
-        self.drops = _drops(gram, fit.biomass, self._order)
-
-    def state(self, position: Floats, offsets: Floats, alphas: Floats) -> State:
-        free_values = self.ratio_units * np.logaddexp(0.0, position)
-        ratios = self.problem.ratios_with(free_values)
-        samples, count = offsets.shape
-        factors = np.empty((samples, count + 1, count))
-        gram = grams(self.problem, ratios)
-        gram += self._tether
-        kernels.factorise(gram, self._weighted @ ratios.T + self._tether_targets, self._order, factors)
-        log_prior = float((self.prior_shape - 1) @ np.log(free_values) - self.prior_rate @ free_values)
-        log_prior -= float(np.logaddexp(0.0, -position).sum())  # the Jacobian of the softplus
-        log_prior += dirichlet_terms(alphas, samples)
-        biomass, densities = self.samples(offsets, alphas, factors, ratios)
-        return State(position, offsets, alphas, ratios, factors, biomass, densities, log_prior)
-
-    def moved(self, state: State, step: Floats, drag: Floats) -> State:
-        """The position moved by `step`, and the log alphas by `drag @ step`: a shear, with no Jacobian."""
-        return self.state(state.position + step, state.offsets, state.alphas * np.exp(drag @ step))
-
-    def samples(
-        self, offsets: Floats, alphas: Floats, factors: Floats, ratios: Floats
-    ) -> tuple[Floats, Floats]:
-        """Biomass and log density of each sample. Given the ratios, the samples are independent."""
-        biomass, densities = np.empty_like(offsets), np.empty(len(offsets))
-        kernels.place(offsets, factors, self._order, biomass, densities)
-        kernels.add_likelihood(biomass @ ratios, self.problem.values, self.problem.weights, densities)
-        return biomass, densities + log_shares(biomass) @ (alphas - 1)
-
-    def log_likelihood(self, state: State) -> float:
-        """Up to a constant."""
-        densities = np.zeros(len(state.biomass))
-        problem = self.problem
-        kernels.add_likelihood(state.biomass @ state.ratios, problem.values, problem.weights, densities)
-        return float(densities.sum())
-
-
-def _drops(gram: Floats, biomass: Floats, order: Ints) -> Floats:
-    """For each sample and taxon, the fall in the offsets that all but removes it while the others make up.
-
-    The gamma likelihood of a faint pigment has a second mode there, where the measurement is put down to
-    a long tail.
+    The columns of `axes` are a first guess at one posterior deviation from `start`.
     """
-    samples = np.arange(len(order))[:, None]
-    ordered = gram[samples[:, :, None], order[:, :, None], order[:, None, :]]
-    directions = np.linalg.inv(np.linalg.cholesky(ordered)).transpose(0, 2, 1)
-    errors = np.linalg.norm(directions, axis=2)
-    lengths = biomass[samples, order] / errors + 0.5
-    return directions * (lengths / errors)[:, :, None]
+
+    def __init__(self, fit: VaryingFit, learn_prior: bool) -> None:
+        self.fit, self.problem, self.learn_prior = fit, fit.problem, learn_prior
+        mapped = replace(fit.problem, measured_sd=fit.total_sd)
+        # A loose pull towards the fitted biomass, in the map only, keeps it finite for confounded taxa.
+        pull = 4 / (fit.biomass.sum(axis=1) + mapped.weights.max(axis=1) ** -0.5) ** 2
+        gram = grams(mapped, fit.ratios) + pull[:, None, None] * np.eye(len(fit.ratios))
+        errors = np.sqrt(np.abs(np.diagonal(np.linalg.inv(gram), axis1=1, axis2=2)))
+        order = np.argsort(-fit.biomass / errors, axis=1)  # the taxon nearest to zero comes last
+        self._map = (mapped.weights, pull, np.ascontiguousarray(pull[:, None] * fit.biomass), order)
+        self._noise = np.ascontiguousarray(np.nan_to_num(fit.problem.measured_sd) ** 2)
+        self._scatter = (
+            np.zeros(fit.ratios.shape) if fit.scatter is None else fit.scatter.variances(fit.varies)
+        )
+        free = fit.ratios[self.problem.free]
+        self._span = np.maximum(fit.prior.high - fit.prior.low, 1e-6)
+        place = np.clip((np.log(free) - fit.prior.low) / self._span, 0.02, 0.98)
+        slopes = free * self._span * place * (1 - place)
+        covariance = ratio_covariance(mapped, fit.biomass, fit.ratios) / np.outer(slopes, slopes)
+        variances, axes = np.linalg.eigh(covariance)
+        self.start, self.axes = logit(place), axes * np.sqrt(np.clip(variances, 1e-16, 1))
+
+    def state(self, position: Floats, offsets: Floats, shapes: Floats, rates: Floats) -> State:
+        ratios = self.problem.ratios_with(np.exp(self.fit.prior.low + self._span * expit(position)))
+        factors = np.empty((len(offsets), len(ratios) + 1, len(ratios)))
+        _factorise(ratios, self.problem.values, *self._map, factors)
+        return State(
+            position,
+            offsets,
+            shapes,
+            rates,
+            ratios,
+            factors,
+            *self._samples(ratios, factors, offsets, shapes),
+        )
+
+    def with_samples(self, now: State, offsets: Floats, shapes: Floats) -> State:
+        biomass, terms = self._samples(now.ratios, now.factors, offsets, shapes)
+        return now._replace(offsets=offsets, shapes=shapes, biomass=biomass, terms=terms)
+
+    def _samples(
+        self, ratios: Floats, factors: Floats, offsets: Floats, shapes: Floats
+    ) -> tuple[Floats, Floats]:
+        biomass, terms = np.empty_like(offsets), np.empty((3, len(offsets)))
+        data = self.problem.values, self._noise, self._scatter, self._map[0], self._map[-1]
+        _evaluate(ratios, factors, offsets, shapes, *data, biomass, terms)
+        return biomass, terms
+
+    def moved(self, now: State, step: Floats) -> State:
+        """b keeps its product with each taxon's mean share, so that the prior does not hold the ratios back.
+
+        That is a shear in log b, which has no Jacobian.
+        """
+        new = self.state(now.position + step, *now[1:4])
+        change = (now.terms[2] @ now.biomass) / (new.terms[2] @ new.biomass)
+        return new._replace(rates=now.rates * change) if self.learn_prior else new
+
+    def log_density(self, state: State) -> float:
+        """Over the position and log b, less the terms that hold neither."""
+        prior, place = self.fit.prior, expit(state.position)
+        logs = prior.low + self._span * place - prior.centre
+        of_ratios = np.log(place * (1 - place)).sum() - logs @ prior.precision @ logs / 2
+        of_rates = (len(state.offsets) * state.shapes + RATE_SHAPE) @ np.log(state.rates) - state.rates.sum()
+        return float(of_ratios + of_rates + state.densities.sum())
 
 
-def dirichlet_terms(alphas: Floats, samples: int) -> float:
-    """The Dirichlet's normalising constants, and the unit normal prior on the logs of its parameters."""
-    if not SMALLEST_ALPHA <= alphas.min() <= alphas.max() < 1e100:
-        return -math.inf
-    normaliser = math.lgamma(alphas.sum()) - sum(map(math.lgamma, alphas.tolist()))
-    return samples * normaliser - float(np.log(alphas) @ np.log(alphas)) / 2
+@compiled_lean
+def _factorise(
+    ratios: Floats,
+    values: Floats,
+    weights: Floats,
+    pull: Floats,
+    pulled: Floats,
+    order: Ints,
+    factors: Floats,
+) -> None:
+    """Each sample's Cholesky factor, with its diagonal inverted and the solved targets as a last row."""
+    count, pigments = ratios.shape
+    for i in range(len(values)):
+        taxa, factor = order[i], factors[i]
+        for a in range(count + 1):
+            row = ratios[taxa[a]] if a < count else values[i]
+            for b in range(min(a + 1, count)):
+                entry = pulled[i, taxa[b]] if a == count else pull[i] * (a == b)
+                for j in range(pigments):
+                    entry += row[j] * weights[i, j] * ratios[taxa[b], j]
+                for c in range(b):
+                    entry -= factor[a, c] * factor[b, c]
+                factor[a, b] = 1 / math.sqrt(entry) if a == b else entry * factor[b, b]
 
 
-def log_shares(biomass: Floats) -> Floats:
-    return np.log(biomass / (biomass @ np.ones(biomass.shape[1]))[:, None])
+@compiled_lean
+def _evaluate(
+    ratios: Floats,
+    factors: Floats,
+    offsets: Floats,
+    shapes: Floats,
+    values: Floats,
+    noise: Floats,
+    scatter: Floats,
+    weights: Floats,
+    order: Ints,
+    biomass: Floats,
+    terms: Floats,
+) -> None:
+    """Fill in each sample's biomass and `terms`."""
+    count, pigments = ratios.shape
+    for i in range(len(offsets)):
+        taxa, factor, prior, total = order[i], factors[i], 0.0, 0.0
+        for a in range(count - 1, -1, -1):
+            centre = factor[count, a]
+            for b in range(a + 1, count):
+                centre -= factor[b, a] * biomass[i, taxa[b]]
+            if centre < _KNEE:
+                centre = _KNEE - math.log(1 + _SHARPNESS * (_KNEE - centre)) / _SHARPNESS
+            value, slope, k = centre + offsets[i, a], factor[a, a], taxa[a]
+            if value < 20:  # beyond this the softplus is the identity, to rounding
+                grown = math.exp(_SHARPNESS * value)
+                value, slope = math.log1p(grown) / _SHARPNESS, slope * grown / (1 + grown)
+            biomass[i, k] = value * factor[a, a]
+            prior += math.log(slope) + (shapes[k] - 1) * math.log(biomass[i, k])
+            total += biomass[i, k]
+
+        squares, widening = 0.0, 1.0
+        for j in range(pigments):
+            if weights[i, j] > 0:
+                residual, variance = values[i, j], noise[i, j]
+                for k in range(count):
+                    residual -= biomass[i, k] * ratios[k, j]
+                    variance += (biomass[i, k] * ratios[k, j]) ** 2 * scatter[k, j]
+                squares, widening = squares + residual**2 / variance, widening * variance * weights[i, j]
+        terms[1, i] = -(squares + math.log(widening)) / 2
+        terms[0, i], terms[2, i] = terms[1, i] + prior + math.log(total), 1 / total

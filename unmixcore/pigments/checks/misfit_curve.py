@@ -5,9 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from unmixcore.aliases import Floats, Progress
+from unmixcore.base.aliases import Floats, Progress
 from unmixcore.numerics.threads import one_blas_thread
-from unmixcore.pigments.checks.least_squares_form import by_equation_4
 from unmixcore.pigments.prior import adjustable_ratios
 from unmixcore.pigments.result import PigmentResult
 from unmixcore.pigments.whiten import newton
@@ -28,7 +27,8 @@ class MisfitCurve:
 
     Examples
     --------
-    >>> from unmixcore import pigment_demo, pigments
+    >>> from unmixcore import pigments
+    >>> from unmixcore.demos import pigment_demo
     >>> fit = pigments.unmix_pigments(pigment_demo.transect().samples[:6], method="whiten")
     >>> list(pigments.misfit_curve(fit).tables())
     ['misfit_curve']
@@ -48,7 +48,7 @@ def misfit_curve(result: PigmentResult, progress: Progress | None = None) -> Mis
     Parameters
     ----------
     result : PigmentResult
-        The fit. This is a check of equation 4, so a natural fit is first made again by "whiten".
+        The fit. This is a check of equation 4, so any other is first made again by "whiten".
     progress : callable, optional
         Called with the share of the work that is done.
 
@@ -59,12 +59,13 @@ def misfit_curve(result: PigmentResult, progress: Progress | None = None) -> Mis
 
     Examples
     --------
-    >>> from unmixcore import pigment_demo, pigments
+    >>> from unmixcore import pigments
+    >>> from unmixcore.demos import pigment_demo
     >>> fit = pigments.unmix_pigments(pigment_demo.transect().samples[:6], method="whiten")
     >>> pigments.misfit_curve(fit).table["objective"].is_monotonic_decreasing
     True
     """
-    result = by_equation_4(result)
+    result = result.refitted("whiten")
     fits = list(result.fits())
     unit_sd = result.inputs.prior.where(adjustable_ratios(result.inputs.prior), 0.0).to_numpy()
     sums = np.zeros((len(_RATIO_SDS), 3))

@@ -8,25 +8,26 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from unmixcore.aliases import Floats, Progress
-from unmixcore.errors import InputError
+from unmixcore.base.aliases import Floats, Progress
+from unmixcore.base.errors import InputError
 from unmixcore.numerics.threads import one_blas_thread
-from unmixcore.pigments.cautions import POOR_MISFIT
-from unmixcore.pigments.checks.least_squares_form import as_least_squares, by_equation_4, remarks
-from unmixcore.pigments.result import PigmentResult
-from unmixcore.pigments.settings import check_number
-from unmixcore.pigments.spread import Spread, check_room, empty_answers, summarise
+from unmixcore.pigments import chemtax
+from unmixcore.pigments.prior import scattering_ratios
+from unmixcore.pigments.result import GroupFit, PigmentResult
+from unmixcore.pigments.settings import check_number, check_seed
+from unmixcore.pigments.spread import Spread
+from unmixcore.pigments.uncertainty import disagreement, error_models, room_for_draws, summarise
+from unmixcore.pigments.varying_ratios import fit as varying
 from unmixcore.pigments.whiten import multiplicative, newton
 from unmixcore.pigments.whiten.problem import Problem, Solution
-from unmixcore.pigments.whiten.projection import best_biomass
 
-Refit = Callable[[Problem, Solution, np.random.Generator], Solution]
+Refit = Callable[[GroupFit, np.random.Generator], Solution]
 BOOTSTRAPS = ("parametric", "nonparametric")
 _SAME_OBJECTIVE = 0.01
 _MEANINGS = {
     "starts": "How far the answer depends on where the search begins. It says nothing of accuracy.",
-    "parametric": "How far the answer moves with measurement noise. The starting ratios are the same in "
-    "every refit, so their error is left out, and the truth can lie well outside these intervals.",
+    "parametric": "How far the answer moves when the measurements and the starting ratios are drawn again, "
+    "each with its own uncertainty.",
     "nonparametric": "How far the answer moves with the choice of samples, through the fitted ratios. Each "
     "sample's own noise and the starting ratios' error are left out, so the truth often lies outside.",
 }
@@ -38,7 +39,7 @@ class Starts(Spread):
 
     Attributes
     ----------
-    kind, meaning, options, biomass, shares, ratios, warnings, seconds, level
+    kind, meaning, options, biomass, shares, ratios, warnings, seconds, level, sums
         As in `Spread`.
     objectives : Series
         Where each start ended.
@@ -49,7 +50,8 @@ class Starts(Spread):
 
     Examples
     --------
-    >>> from unmixcore import pigment_demo, pigments
+    >>> from unmixcore import pigments
+    >>> from unmixcore.demos import pigment_demo
     >>> fit = pigments.unmix_pigments(pigment_demo.transect().samples[:6], method="whiten")
     >>> len(pigments.random_starts(fit, 2).objectives)
     2
@@ -72,7 +74,7 @@ def random_starts(
     Parameters
     ----------
     result : PigmentResult
-        The fit. This is a check of equation 4, so a natural fit is first made again by "whiten".
+        The fit. This is a check of equation 4, so any other is first made again by "whiten".
     starts : int
         How many descents to make.
     seed : int
@@ -87,15 +89,16 @@ def random_starts(
 
     Examples
     --------
-    >>> from unmixcore import pigment_demo, pigments
+    >>> from unmixcore import pigments
+    >>> from unmixcore.demos import pigment_demo
     >>> fit = pigments.unmix_pigments(pigment_demo.transect().samples[:6], method="whiten")
     >>> pigments.random_starts(fit, starts=3).agreeing
     3
     """
-    check_number("starts", starts, 2, 1000, whole=True)
-    given, result = result, by_equation_4(result)
+    starts, seed = check_number("starts", starts, 2, 1000, whole=True), check_seed(seed)
+    other, result = result.method != "whiten", result.refitted("whiten")
     fields, objectives = _repeat(result, _from_random_start, starts, seed, progress, np.float64)
-    warnings = remarks(given, fields["shares"]["mean"], held=False)
+    warnings = ["This check is made for fixed ratios, so it is of another fit, by Whiten's method."] * other
     lowest = min(objectives.min(), result.objective)
     agreeing = int((objectives < lowest + _SAME_OBJECTIVE).sum())
     if lowest < result.objective - _SAME_OBJECTIVE:
@@ -125,52 +128,70 @@ def bootstrap(
     repeats: int = 200,
     seed: int = 0,
     progress: Progress | None = None,
+    level: float = 0.95,
 ) -> Spread:
-    """How far the answer moves when the data are perturbed. For its accuracy, see `intervals`.
+    """Make the fit again and again, by its own method, on perturbed data.
 
     Parameters
     ----------
     result : PigmentResult
-        The fit. For a natural one, "parametric" holds its mean ratios and counts their scatter as error;
-        "nonparametric" first fits again by "whiten".
+        The fit, by any method.
     kind : {"parametric", "nonparametric"}
-        Refit on log-normal copies of the measurements, or take the ratios from resampled rows and then
-        find every sample's biomass again.
+        Refit on log-normal copies of the measurements and of the starting ratios, or take the ratios from
+        resampled rows and then find every sample's biomass again.
     repeats : int
         How many refits to make.
     seed : int
         Of the random numbers.
     progress : callable, optional
         Called with the share of the work that is done.
+    level : float
+        The middle share of the refits that the intervals hold.
 
     Returns
     -------
     Spread
-        The mean, standard deviation and middle 95 % of the refits.
+        The mean, standard deviation and interval of the refits.
 
     Examples
     --------
-    >>> from unmixcore import pigment_demo, pigments
+    >>> from unmixcore import pigments
+    >>> from unmixcore.demos import pigment_demo
     >>> fit = pigments.unmix_pigments(pigment_demo.transect().samples[:6], method="whiten")
     >>> pigments.bootstrap(fit, repeats=5).shares["sd"].shape
     (6, 8)
     """
     if kind not in BOOTSTRAPS:
         raise InputError(f"kind must be {' or '.join(BOOTSTRAPS)}, not {kind!r}.")
-    check_number("repeats", repeats, 2, 10_000, whole=True)
-    refit = _on_noisy_copy if kind == "parametric" else _on_resampled_rows
-    held = kind == "parametric"  # resampling moves nothing but the ratios
-    given, result = result, as_least_squares(result) if held else by_equation_4(result)
-    fields, _ = _repeat(result, refit, repeats, seed, progress, np.float32)
-    warnings = remarks(given, fields["shares"]["mean"], held)
-    if result.confounded:
+    repeats, seed = check_number("repeats", repeats, 2, 10_000, whole=True), check_seed(seed)
+    result, scattering = result.at_level(level), scattering_ratios(result.inputs.prior)
+    models = dict(zip(result.inputs.rows, error_models(result), strict=True)) if kind == "parametric" else {}
+
+    def solve(problem: Problem, ratios: Floats | None, rng: np.random.Generator) -> Solution:
+        if result.method == "whiten":
+            return newton.descend(problem, ratios)
+        if result.method == "chemtax":  # the refits supply the many starts
+            return chemtax.solve(problem, int(rng.integers(2**32)), starts=1).solution
+        fit = varying.solve(problem, scattering, result.settings.seed)
+        return Solution(fit.biomass, fit.ratios, np.nan, fit.steps, fit.converged)
+
+    def refit(group: GroupFit, rng: np.random.Generator) -> Solution:
+        problem, count = group.problem, len(group.rows)
+        if kind == "parametric":
+            return solve(_perturbed(problem, models[group.name], rng), group.solution.ratios, rng)
+        ratios = solve(problem.rows(rng.integers(count, size=count)), group.solution.ratios, rng).ratios
+        return solve(replace(problem, prior=ratios, prior_sd=0 * ratios), None, rng)
+
+    fields, _ = _repeat(result, refit, repeats, seed, progress, np.float32, result.level)
+    warnings = disagreement(result, fields["shares"]["mean"])
+    if result.undetermined.any().any():
         warnings.append(
-            "The intervals are too narrow for taxa that the pigments cannot tell apart, since every refit "
-            "can split them the same way. The fit's own intervals show their range."
+            "The intervals may be too narrow for taxa that the pigments leave open, since every refit can "
+            "split them the same way. The fit's own intervals show their range."
         )
-    if kind == "parametric" and result.misfit > POOR_MISFIT:
+    if result.method == "whiten" and any(model.scatter for model in models.values()):
         warnings.append(
-            f"The residuals are {result.misfit:.1f} times the noise added, so the intervals are too narrow."
+            "Fixed ratios do not suit these samples, so every refit can be wrong in the same way."
         )
     if kind == "nonparametric" and result.group_summary["samples"].min() < 10:
         warnings.append("With fewer than 10 samples in a fit, resampling them says little.")
@@ -181,45 +202,45 @@ def bootstrap(
 
 
 def _repeat(
-    result: PigmentResult, refit: Refit, times: int, seed: int, progress: Progress | None, dtype: type
+    result: PigmentResult,
+    refit: Refit,
+    times: int,
+    seed: int,
+    progress: Progress | None,
+    dtype: type,
+    level: float = 0.95,
 ) -> tuple[dict[str, Any], Floats]:
-    check_number("seed", seed, 0, 2**32 - 1, whole=True)
-    check_room(result, times, "refits")
     started, fits = time.perf_counter(), list(result.fits())
-    biomass, objectives = empty_answers(result, times, dtype=dtype), np.zeros(times)
+    biomass, objectives = room_for_draws(result, times, "refits", dtype), np.zeros(times)
     ratios = np.empty((times, len(result.ratio_errors)))
     with one_blas_thread():
         for number, rng in enumerate(np.random.default_rng(seed).spawn(times)):
             free = []
-            for _, rows, problem, solution in fits:
+            for group in fits:
                 if progress:
                     progress(number / times)
-                again = refit(problem, solution, rng)
-                biomass[number, rows] = again.biomass
+                again = refit(group, rng)
+                biomass[number, group.rows] = again.biomass
                 objectives[number] += again.objective
-                free.append(again.ratios[problem.free])
+                free.append(again.ratios[group.problem.free])
             ratios[number] = np.concatenate(free)
-    return summarise(result, biomass, ratios) | {"seconds": time.perf_counter() - started}, objectives
+    return summarise(result, biomass, ratios, level) | {"seconds": time.perf_counter() - started}, objectives
 
 
-def _from_random_start(problem: Problem, fit: Solution, rng: np.random.Generator) -> Solution:
+def _from_random_start(group: GroupFit, rng: np.random.Generator) -> Solution:
+    problem, fit = group.problem, group.solution
     # The default solver needs no starting biomass, so the paper's updates pass its effect on to the ratios.
     biomass = rng.uniform(0.1, 1.1, fit.biomass.shape) * np.median(fit.biomass.sum(axis=1))
     _, ratios = multiplicative.update(problem, biomass, newton.scattered_ratios(problem, rng), 1)
     return newton.solve(problem, ratios)
 
 
-def _on_noisy_copy(problem: Problem, fit: Solution, rng: np.random.Generator) -> Solution:
-    """Log-normal with the measurement's mean and deviation. A zero has none, so it takes a clipped normal."""
-    mean, sd, noise = problem.measured, problem.measured_sd, rng.standard_normal(problem.measured.shape)
-    variance = np.log1p((sd / np.where(mean > 0, mean, sd)) ** 2)
-    copy = np.where(
-        mean == 0, np.maximum(sd * noise, 0), mean * np.exp(np.sqrt(variance) * noise - variance / 2)
-    )
-    return newton.descend(replace(problem, measured=copy), fit.ratios, fit.biomass)
-
-
-def _on_resampled_rows(problem: Problem, fit: Solution, rng: np.random.Generator) -> Solution:
-    chosen = rng.integers(len(fit.biomass), size=len(fit.biomass))
-    again = newton.descend(problem.rows(chosen), fit.ratios, fit.biomass[chosen])
-    return replace(again, biomass=best_biomass(problem, again.ratios, fit.biomass))
+def _perturbed(problem: Problem, model: varying.VaryingFit, rng: np.random.Generator) -> Problem:
+    """Each measurement is log-normal about itself, with the model's deviation. A zero stays one."""
+    variance = np.log1p((model.total_sd / np.where(problem.measured > 0, problem.measured, np.inf)) ** 2)
+    measured = problem.measured * rng.lognormal(-variance / 2, np.sqrt(np.nan_to_num(variance)))
+    errors = np.linalg.cholesky(model.prior.precision).T
+    logs = model.prior.centre + np.linalg.solve(errors, rng.standard_normal(len(errors)))
+    start = problem.ratios_with(np.exp(np.clip(logs, model.prior.low, model.prior.high)))
+    relative = np.divide(problem.prior_sd, problem.prior, out=0 * start, where=problem.free)
+    return replace(problem, measured=measured, prior=start, prior_sd=relative * start)

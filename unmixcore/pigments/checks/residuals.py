@@ -1,18 +1,9 @@
-"""Section 7.4: whether each pigment's residuals look like the stated noise, everywhere."""
+"""The check of a fit's residuals."""
 
-import numpy as np
 import pandas as pd
-from scipy.special import ndtri, stdtr
 
-from unmixcore.aliases import Floats
+from unmixcore.pigments.checks.residual_statistics import residual_table
 from unmixcore.pigments.result import PigmentResult
-
-
-def normal_plot(residuals: pd.Series) -> pd.DataFrame:
-    """The residuals in rising order, beside the normal quantiles that they would match (Blom's)."""
-    ordered = residuals.dropna().sort_values()
-    quantiles = ndtri((np.arange(1, len(ordered) + 1) - 3 / 8) / (len(ordered) + 1 / 4))
-    return pd.DataFrame({"normal quantile": quantiles, "residual": ordered})
 
 
 def residual_checks(result: PigmentResult) -> pd.DataFrame:
@@ -31,44 +22,10 @@ def residual_checks(result: PigmentResult) -> pd.DataFrame:
 
     Examples
     --------
-    >>> from unmixcore import pigment_demo, pigments
+    >>> from unmixcore import pigments
+    >>> from unmixcore.demos import pigment_demo
     >>> fit = pigments.unmix_pigments(pigment_demo.transect().samples[:6], method="whiten")
     >>> int(pigments.residual_checks(fit).loc["Fuco", "samples"])
     6
     """
-    raw, weighted = result.residuals, result.weighted_residuals
-    table = pd.DataFrame(
-        {
-            "samples": raw.count(),
-            "RMS residual": np.sqrt((raw**2).mean()),
-            "mean stated sd": result.residual_sd.where(raw.notna()).mean(),
-            "weighted mean": weighted.mean(),
-            "weighted RMS": np.sqrt((weighted**2).mean()),
-            "beyond 3 sd": (weighted.abs() > 3).sum(),
-            "normal plot r": {name: _correlation(*normal_plot(weighted[name]).to_numpy().T) for name in raw},
-        }
-    )
-    for kind in result.samples.places:
-        place = result.samples.place(kind)
-        for label, values in (("trend", weighted), ("spread", weighted.abs())):
-            tests = [_rank_test(values[name], place) for name in values]
-            table[[f"{kind} {label}", f"{kind} {label} p"]] = np.array(tests)
-    return table.rename_axis("pigment")
-
-
-def binned_medians(place: pd.Series, residuals: pd.Series, bins: int = 10) -> pd.DataFrame:
-    """The median residual in bins of about equal count along `place`, which shows a drift of any shape."""
-    both = pd.DataFrame({"place": place, "residual": residuals}).dropna()
-    bins = max(1, min(bins, len(both) // 5))
-    return both.groupby(np.ceil(both["place"].rank(pct=True) * bins)).median()
-
-
-def _correlation(x: Floats, y: Floats) -> float:
-    return float(np.corrcoef(x, y)[0, 1]) if len(x) > 3 and np.ptp(x) > 0 and np.ptp(y) > 1e-6 else np.nan
-
-
-def _rank_test(values: pd.Series, place: pd.Series | None) -> tuple[float, float]:
-    """Spearman's correlation and its two-sided p-value."""
-    ranks = pd.DataFrame({"place": place, "value": values.round(6)}).dropna().rank().to_numpy()
-    r, freedom = _correlation(*ranks.T), len(ranks) - 2
-    return r, float(2 * stdtr(freedom, -abs(r) * np.sqrt(max(freedom, 0) / max(1 - r**2, 1e-300))))
+    return residual_table(result.residuals, result.residual_sd, result.samples)

@@ -1,14 +1,16 @@
-"""Which taxa the pigments cannot tell apart: exactly, or within the stated uncertainties."""
+"""Which taxa the pigments cannot tell apart: exactly, or within the fit's own uncertainty."""
 
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from unmixcore.aliases import Bools, Floats
+from unmixcore.base.aliases import Bools, Floats
 from unmixcore.pigments.whiten.problem import Problem, Solution
 
 _SINGULAR = 1e-7
-_LOOSE_SHARE = 0.2  # a standard error at which a 95 % interval covers most of what a share can be
-_TRADE_OFF = -0.7  # the correlation of two taxa's errors, below which one stands in for the other
+# A split is loose if each side's deviation exceeds a fifth of their sum, within these limits. At the upper
+# one a 90 % interval is over 25 points wide, and below the lower one nobody's conclusion would change.
+_LOOSE_PART, _LEAST_LOOSE, LOOSE_SHARE = 0.2, 0.02, 0.08
+_NARROWER = 0.9  # their sum is worth offering if its deviation is below this much of either side's
 
 
 def exact_links(ratios: Floats) -> Bools:
@@ -30,26 +32,41 @@ def undetermined(problem: Problem, fit: Solution) -> Bools:
     return np.array([own.diagonal() for own in links])[which.ravel()]
 
 
-def links(problem: Problem, fit: Solution, ratio_covariance: Floats) -> Bools:
-    """Taxa by taxa: True for two that cannot be told apart in a typical sample."""
-    seen = (problem.weights > 0).any(axis=0)
-    found = exact_links(problem.prior[:, seen]) | exact_links(fit.ratios[:, seen])
-    totals = fit.biomass.sum(axis=1)
-    if not totals.any():
-        return found
-    # The typical sample is one of the richer ones, so that the detection limit does not decide the matter.
-    rich = totals >= np.median(totals[totals > 0])
-    shares = (fit.biomass[rich] / totals[rich, None]).mean(axis=0)
-    relative_weights = np.where(problem.weights > 0, problem.weights * totals[:, None] ** 2, 0.0)
-    weights = np.median(relative_weights[rich], axis=0)
-    weights = np.where(weights > 0, weights, relative_weights.mean(axis=0))
-    taxa, pigments = problem.free_cells
-    for ratios, covariance in ((problem.prior, 0 * ratio_covariance), (fit.ratios, ratio_covariance)):
-        gram = (ratios * weights) @ ratios.T
-        inverse = np.linalg.inv(gram + np.diag(1e-2 + 1e-12 * gram.diagonal()))
-        response = inverse @ (ratios * weights)[:, pigments] * shares[taxa]  # of the shares, to each ratio
-        found |= _trade_offs(inverse + response @ covariance @ response.T, shares)
-    return found
+def links(problem: Problem, fit: Solution, covariance: Floats) -> Bools:
+    """Taxa by taxa: True for two that cannot be told apart, given a typical sample's share `covariance`.
+
+    The two whose sum gains most are joined first, and their sum may then join others.
+    """
+    seen, shares = (problem.weights > 0).any(axis=0), _mean_shares(fit.biomass)
+    linked = exact_links(problem.prior[:, seen]) | exact_links(fit.ratios[:, seen])
+    while True:
+        count, labels = connected_components(linked, directed=False)
+        members = np.eye(count)[labels]
+        own, amounts = members.T @ covariance @ members, shares @ members
+        variances = np.maximum(own.diagonal(), 1e-30)
+        smaller, together = np.minimum.outer(variances, variances), np.add.outer(amounts, amounts)
+        gain = (np.add.outer(variances, variances) + 2 * own) / smaller
+        gain[np.sqrt(smaller) < np.clip(_LOOSE_PART * together, _LEAST_LOOSE, LOOSE_SHARE)] = np.inf
+        if not gain.min() < _NARROWER**2:
+            return linked
+        joined = np.isin(labels, np.unravel_index(gain.argmin(), gain.shape))
+        linked |= np.outer(joined, joined)
+
+
+def least_squares_covariance(problem: Problem, fit: Solution, ratio_covariance: Floats) -> Floats:
+    """Of the shares by equation 4, in one of the richer samples, lest the detection limit decide."""
+    totals, (taxa, pigments) = fit.biomass.sum(axis=1), problem.free_cells
+    relative = problem.weights * totals[:, None] ** 2
+    weights = np.median(relative[totals >= np.median(totals)], axis=0)
+    weighted = fit.ratios * np.where(weights > 0, weights, relative.mean(axis=0))
+    gram = weighted @ fit.ratios.T
+    inverse = np.linalg.inv(gram + np.diag(1e-2 + 1e-12 * gram.diagonal()))
+    response = inverse @ weighted[:, pigments] * _mean_shares(fit.biomass)[taxa]  # to each ratio
+    return np.asarray(inverse + response @ ratio_covariance @ response.T)
+
+
+def _mean_shares(biomass: Floats) -> Floats:
+    return np.asarray((biomass / np.maximum(biomass.sum(axis=1, keepdims=True), 1e-300)).mean(axis=0))
 
 
 def sets_of(linked: Bools) -> list[list[int]]:
@@ -57,11 +74,3 @@ def sets_of(linked: Bools) -> list[list[int]]:
     count, labels = connected_components(linked, directed=False)
     members = [np.flatnonzero(labels == label).tolist() for label in range(count)]
     return [own for own in members if len(own) > 1]
-
-
-def _trade_offs(covariance: Floats, shares: Floats) -> Bools:
-    """Pairs whose errors cancel, and are large either outright or beside what the two hold together."""
-    errors = np.sqrt(np.abs(covariance.diagonal()))
-    opposed = covariance < _TRADE_OFF * np.outer(errors, errors)
-    smaller, together = np.minimum.outer(errors, errors), np.add.outer(shares, shares)
-    return opposed & (smaller > np.clip(together / 3, 0.01, _LOOSE_SHARE))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from unmixcore.aliases import Floats, Progress
+from unmixcore.base.aliases import Floats, Progress
 from unmixcore.pigments.whiten.problem import Problem, Solution
 from unmixcore.pigments.whiten.projection import best_biomass
 

@@ -8,8 +8,7 @@ from itertools import combinations
 
 import numpy as np
 
-from unmixcore.aliases import Bools, Floats
-from unmixcore.numerics.least_squares import solve_rows
+from unmixcore.base.aliases import Bools, Floats
 from unmixcore.pigments.whiten.problem import Problem, Solution
 from unmixcore.pigments.whiten.projection import best_biomass, derivatives
 
@@ -18,6 +17,7 @@ _TRIAL_STEPS = 10  # enough to reach the minimum, or nearly, where equation 4 ho
 _MOST_STARTS = 12
 _FAR = 4.0  # prior standard deviations
 _SAMPLE_BUDGET = 1000  # samples times scattered starts, which keeps a slider live
+_AT_LIMIT = 1e-12  # prior standard deviations
 _TOLERANCE = 1e-12  # the fall that a full step promises, as a share of the objective
 
 
@@ -70,9 +70,14 @@ def _is_lower(one: Solution, other: Solution) -> bool:
 
 
 def descend(
-    problem: Problem, ratios: Floats | None = None, biomass: Floats | None = None, hopeless: float = np.inf
+    problem: Problem,
+    ratios: Floats | None = None,
+    biomass: Floats | None = None,
+    hopeless: float = np.inf,
+    limits: tuple[Floats | float, Floats | float] = (0.0, np.inf),
+    tolerance: float = _TOLERANCE,
 ) -> Solution:
-    """Go down from `ratios` (the prior if None). `biomass` is a guess, which only saves time."""
+    """Go down from `ratios` (the prior if None), within `limits`. `biomass` is a guess, which saves time."""
     ratios = np.array(problem.prior if ratios is None else ratios, order="C")
     biomass = best_biomass(problem, ratios, biomass)
     objective = problem.objective(biomass, ratios)
@@ -84,15 +89,18 @@ def descend(
         if steps >= _TRIAL_STEPS and objective > hopeless:
             return Solution(biomass, ratios, objective, steps, False)
         gradient, gauss_newton, hessian = derivatives(problem, biomass, ratios)
-        position = ratios[problem.free] / scale
-        curvature = _convex_model(gauss_newton, hessian, pinned=(position == 0) & (gradient > 0))
+        free = ratios[problem.free]
+        down, up = ((end - free) / scale for end in limits)
+        pinned = np.where(gradient > 0, down > -_AT_LIMIT, up < _AT_LIMIT)
+        curvature = _convex_model(gauss_newton, hessian, pinned)
         while True:
-            move = _bounded_step(curvature + damping * np.eye(len(scale)), gradient, position)
+            move = _bounded_step(curvature + damping * np.eye(len(scale)), gradient, down, up, pinned)
             promised = -float((2 * gradient + curvature @ move) @ move)
-            trial_ratios = problem.ratios_with(np.maximum(position + move, 0) * scale)
+            moved = np.where(move <= down, limits[0], np.minimum(free + move * scale, limits[1]))
+            trial_ratios = problem.ratios_with(moved)
             trial_biomass = best_biomass(problem, trial_ratios, biomass)
             fall = objective - problem.objective(trial_biomass, trial_ratios)
-            settled = not promised > _TOLERANCE * (1 + objective)
+            settled = not promised > tolerance * objective + _TOLERANCE
             if fall > 0.75 * promised:
                 damping /= 5
             elif not fall > 0.25 * promised and not settled:
@@ -117,15 +125,16 @@ def _convex_model(gauss_newton: Floats, hessian: Floats, pinned: Bools) -> Float
     return (axes * np.maximum(curvature, 1.0)) @ axes.T  # only rounding takes it below the prior's 1
 
 
-def _bounded_step(curvature: Floats, gradient: Floats, position: Floats) -> Floats:
-    """The minimum of the quadratic model among the steps that leave no ratio negative."""
-    step = np.asarray(np.linalg.solve(curvature, -gradient), dtype=np.float64)
-    if (position + step >= 0).all():
-        return step
-    count = len(position)
-    unit = np.sqrt(np.diag(curvature))
-    gram = curvature / np.outer(unit, unit)
-    landing = (position * unit)[None, :]
-    targets = landing @ gram - gradient / unit
-    solve_rows(gram, targets, False, landing, np.empty((count + 3, count)), np.empty(count, np.intp))
-    return np.where(landing[0] > 0, landing[0] / unit - position, -position)
+def _bounded_step(curvature: Floats, gradient: Floats, down: Floats, up: Floats, pinned: Bools) -> Floats:
+    """Towards the minimum of the quadratic model. A ratio that meets a limit stays there."""
+    step, loose = np.zeros(len(gradient)), ~pinned
+    while loose.any():
+        way = np.zeros(len(step))
+        way[loose] = np.linalg.solve(curvature[loose][:, loose], -(gradient + curvature @ step)[loose])
+        ends = np.where(way < 0, down, up)
+        room = np.divide(ends - step, way, out=np.full(len(step), np.inf), where=way != 0)
+        if room[first := room.argmin()] >= 1:
+            return step + way
+        step += room[first] * way
+        step[first], loose[first] = ends[first], False
+    return step

@@ -1,4 +1,9 @@
-"""Equation 4 of Whiten et al. (2011) as arrays: what every solver is given and what it returns."""
+"""Equation 4 of Whiten et al. (2011) as arrays: what every solver is given and what it returns.
+
+With measurements S0, starting ratios F0 and their standard deviations T and G, for C >= 0 and F >= 0:
+
+    minimise sum(((C F - S0) / T)^2) + sum(((F - F0) / G)^2)
+"""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -6,7 +11,7 @@ from typing import Self
 
 import numpy as np
 
-from unmixcore.aliases import Bools, Floats, Ints
+from unmixcore.base.aliases import Bools, Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +53,12 @@ class Problem:
         ratios = np.array(self.prior, order="C")
         ratios[self.free] = free_values
         return ratios
+
+    def limits(self, factor: float) -> tuple[Floats, Floats]:
+        """Each ratio's bounds, or where it has none, this factor either side of its start."""
+        low, high = (np.nan if end is None else end for end in (self.low, self.high))
+        high = np.where(np.isnan(high), np.fmax(self.prior * factor, low), high)
+        return np.minimum(np.where(np.isnan(low), self.prior / factor, low), high), high
 
     def rows(self, chosen: Ints | Bools) -> Self:
         return replace(self, measured=self.measured[chosen], measured_sd=self.measured_sd[chosen])

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from unmixcore.aliases import Floats, Ints
+from unmixcore.base.aliases import Floats, Ints
 from unmixcore.numerics.compiled import compiled
 from unmixcore.numerics.least_squares import solve_rows
 from unmixcore.pigments.whiten.problem import Problem

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from unmixcore.dataset import Dataset
+from unmixcore.data.dataset import Dataset
 from unmixcore.io.vocabulary import in_a_sentence
 from unmixcore.plots.journal.contents import Content, Scatter, Track
 from unmixcore.plots.journal.tracks import DownCore, InRows

@@ -3,11 +3,14 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from unmixcore.errors import InputError
+from unmixcore.base.errors import InputError
 from unmixcore.io.frames import as_dataset
+from unmixcore.io.vocabulary import listing
+from unmixcore.pigments import PigmentResult
 from unmixcore.plots.journal.design import WIDTHS_MM, Design, Panel
 from unmixcore.plots.journal.paper import JournalFigure
-from unmixcore.result import Result
+from unmixcore.results.result import Result
+from unmixcore.samples.series import core_names
 from unmixcore.sediment.textures import CLAY_UM
 
 
@@ -34,11 +37,11 @@ def journal_figure(
 
     Parameters
     ----------
-    fit : Result or Dataset
+    fit : Result, PigmentResult or Dataset
         A fit, with bands if they are to be drawn; or the data alone.
     panels : list, optional
         Each a `Panel`, or just what it is to show: "end members", "abundances", a Proxy, a column's name
-        and so on. By default the end members and their abundances.
+        and so on. By default the end members and their abundances, or the shares of the taxa.
     width : "single", "double" or float
         One column (90 mm), two (190 mm), or a width in mm.
     height : float, optional
@@ -71,7 +74,7 @@ def journal_figure(
     --------
     >>> import unmixcore as uc
     >>> from unmixcore.demos import load_demo
-    >>> fit = uc.unmix(load_demo("lake_core"), 4)
+    >>> fit = uc.unmix(load_demo("lake_core"), 4, "hals")
     >>> figure = uc.journal_figure(fit, ["end members", uc.Panel("EM2", x_title="Dust (%)")], "single")
     >>> figure.caption
     '(a) The end members. (b) The abundance of EM2.'
@@ -79,16 +82,23 @@ def journal_figure(
     """
     # These load Matplotlib and Plotly, which `import unmixcore` must not.
     from unmixcore.plots.journal.layout import lay_out
+    from unmixcore.plots.journal.pigment_source import PigmentSource
     from unmixcore.plots.journal.source import Source
 
     width_mm: Any = WIDTHS_MM.get(width, width) if isinstance(width, str) else width
     chosen = [cores] if isinstance(cores, str) else None if cores is None else [str(core) for core in cores]
     design = Design(width_mm, height, font_pt, dict(colours or {}), chosen, down, by, unit, letters)
-    data, result = (fit.data, fit) if isinstance(fit, Result) else (as_dataset(fit), None)
-    source = Source(data, result, design.colours, clay_um, open_ends, design.cores)
-    if panels is None:
-        panels = ["samples"] if result is None else ["end members", "abundances"]
-    wanted = panels if isinstance(panels, list | tuple) else [panels]
+    if isinstance(fit, PigmentResult):
+        source: Source = PigmentSource.of(fit, design.colours)
+        usual = ["shares"]
+    else:
+        data, result = (fit.data, fit) if isinstance(fit, Result) else (as_dataset(fit), None)
+        source = Source(data, result, design.colours, clay_um, open_ends, design.cores)
+        usual = ["samples"] if result is None else ["end members", "abundances"]
+    if unknown := [core for core in chosen or () if core not in core_names(source.data)]:
+        known = listing(core_names(source.data), 20) or "none"
+        raise InputError(f"There is no core named {listing(unknown)}. The data have: {known}.")
+    wanted = usual if panels is None else panels if isinstance(panels, list | tuple) else [panels]
     if not wanted:
         raise InputError("Choose at least one panel.")
     asked = [panel if isinstance(panel, Panel) else Panel(panel) for panel in wanted]

@@ -2,28 +2,15 @@
 
 from dataclasses import dataclass, field
 
-from unmixcore.aliases import Bools, Floats
 from unmixcore.analysis.clusters import Clusters
+from unmixcore.base.aliases import Floats
+from unmixcore.pigments.track import Gridded
 from unmixcore.plots.journal.design import Panel
+from unmixcore.plots.ternary import Diagram
+from unmixcore.plots.values import Line
 
 INK, PROXY_INK, GREY = "#222222", "#7B3294", "#8C8C8C"
 HOLLOW = "Open symbols mark samples in which an end member is too scarce to measure, so the ratio is a bound."
-
-
-@dataclass(frozen=True, eq=False)
-class Line:
-    """Values by sample or by class, with their limits. `hollow` marks those that are only bounds.
-
-    A `sparse` line is measured in some samples only, and runs from each of those to the next.
-    """
-
-    name: str
-    values: Floats
-    colour: str
-    low: Floats | None = None
-    high: Floats | None = None
-    hollow: Bools | None = None
-    sparse: bool = False
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -72,3 +59,28 @@ class Scatter(Content):
 @dataclass(frozen=True, eq=False, kw_only=True)
 class GroupTree(Content):
     groups: Clusters
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Bars(Content):
+    """`lines` are stacked, with a bar for each of `names`. `titles` are those across and up."""
+
+    names: list[str]
+    titles: tuple[str, str]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Section(Content):
+    """`titles` are those across, down and of the colours."""
+
+    grid: Gridded
+    samples: tuple[Floats, Floats]
+    titles: tuple[str, str, str]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Triangle(Content):
+    """`samples` are x and y, and each of `lines` is an end member's."""
+
+    diagram: Diagram
+    samples: Floats

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from unmixcore.errors import InputError
+from unmixcore.base.errors import InputError
 
 Range = tuple[float | None, float | None]
 
@@ -26,11 +26,13 @@ class Panel:
     what : str, Proxy, Series, Clusters or Decomposition
         What to draw. By name: "end members", "samples", "abundances", "stacked abundances", "modes"
         (of end members that drift), "fit", one end member, its mode ("EM2 mode"), a column of the data,
-        or a grain-size statistic such as "D50 (µm)".
+        a grain-size statistic such as "D50 (µm)", "Shepard triangle", "Folk triangle" or "Folk gravel
+        triangle". Of a pigment fit: "shares", "chlorophyll a", "sections", "maps", or one taxon.
     part : str, optional
         Of Clusters, "curves" (the default) or "tree". Of a Decomposition, "shares" (the default),
         "modes", or "end members" for the peaks' modes laid over them. Of the abundances or of one
-        quantity, "map" draws it at the samples' coordinates.
+        quantity, "map" draws it at the samples' coordinates. A taxon is drawn as a section, or as a "map".
+        Pigment bars and sections take what they run along, such as "latitude".
     against : str, Proxy or Series, optional
         Makes a scatter plot of `what` (up) against this (across).
     x_title, y_title : str, optional

@@ -13,14 +13,14 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.patches import Patch
 from matplotlib.text import Text
 
-from unmixcore.errors import InputError
+from unmixcore.base.errors import InputError
 from unmixcore.plots.journal.caption import caption
 from unmixcore.plots.journal.contents import Content, Track
 from unmixcore.plots.journal.design import Design
 from unmixcore.plots.journal.lettering import legend_columns, scale, shortened, wrapped
 from unmixcore.plots.journal.paper import JournalFigure, missing_characters, print_style
 from unmixcore.plots.journal.source import Source
-from unmixcore.plots.journal.tracks import DownCore, InRows, check_cores, strips, x_span
+from unmixcore.plots.journal.tracks import DownCore, InRows, strips, x_span
 from unmixcore.plots.journal.wide_panels import WidePanels
 
 # Room, in units of the type's size: for a y axis's numbers and title, for an x axis's with the heading
@@ -33,7 +33,6 @@ _MOST_AXES = 80
 
 
 def lay_out(source: Source, contents: Sequence[Content], design: Design) -> JournalFigure:
-    check_cores(source.data, design.cores)
     tracks = [content for content in contents if isinstance(content, Track)]
     wide = [content for content in contents if not isinstance(content, Track)]
     along, warnings = strips(source.data, design) if tracks else ([], [])
@@ -68,7 +67,7 @@ class _Sheet:
         track_rows, blocks = _even_rows(parts * len(self.along), side_by_side)
         wide_mm = wide_rows * np.clip(0.7 * design.width_mm / max(wide_columns, 1), 54, 62)
         named = max((len(strip.members) for strip in self.along if isinstance(strip, InRows)), default=0)
-        track_mm = np.clip((1.2 * named + _X_AXIS_EM) * design.em_mm, 100 if track_rows == 1 else 75, 160)
+        track_mm = np.clip((1.2 * named + _X_AXIS_EM) * design.em_mm, 100 if track_rows == 1 else 75, 175)
         heights = np.array([wide_mm, track_rows * track_mm])
         least = (wide_rows + track_rows) * 4 * _LOWEST_EM * design.em_mm
         height_mm = design.height_mm or round(max(min(heights.sum(), _PAGE_MM), least))

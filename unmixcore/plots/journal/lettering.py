@@ -8,8 +8,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
-from unmixcore.aliases import Floats
-from unmixcore.errors import InputError
+from unmixcore.base.aliases import Floats
+from unmixcore.base.errors import InputError
+from unmixcore.plots.axes import short
 from unmixcore.plots.journal.design import Range
 
 CHARACTER_EM = 0.55  # the mean width of a character
@@ -21,9 +22,7 @@ def wrapped(text: str, room_em: float) -> str:
 
 
 def shortened(name: object, room_em: float = 12) -> str:
-    """Names tend to differ at their ends, so the middle gives way."""
-    text, half = str(name), max(int(room_em / CHARACTER_EM) // 2, 3)
-    return text if len(text) <= 2 * half else f"{text[: half - 1]}…{text[-half:]}"
+    return short(name, max(int(room_em / CHARACTER_EM), 6))
 
 
 def span(

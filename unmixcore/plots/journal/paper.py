@@ -10,7 +10,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from unmixcore.errors import InputError
+from unmixcore.base.errors import InputError
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -43,36 +43,8 @@ def print_style(font_pt: float) -> Iterator[None]:
     """Black on white in one size of type, whatever style the caller has set."""
     from matplotlib import style
 
-    sizes = ("font.size", "axes.titlesize", "axes.labelsize", "xtick.labelsize", "ytick.labelsize")
-    settings: dict[str, Any] = dict.fromkeys((*sizes, "legend.fontsize"), font_pt) | {
-        "font.family": _fonts(),
-        "text.parse_math": False,  # a $ in a user's name is no formula
-        "text.hinting": "no_hinting",  # so that text is as wide at every resolution
-        "pdf.fonttype": 42,  # embedded TrueType: journals refuse Type 3
-        "svg.fonttype": "none",  # text stays text, for Inkscape and Illustrator
-        "path.simplify": False,  # every sample is in the file
-        "svg.hashsalt": "unmix",
-        "axes.linewidth": 0.6,
-        "axes.spines.top": False,
-        "axes.spines.right": False,
-        "axes.formatter.useoffset": False,
-        "axes.formatter.limits": (-5, 8),
-        "axes.labelpad": 3,
-        "lines.linewidth": 0.9,
-        "lines.markersize": 2.8,
-        "lines.markeredgewidth": 0.6,
-        "legend.frameon": False,
-        "legend.handlelength": 1.3,
-        "legend.handletextpad": 0.5,
-        "legend.columnspacing": 1.1,
-        "legend.borderpad": 0,
-        "legend.borderaxespad": 0.3,
-        "legend.labelspacing": 0.25,
-    }
-    for axis in ("xtick", "ytick"):
-        settings |= {f"{axis}.major.width": 0.6, f"{axis}.major.size": 2.5, f"{axis}.major.pad": 2}
-        settings |= {f"{axis}.minor.width": 0.4, f"{axis}.minor.size": 1.5}
-    with _drawing, style.context(["default", settings]):
+    type_settings = {"font.family": _fonts(), "font.size": font_pt}
+    with _drawing, style.context(["default", Path(__file__).with_name("print.mplstyle"), type_settings]):
         yield
 
 

@@ -3,36 +3,32 @@
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from matplotlib.axes import Axes
 
-from unmixcore.aliases import Bools, Floats, Ints
+from unmixcore.base.aliases import Bools, Floats, Ints
 from unmixcore.plots.journal.contents import GREY, Scatter, Track
 from unmixcore.plots.journal.lettering import legend_above, outside, scale, span, wrapped
+from unmixcore.plots.values import place_means
 
+_NARROWEST_MAP = 0.5  # its width over its height
 _MARKERS = "osD^vPX<"
-_BAR_EM = 5.0  # the room that a colour bar takes, with its numbers and title
+BAR_EM = 5.0  # the room that a colour bar takes, with its numbers and title
 
 
 def draw_scatter(axes: Axes, scatter: Scatter, rows: Ints, across_em: float, up_em: float) -> list[str]:
     """The samples at `rows`, with their intervals. Gives the warnings."""
     (across,), (up,), panel = scatter.across.lines, scatter.up.lines, scatter.panel
     x, y = across.values[rows], up.values[rows]
-    hollow = np.zeros(len(rows), dtype=bool)
-    for line in (across, up):
-        hollow |= False if line.hollow is None else line.hollow[rows]
-    bars: dict[str, Any] = {"color": "#C8C8C8", "lw": 0.4, "zorder": 1}
-    if up.low is not None and up.high is not None:
-        axes.vlines(x, up.low[rows], up.high[rows], **bars)
-    if across.low is not None and across.high is not None:
-        axes.hlines(y, across.low[rows], across.high[rows], **bars)
+    hollow = across.bounds(rows) | up.bounds(rows)
+    for draw, at, limits in ((axes.vlines, x, up.limits(rows)), (axes.hlines, y, across.limits(rows))):
+        if limits:
+            draw(at, *limits, color="#C8C8C8", lw=0.4, zorder=1)
     if scatter.shade is None:
         _by_group(axes, scatter, rows, hollow, across_em)
     else:
         _shaded(axes, scatter.shade, x, y, scatter.shade.lines[0].values[rows], hollow, up_em)
-        across_em -= _BAR_EM
-    reach = np.concatenate([values[rows] for values in (up.values, up.low, up.high) if values is not None])
-    x_ends, y_ends = span(x, panel.x_range), span(reach, panel.y_range, scatter.up.log)
+        across_em -= BAR_EM
+    x_ends, y_ends = span(x, panel.x_range), span(up.reach(rows), panel.y_range, scatter.up.log)
     scale(axes, "x", x_ends, across_em)
     scale(axes, "y", y_ends, up_em, scatter.up.log)
     return outside(x, x_ends, scatter.across.title) + outside(y, y_ends, scatter.up.title)
@@ -42,12 +38,14 @@ def draw_map(axes: Axes, scatter: Scatter, across_em: float, up_em: float) -> li
     """Every place, whichever cores are chosen, with east and north to one scale. Gives the warnings."""
     assert scatter.shade is not None and scatter.aspect is not None
     east, north, values = (track.lines[0].values for track in (scatter.across, scatter.up, scatter.shade))
-    means = pd.Series(values).groupby([east, north]).mean()
-    x, y = (means.index.get_level_values(level).to_numpy() for level in (0, 1))
-    _shaded(axes, scatter.shade, x, y, means.to_numpy(), np.zeros(len(x), dtype=bool), up_em)
+    x, y, means = place_means(east, north, values)
+    _shaded(axes, scatter.shade, x, y, means[:, 0], np.zeros(len(x), dtype=bool), up_em)
     x_ends, y_ends = span(x, scatter.panel.x_range), span(y, scatter.panel.y_range)
+    if scatter.panel.x_range is None:  # a transect from north to south would leave a sliver
+        margin = max(_NARROWEST_MAP * np.ptp(y_ends) / scatter.aspect - np.ptp(x_ends), 0) / 2
+        x_ends = x_ends[0] - margin, x_ends[1] + margin
     wide = scatter.aspect * np.ptp(x_ends) / np.ptp(y_ends)
-    width_em = min(across_em - _BAR_EM, wide * up_em)
+    width_em = min(across_em - BAR_EM, wide * up_em)
     scale(axes, "x", x_ends, width_em)
     scale(axes, "y", y_ends, width_em / wide)
     axes.ticklabel_format(style="plain", useOffset=False)
@@ -87,7 +85,11 @@ def _shaded(
     look: dict[str, Any] = {"cmap": "viridis", "norm": norm, "vmin": low, "vmax": high, "s": 10, "lw": 0}
     points = axes.scatter(x[known], y[known], c=values[known], zorder=2, **look)
     axes.plot(x[known & hollow], y[known & hollow], "o", color="white", ms=1.6, mew=0, zorder=3)
-    bar = axes.figure.colorbar(points, cax=axes.inset_axes((1.03, 0, 0.04, 1)))
-    bar.set_label(wrapped(shade.title, up_em))
+    colour_bar(axes, points, shade.title, up_em)
+
+
+def colour_bar(axes: Axes, coloured: Any, title: str, up_em: float) -> None:
+    bar = axes.figure.colorbar(coloured, cax=axes.inset_axes((1.03, 0, 0.04, 1)))
+    bar.set_label(wrapped(title, up_em))
     if bar.solids is not None:  # Matplotlib would save the bar as a picture, or with seams between its steps
         bar.solids.set(rasterized=False, edgecolor="face")

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from unmixcore.aliases import Floats
 from unmixcore.analysis.clusters import Clusters
 from unmixcore.analysis.decomposition import Decomposition
 from unmixcore.analysis.proxies import Proxy
-from unmixcore.dataset import NO_CORE, Dataset
-from unmixcore.errors import InputError
+from unmixcore.base.errors import InputError
+from unmixcore.data.dataset import Dataset
+from unmixcore.data.subsets import evenly_spaced
 from unmixcore.io.vocabulary import listing
 from unmixcore.plots.journal.contents import (
     HOLLOW,
@@ -22,29 +22,30 @@ from unmixcore.plots.journal.contents import (
     Content,
     Curves,
     GroupTree,
-    Line,
     Scatter,
     Track,
+    Triangle,
 )
 from unmixcore.plots.journal.design import Panel
-from unmixcore.plots.style import colour
+from unmixcore.plots.style import colour, member_colour
+from unmixcore.plots.ternary import DIAGRAMS
 from unmixcore.plots.tree import HEIGHT_TITLE
-from unmixcore.result import Result
-from unmixcore.samples.groups import (
-    column_of,
-    columns_of,
-    coordinate_columns,
-    east_per_north,
-    groups_in,
-    is_measurement,
-    label_columns,
-    measurement_columns,
+from unmixcore.plots.values import (
+    Line,
+    abundance_lines,
+    by_sample,
+    colour_groups,
+    end_member_lines,
+    holds_names,
+    known_modes,
+    map_columns,
+    proxy_line,
 )
+from unmixcore.results.result import Result
+from unmixcore.samples.groups import columns_of, east_per_north, measurement_columns
 from unmixcore.sediment.statistics import grain_statistics
 from unmixcore.sediment.textures import CLAY_UM
-from unmixcore.subsets import evenly_spaced
 
-MOST_COLOURED_GROUPS = 8
 _MOST_SAMPLE_CURVES = 300
 
 
@@ -69,25 +70,20 @@ class Source:
     @cached_property
     def modes(self) -> pd.DataFrame:
         """Samples x end members, where they can be told. Empty unless the end members may drift."""
-        if self.fit is None or "modes_um" not in self.fit.details:
-            return pd.DataFrame()
-        return (
-            self.fit.details["modes_um"]
-            .where(self.fit.details["modes_told"])
-            .set_axis(self.fit.names, axis=1)
-        )
+        return pd.DataFrame() if self.fit is None else known_modes(self.fit)
 
     @property
     def _mode_names(self) -> dict[str, str]:
-        return {f"{name} mode": str(name) for name, told in self.modes.items() if told.notna().any()}
+        return {f"{name} mode": str(name) for name, modes in self.modes.items() if modes.notna().any()}
 
     @property
     def overviews(self) -> list[str]:
         """The names of the panels that show more than one quantity."""
+        triangles = list(DIAGRAMS) * (self.data.sizes_um is not None)
         if self.fit is None:
-            return ["samples"]
+            return ["samples", *triangles]
         drifts = ["modes"] * bool(self._mode_names)
-        return ["end members", "samples", "abundances", "stacked abundances", *drifts]
+        return ["end members", "samples", "abundances", "stacked abundances", *drifts, *triangles]
 
     @property
     def quantities(self) -> list[str]:
@@ -97,6 +93,8 @@ class Source:
         return [name for name in dict.fromkeys(every) if name not in self.overviews]
 
     def ink(self, name: str, index: int) -> str:
+        if self.fit is not None and name in self.fit.names:
+            return self.colours.get(name, member_colour(self.fit, self.fit.names.index(name)))
         return self.colours.get(name, colour(index))
 
     def contents(self, panel: Panel) -> list[Content]:
@@ -112,12 +110,14 @@ class Source:
             return [self._groups(what, panel) if isinstance(what, Clusters) else self._peaks(what, panel)]
         if not isinstance(what, str) or what not in self.overviews:
             return [self._quantity(what, panel)]
+        if what in DIAGRAMS:
+            return [self._triangle(what, panel)]
         if self.fit is None or what == "samples":
             return [self._samples(panel)]
         if what == "end members":
             return [self._end_members(self.fit, panel)]
         if what == "abundances":
-            each = [self._abundance(self.fit, name, panel) for name in self.fit.names]
+            each = [self._quantity(name, panel) for name in self.fit.names]
             return [replace(track, said="the abundance of each end member") for track in each]
         if what == "modes":
             return [self._modes(self.modes, "end member", panel)]
@@ -130,29 +130,31 @@ class Source:
         ]
 
     def _quantity(self, what: Any, panel: Panel) -> Track:
+        """Whatever has one number for each sample."""
+        fit, named = self.fit, what if isinstance(what, str) else None
+        more: dict[str, Any] = {}
         if isinstance(what, Proxy):
-            return self._proxy(what, panel)
-        if isinstance(what, str) and self.fit is not None and what in self.fit.names:
-            return self._abundance(self.fit, what, panel)
-        if isinstance(what, str) and what in self._mode_names:
-            return self._mode(self._mode_names[what], panel)
-        values = what if isinstance(what, pd.Series) else self._column(what)
-        name = "Value" if values.name is None else str(values.name)
-        line = Line(name, self._by_sample(values), panel.colour or self.colours.get(name, INK))
-        line = replace(line, sparse=name in columns_of(self.data))
-        return Track(panel=panel, said=name, title=name, lines=[line], log=bool(panel.log))
-
-    def _mode(self, name: str, panel: Panel) -> Track:
-        """On an axis of its own, where a drift of a few percent shows."""
-        ink = panel.colour or self.ink(name, list(self.modes).index(name))
-        said = f"the mode of {name} (where there is enough of it to tell)"
-        line = Line(name, self.modes[name].to_numpy(float), ink)
-        return Track(panel=panel, said=said, title=f"{name} mode (µm)", lines=[line], log=bool(panel.log))
+            line, said, title = proxy_line(self.data, what, PROXY_INK), what.name, what.name
+            interval = "" if what.level is None else f"{100 * what.level:g} % intervals"
+            more = {"interval": interval, "explained": (HOLLOW,) * bool(np.any(line.hollow))}
+        elif fit is not None and named in fit.names:
+            line = abundance_lines(fit)[fit.names.index(what)]
+            said, title = f"the abundance of {what}", f"{what} (%)"
+            more = {"interval": _bands_of(fit), "from_zero": True}
+        elif named in self._mode_names:  # on an axis of its own, where a drift of a few percent shows
+            (line,) = self._lines(self.modes[[self._mode_names[what]]])
+            said, title = f"the mode of {line.name} (where there is enough of it to tell)", f"{what} (µm)"
+        else:
+            values = what if isinstance(what, pd.Series) else self._column(what)
+            said = title = "Value" if values.name is None else str(values.name)
+            line = Line(title, by_sample(self.data, values), INK, sparse=title in columns_of(self.data))
+        lines = [self._recoloured(line, panel.colour)]
+        return Track(panel=panel, said=said, title=title, lines=lines, log=bool(panel.log), **more)
 
     def _scatter(self, panel: Panel) -> Scatter:
         across, up = self._quantity(panel.against, Panel(panel.against)), self._quantity(panel.what, panel)
         by, shade, groups = panel.colour_by, None, []
-        if by is None or (isinstance(by, str) and self._holds_names(by)):
+        if by is None or (isinstance(by, str) and by in columns_of(self.data) and holds_names(self.data, by)):
             groups = self._colour_groups(by)
         else:
             shade = self._quantity(by, Panel(by))
@@ -168,32 +170,20 @@ class Source:
             shade=shade,
         )
 
-    def _holds_names(self, name: str) -> bool:
-        if name not in columns_of(self.data):
-            return False
-        column = column_of(self.data, name)
-        few_codes = name in label_columns(self.data) and column.nunique() <= MOST_COLOURED_GROUPS
-        return few_codes or not is_measurement(self.data, column)
-
     def _colour_groups(self, column: str | None) -> list[Line]:
         """The largest groups of a column. Without one the cores, if they are few enough to tell apart."""
         if (by := column or self.data.core_column) is None:
             return []
-        labels = pd.Series(groups_in(self.data, by)).replace("", NO_CORE)
-        if self.cores and self.data.core is not None:
-            labels = labels.where(self.data.core.isin(self.cores).to_numpy())
-        sizes = labels.value_counts()
-        if column is None and not 1 < len(sizes) <= MOST_COLOURED_GROUPS:
+        every, cores = np.arange(len(self.data.values)), self.data.core
+        rows = every[cores.isin(self.cores)] if self.cores and cores is not None else every
+        groups = colour_groups(self.data, by, rows)
+        if column is None and (len(groups) == 1 or sum(map(len, groups.values())) < len(rows)):
             return []
-        names = [name for name in labels.dropna().unique() if name in sizes.index[:MOST_COLOURED_GROUPS]]
         taken = 0 if self.fit is None else self.fit.count  # the end members keep their colours to themselves
-        return self._lines(pd.DataFrame({name: labels == name for name in names}), taken)
+        return self._lines(pd.DataFrame({name: np.isin(every, own) for name, own in groups.items()}), taken)
 
     def _map(self, what: Any, panel: Panel) -> Scatter:
-        if (columns := coordinate_columns(self.data)) is None:
-            raise InputError(
-                "These samples have no coordinates. Join a table with their latitude and longitude."
-            )
+        columns = map_columns(self.data)
         (east, north), shade = (self._quantity(c, Panel(c)) for c in columns), self._quantity(what, panel)
         shared = bool(self.data.metadata[list(columns)].dropna().duplicated().any())
         return Scatter(
@@ -218,44 +208,8 @@ class Source:
         there_are = listing(self.overviews + self.quantities, 40)
         raise InputError(f"A panel {named} cannot be drawn here. There are: {there_are}.")
 
-    def _by_sample(self, values: pd.Series) -> Floats:
-        if values.dtype.kind in "fiub" and values.index.is_unique:
-            numbers = values.reindex(self.data.values.index).to_numpy(dtype=float, na_value=np.nan)
-            if np.isfinite(numbers).any():
-                return np.where(np.isfinite(numbers), numbers, np.nan)
-        raise InputError(f"{values.name!r} holds no numbers for these samples, so it cannot be drawn.")
-
-    def _proxy(self, proxy: Proxy, panel: Panel) -> Track:
-        low, high = (None if side is None else self._by_sample(side) for side in (proxy.low, proxy.high))
-        hollow = self._by_sample(proxy.floored) == 1
-        ink = panel.colour or self.colours.get(proxy.name, PROXY_INK)
-        line = Line(proxy.name, self._by_sample(proxy.values), ink, low, high, hollow)
-        return Track(
-            panel=panel,
-            said=proxy.name,
-            interval=_interval(proxy.level),
-            explained=(HOLLOW,) * bool(hollow.any()),
-            title=proxy.name,
-            lines=[line],
-            log=bool(panel.log),
-        )
-
-    def _abundance(self, fit: Result, name: str, panel: Panel) -> Track:
-        at = fit.names.index(name)
-        line = Line(name, 100 * fit.abundances[name].to_numpy(), panel.colour or self.ink(name, at))
-        if (bands := fit.bands) is not None:
-            line = replace(
-                line, low=100 * bands.abundances_low[:, at], high=100 * bands.abundances_high[:, at]
-            )
-        return Track(
-            panel=panel,
-            said=f"the abundance of {name}",
-            interval=_bands_of(fit),
-            title=f"{name} (%)",
-            lines=[line],
-            log=bool(panel.log),
-            from_zero=True,
-        )
+    def _recoloured(self, line: Line, colour: str | None = None) -> Line:
+        return replace(line, colour=colour or self.colours.get(line.name, line.colour))
 
     def _stack(self, shares: pd.DataFrame, title: str, said: str, panel: Panel, first: int = 0) -> Track:
         return Track(
@@ -280,11 +234,20 @@ class Source:
             panel=panel, said=f"the curves of {which} samples, and the mean", lines=[mean], behind=behind
         )
 
+    def _triangle(self, name: str, panel: Panel) -> Triangle:
+        diagram, lines, said = DIAGRAMS[name](), [], "the samples"
+        samples = diagram.points(grain_statistics(self.data, self.clay_um, self.open_ends))
+        if self.fit is not None:
+            members = diagram.points(grain_statistics(self.fit, self.clay_um, self.open_ends))
+            lines, said = (
+                self._lines(pd.DataFrame(members, columns=self.fit.names)),
+                f"{said} and end members",
+            )
+        said += f" on {diagram.name}" + f", with clay under {self.clay_um:g} µm" * ("gravel" not in name)
+        return Triangle(panel=panel, said=said, lines=lines, diagram=diagram, samples=samples)
+
     def _end_members(self, fit: Result, panel: Panel) -> Curves:
-        lines = self._lines(fit.end_members.T)
-        if (bands := fit.bands) is not None:
-            limits = zip(lines, bands.end_members_low, bands.end_members_high, strict=True)
-            lines = [replace(line, low=low, high=high) for line, low, high in limits]
+        lines = [self._recoloured(line) for line in end_member_lines(fit)]
         return Curves(panel=panel, said="the end members", interval=_bands_of(fit), lines=lines)
 
     def _groups(self, groups: Clusters, panel: Panel) -> Content:
@@ -306,7 +269,7 @@ class Source:
 
     def _peaks(self, peaks: Decomposition, panel: Panel) -> Content:
         # Peaks are not end members, so they do not take the end members' colours.
-        first, modes = 0 if self.fit is None else self.fit.count, peaks.modes_um.where(peaks.modes_told)
+        first, modes = 0 if self.fit is None else self.fit.count, known_modes(peaks)
         part = _part(panel, ("shares", "modes", "end members"))
         if part == "shares":
             return self._stack(peaks.shares, "Share of peak (%)", "the shares of the peaks", panel, first)
@@ -330,12 +293,8 @@ def inks(contents: Sequence[Content]) -> dict[str, str]:
     return found
 
 
-def _interval(level: float | None) -> str:
-    return "" if level is None else f"{100 * level:g} % intervals"
-
-
 def _bands_of(fit: Result) -> str:
-    return "" if fit.bands is None else _interval(fit.bands.level) or fit.bands.label
+    return "" if fit.bands is None else fit.bands.label
 
 
 def _part(panel: Panel, parts: Sequence[str]) -> str:

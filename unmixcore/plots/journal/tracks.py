@@ -8,21 +8,20 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from unmixcore.aliases import Floats, Ints
 from unmixcore.analysis.clusters import Clusters, SampleTree
-from unmixcore.dataset import Dataset, split_unit
-from unmixcore.errors import InputError
-from unmixcore.io.vocabulary import listing
-from unmixcore.plots.journal.contents import GREY, INK, Line, Track
+from unmixcore.base.aliases import Floats, Ints
+from unmixcore.base.errors import InputError
+from unmixcore.data.dataset import Dataset, split_unit
+from unmixcore.plots.journal.contents import GREY, INK, Track
 from unmixcore.plots.journal.design import Design, Range
 from unmixcore.plots.journal.lettering import outside, scale, shortened, span, wrapped
 from unmixcore.plots.journal.wide_panels import BAND_OPACITY
 from unmixcore.plots.tree import branches
-from unmixcore.samples.groups import groups_in, main_group
-from unmixcore.samples.series import FEW_SAMPLES, CoreSeries, core_names, core_series, runs_down_cores
+from unmixcore.plots.values import FEWEST_FOR_A_BOX, Line, group_rows, largest
+from unmixcore.samples.groups import main_group
+from unmixcore.samples.series import FEW_SAMPLES, CoreSeries, core_series, runs_down_cores
 
 MOST_CORES_UNASKED = 6
-_FEWEST_FOR_A_BOX = 5
 _LINE_EM = 1.15
 
 
@@ -74,8 +73,8 @@ class DownCore:
             x, y = series.broken(values), series.broken(series.positions)
             marked = len(values) <= FEW_SAMPLES or len(values) < len(self.rows)
             axes.plot(x, y, color=line.colour, marker="o" * marked, ms=1.8)
-            if line.low is not None and line.high is not None:
-                low, high = (series.broken(side[series.rows]) for side in (line.low, line.high))
+            if limits := line.limits(series.rows):
+                low, high = map(series.broken, limits)
                 axes.fill_betweenx(y, low, high, color=line.colour, alpha=BAND_OPACITY, lw=0)
             known = np.pad(np.isfinite(x), 1)
             alone &= ~(known[:-2] | known[2:])[np.isfinite(y)]
@@ -140,7 +139,7 @@ class InRows:
         largest = max(map(len, self.members.values()))
         if track.stacked:
             return ("Stacked bars show the mean of each group.",) * (largest > 1)
-        boxes = ("Boxes show the median and quartiles.",) * (largest >= _FEWEST_FOR_A_BOX)
+        boxes = ("Boxes show the median and quartiles.",) * (largest >= FEWEST_FOR_A_BOX)
         return ("Points are samples.",) * (largest > 1) + boxes
 
     def y_axis(self, axes: Axes, title: str | None, wanted: Range | None, room_em: float) -> list[str]:
@@ -173,7 +172,7 @@ class InRows:
             alone = len(self.rows) == len(places)
             _points(axes, line, self.rows, y, np.isfinite(line.values[self.rows]), bars=alone)
             for place, rows in enumerate(self.members.values()):
-                if len(values := line.values[rows][np.isfinite(line.values[rows])]) >= _FEWEST_FOR_A_BOX:
+                if len(values := line.values[rows][np.isfinite(line.values[rows])]) >= FEWEST_FOR_A_BOX:
                     first, median, third = np.percentile(values, [25, 50, 75])
                     axes.barh(place, third - first, 0.7, first, fill=False, ec=INK, lw=0.5, zorder=3)
                     axes.vlines(median, place - 0.35, place + 0.35, color=INK, lw=1.1, zorder=3)
@@ -181,12 +180,9 @@ class InRows:
 
 def _points(axes: Axes, line: Line, rows: Ints, y: Floats, marked: np.ndarray, bars: bool = True) -> None:
     """A dot at each of the `marked`, with its interval as a bar, and an open circle at every bound."""
-    values = line.values[rows]
-    hollow = np.zeros(len(rows), dtype=bool) if line.hollow is None else line.hollow[rows]
-    if bars and marked.any() and line.low is not None and line.high is not None:
-        axes.hlines(
-            y[marked], line.low[rows][marked], line.high[rows][marked], color=line.colour, alpha=0.35, lw=1.5
-        )
+    values, hollow = line.values[rows], line.bounds(rows)
+    if bars and marked.any() and (limits := line.limits(rows[marked])):
+        axes.hlines(y[marked], *limits, color=line.colour, alpha=0.35, lw=1.5)
     for chosen, face, size in ((marked & ~hollow, line.colour, 1.8), (hollow, "white", 2.6)):
         if chosen.any():
             axes.plot(values[chosen], y[chosen], "o", color=line.colour, mfc=face, ms=size)
@@ -197,8 +193,8 @@ def x_span(track: Track, rows: Ints) -> tuple[tuple[float, float], list[str]]:
     if track.stacked or track.zones is not None:
         low, high = track.panel.x_range or (None, None)
         return span(np.zeros(1), (low or 0, high or (100 if track.stacked else 103))), []
-    sides = [side for line in track.lines for side in (line.values, line.low, line.high) if side is not None]
-    ends = span(np.array(sides)[:, rows].ravel(), track.panel.x_range, track.log, track.from_zero)
+    reach = np.concatenate([line.reach(rows) for line in track.lines])
+    ends = span(reach, track.panel.x_range, track.log, track.from_zero)
     return ends, outside(np.array([line.values[rows] for line in track.lines]), ends, track.title)
 
 
@@ -206,8 +202,9 @@ def strips(data: Dataset, design: Design) -> tuple[Sequence[DownCore | InRows], 
     """What the tracks stand along, and a warning if that leaves samples out."""
     if design.by is None and runs_down_cores(data):
         every = core_series(data, design.down, design.cores or None)
-        longest = sorted(every, key=lambda series: -len(series.rows))[:MOST_CORES_UNASKED]
-        drawn = every if design.cores else [series for series in every if series in longest]
+        drawn = (
+            every if design.cores else list(largest({each: each.rows for each in every}, MOST_CORES_UNASKED))
+        )
         warnings = [f"Only the longest {len(drawn)} of {len(every)} cores are drawn. Choose the cores."]
         warnings *= len(drawn) < len(every)
         cores = {series.core for series in drawn}
@@ -218,13 +215,4 @@ def strips(data: Dataset, design: Design) -> tuple[Sequence[DownCore | InRows], 
             )
         return [DownCore(data, series) for series in drawn], warnings
     by = design.by or main_group(data)
-    labels = list(map(str, data.values.index)) if by is None else groups_in(data, by)
-    members = pd.Series(labels).groupby(np.array(labels, dtype=object), sort=False).indices
-    ordered = {label or "(not given)": members[label] for label in dict.fromkeys(labels)}
-    return [InRows("Sample" if by is None else str(by), ordered)], []
-
-
-def check_cores(data: Dataset, cores: Sequence[str] | None) -> None:
-    if unknown := [core for core in cores or () if core not in core_names(data)]:
-        known = listing(core_names(data), 20) or "none"
-        raise InputError(f"There is no core named {listing(unknown)}. The data have: {known}.")
+    return [InRows("Sample" if by is None else str(by), group_rows(data, by))], []

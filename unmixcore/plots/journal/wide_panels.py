@@ -8,9 +8,20 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 
-from unmixcore.aliases import Floats
-from unmixcore.plots.journal.contents import GREY, Content, Curves, GroupTree, Scatter
+from unmixcore.base.aliases import Floats
+from unmixcore.data.subsets import even_positions
+from unmixcore.plots.journal.contents import (
+    GREY,
+    Bars,
+    Content,
+    Curves,
+    GroupTree,
+    Scatter,
+    Section,
+    Triangle,
+)
 from unmixcore.plots.journal.design import Design
+from unmixcore.plots.journal.diagrams import draw_bars, draw_section, draw_triangle
 from unmixcore.plots.journal.lettering import (
     CHARACTER_EM,
     legend_above,
@@ -23,14 +34,14 @@ from unmixcore.plots.journal.lettering import (
 from unmixcore.plots.journal.scatter import draw_map, draw_scatter
 from unmixcore.plots.journal.source import Source
 from unmixcore.plots.tree import HEIGHT_TITLE, TRUNK, branches
+from unmixcore.plots.values import in_unit
 from unmixcore.samples.series import core_rows
 from unmixcore.sediment.density import height_factors, height_title, outline
-from unmixcore.sediment.size_curves import to_phi
-from unmixcore.subsets import even_positions
 
 BAND_OPACITY = 0.22
 # The size axis is cut to the classes that show: those above this share of the highest curve.
 _VISIBLE = 0.002
+_RUG_ROW = 0.055  # of the panel's height, for the ticks at one peak's modes
 
 
 @dataclass(frozen=True)
@@ -47,16 +58,23 @@ class WidePanels:
             return self._curves(axes, content)
         if isinstance(content, Scatter):
             return self._scatter(axes, content)
+        room = self.across_em, self.up_em
+        if isinstance(content, Triangle):
+            return draw_triangle(axes, content, *room)
+        if isinstance(content, Bars | Section):
+            self.titles(axes, content, *content.titles[:2])
+            return (
+                draw_bars(axes, content, *room)
+                if isinstance(content, Bars)
+                else draw_section(axes, content, *room)
+            )
         assert isinstance(content, GroupTree)
         return self._tree(axes, content)
 
-    def _titles(self, axes: Axes, content: Content, across: str, up: str) -> None:
+    def titles(self, axes: Axes, content: Content, across: str, up: str) -> None:
         panel = content.panel
         axes.set_xlabel(wrapped(across if panel.x_title is None else panel.x_title, self.across_em))
         axes.set_ylabel(wrapped(up if panel.y_title is None else panel.y_title, self.up_em + 2))
-
-    def _position(self, sizes_um: Floats) -> Floats:
-        return to_phi(sizes_um) if self.design.unit == "phi" else sizes_um
 
     def _curves(self, axes: Axes, curves: Curves) -> list[str]:
         data, panel = self.source.data, curves.panel
@@ -64,7 +82,7 @@ class WidePanels:
         x = classes.astype(float)
         if data.sizes_um is not None:
             sizes, classes = outline(data)
-            x = self._position(sizes)
+            x = in_unit(sizes, self.design.unit)
         factors = height_factors(data)
 
         def height(shares: Floats) -> Floats:
@@ -81,24 +99,17 @@ class WidePanels:
                 axes.fill_between(x, height(line.low), highs[-1], color=line.colour, alpha=BAND_OPACITY, lw=0)
             marker = "o" if data.sizes_um is None else ""
             handles += axes.plot(x, height(line.values), color=line.colour, lw=1.2, marker=marker)
-        rug_rows = 0.055 * len(curves.peaks)
+        ticks: dict[str, Any] = {"marker": "|", "ms": 0.045 * self.up_em * self.design.font_pt, "ls": ""}
         for row, line in enumerate(curves.peaks):
-            at = self._position(line.values[even_positions(len(line.values))])
-            top = np.full(len(at), 0.97 - 0.055 * row)
-            ticks: dict[str, Any] = {
-                "marker": "|",
-                "ms": 0.045 * self.up_em * self.design.font_pt,
-                "mew": 0.4,
-                "ls": "",
-            }
-            axes.plot(at, top, color=line.colour, transform=axes.get_xaxis_transform(), **ticks)
-            ticks["mew"] = 1.5
-            handles.append(Line2D([], [], color=line.colour, **ticks))
+            at = in_unit(line.values[even_positions(len(line.values))], self.design.unit)
+            top = np.full(len(at), 0.97 - _RUG_ROW * row)
+            axes.plot(at, top, color=line.colour, transform=axes.get_xaxis_transform(), mew=0.4, **ticks)
+            handles.append(Line2D([], [], color=line.colour, mew=1.5, **ticks))
         tallest = np.max(heights + highs, axis=0)
-        ends = span(tallest / (1 - rug_rows), panel.y_range, from_zero=True)
+        ends = span(tallest / (1 - _RUG_ROW * len(curves.peaks)), panel.y_range, from_zero=True)
         scale(axes, "y", ends, self.up_em)
         title = self._class_axis(axes, x, tallest, curves)
-        self._titles(axes, curves, title, height_title(data))
+        self.titles(axes, curves, title, height_title(data))
         legend_above(axes, handles, [line.name for line in (*curves.lines, *curves.peaks)], self.across_em)
         return outside(np.array(heights), ends, height_title(data))
 
@@ -117,7 +128,7 @@ class WidePanels:
         return "Grain size (φ)" if in_phi else "Grain size (µm)"
 
     def _scatter(self, axes: Axes, scatter: Scatter) -> list[str]:
-        self._titles(axes, scatter, scatter.across.title, scatter.up.title)
+        self.titles(axes, scatter, scatter.across.title, scatter.up.title)
         if scatter.aspect is not None:
             return draw_map(axes, scatter, self.across_em, self.up_em)
         parts = core_rows(self.source.data)
@@ -135,7 +146,7 @@ class WidePanels:
         names = [shortened(name) for name in samples] if named else []
         axes.set_xticks(whole.tree.places if named else [], names, rotation=90)
         scale(axes, "y", span(np.array([100.0]), content.panel.y_range, from_zero=True), self.up_em)
-        self._titles(axes, content, f"{len(samples):,} samples", HEIGHT_TITLE)
+        self.titles(axes, content, f"{len(samples):,} samples", HEIGHT_TITLE)
         handles = [Line2D([], [], color=line.colour) for line in content.lines]
         legend_above(axes, handles, [line.name for line in content.lines], self.across_em)
         return []

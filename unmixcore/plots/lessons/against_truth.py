@@ -10,7 +10,7 @@ from unmixcore.plots.axes import DEFAULT_VIEW, View
 from unmixcore.plots.end_members import curve, over_classes
 from unmixcore.plots.simplex import mixing_plane
 from unmixcore.plots.style import NEUTRAL, colour, dots, figure, line
-from unmixcore.result import Result
+from unmixcore.results.result import Result
 from unmixcore.synthetic import Mixture
 
 

@@ -1,22 +1,17 @@
 """Two figures for each of EMMA's seven steps."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import plotly.graph_objects as go
 
-from unmixcore.aliases import Floats
-from unmixcore.dataset import Dataset
+from unmixcore.base.aliases import Floats
+from unmixcore.data.dataset import Dataset
 from unmixcore.lessons.emma_steps import EmmaSteps
 from unmixcore.plots import data as data_plots
 from unmixcore.plots import end_members, misfit
-from unmixcore.plots.axes import (
-    DEFAULT_VIEW,
-    Profile,
-    View,
-    class_axis,
-    class_positions,
-    profile,
-    size_layout,
-)
+from unmixcore.plots.axes import DEFAULT_VIEW, View, class_axis, class_positions, size_layout
+from unmixcore.plots.samples.panels import cell_maps
 from unmixcore.plots.style import (
     DIVERGING,
     NEUTRAL,
@@ -24,56 +19,31 @@ from unmixcore.plots.style import (
     Trace,
     bundle,
     colour,
+    colour_bar,
     dots,
     evenly,
     figure,
     line,
-    plain,
 )
 from unmixcore.sediment.density import height_factors, height_title
 
 _HEIGHT = 420
 
 
-def _cells(x: object, y: object, values: Floats, title: str, signed: bool = False) -> Trace:
-    trace = {
-        "type": "heatmap",
-        "x": x,
-        "y": y,
-        "z": values.astype(np.float32),
-        "zhoverformat": ".3f",
-        "name": "",
-    }
-    # A class that hardly varies can weigh a stray value by thousands, which would blank all the rest.
-    low, high = np.nanquantile(values, [0.002, 0.998])
-    scale = (
-        {"colorscale": DIVERGING, "zmid": 0}
-        if signed
-        else {"colorscale": SEQUENTIAL, "zmin": low, "zmax": high}
-    )
-    return trace | scale | {"colorbar": {"title": {"text": title, "side": "right"}, "thickness": 14}}
+def _by_sample(data: Dataset, view: View, values: Floats, title: str, names: Sequence[str] = ()) -> go.Figure:
+    """Samples x classes, or samples x end members with these `names`."""
 
+    def scale(cells: Floats) -> Trace:
+        # A class that hardly varies can weigh a stray value by thousands, which would blank all the rest.
+        low, high = np.nanquantile(cells, [0.002, 0.998])
+        return {"cmin": low, "cmax": high, "colorscale": SEQUENTIAL, "colorbar": colour_bar(title)}
 
-def _down(data: Dataset, view: View) -> Profile:
-    return profile(data, view, most=min(600, 120_000 // data.values.shape[1]))
-
-
-def _samples_by_classes(data: Dataset, view: View, values: Floats, title: str) -> go.Figure:
-    down = _down(data, view)
-    positions, axis = down.heat_map_rows()
-    trace = _cells(class_positions(data, view), positions, values[down.rows], title)
-    return figure([trace], _HEIGHT, xaxis=class_axis(data, view), yaxis=axis)
-
-
-def _samples_by_members(data: Dataset, view: View, values: Floats, names: list[str], title: str) -> go.Figure:
-    down = _down(data, view)
-    positions, axis = down.heat_map_rows()
-    trace = _cells(list(map(plain, names)), positions, values[down.rows], title)
-    return figure([trace], _HEIGHT, xaxis={"title": "End member", "type": "category"}, yaxis=axis)
+    return cell_maps(data, view, values, scale, "%{z:.3f} at %{x}, %{y}", names)
 
 
 def _members_by_classes(data: Dataset, view: View, values: Floats, names: list[str]) -> go.Figure:
-    trace = _cells(class_positions(data, view), names, values, "Loading", signed=True)
+    trace: Trace = {"type": "heatmap", "x": class_positions(data, view), "y": names, "z": values, "name": ""}
+    trace |= {"zhoverformat": ".3f", "colorscale": DIVERGING, "zmid": 0, "colorbar": colour_bar("Loading")}
     rows = {"type": "category", "autorange": "reversed"}
     return figure([trace], _HEIGHT, xaxis=class_axis(data, view), yaxis=rows)
 
@@ -117,25 +87,20 @@ def step_figures(steps: EmmaSteps, step: int, view: View = DEFAULT_VIEW) -> tupl
         case 1:
             return data_plots.heat_map(data, view), data_plots.all_spectra(data, view)
         case 2:
-            matrix = _samples_by_classes(data, view, steps.weighted, "Weighted value")
+            matrix = _by_sample(data, view, steps.weighted, "Weighted value")
             return matrix, _weighted_curves(data, view, steps.weighted)
         case 3:
             vectors = [f"Vector {number}" for number in range(1, result.count + 1)]
-            return _members_by_classes(data, view, steps.vectors, vectors), _explained(
-                steps.explained, result.count
-            )
+            matrix = _members_by_classes(data, view, steps.vectors, vectors)
+            return matrix, _explained(steps.explained, result.count)
         case 4:
             matrix = _members_by_classes(data, view, steps.rotated, names)
             return matrix, _loadings(data, view, steps.rotated, names, "Rotated loading")
         case 5:
             curves = _loadings(data, view, steps.normalised, names, "Normalised loading")
-            return curves, _samples_by_members(data, view, steps.scores, names, "Score")
+            return curves, _by_sample(data, view, steps.scores, "Score", names)
         case 6:
-            shares = 100 * result.abundances.to_numpy()
-            return end_members.spectra(result, view), _samples_by_members(
-                data, view, shares, names, "Abundance (%)"
-            )
-    model = _samples_by_classes(
-        data, view, height_factors(data) * result.model.to_numpy(), height_title(data)
-    )
+            shares = _by_sample(data, view, 100 * result.abundances.to_numpy(), "Abundance (%)", names)
+            return end_members.spectra(result, view), shares
+    model = _by_sample(data, view, height_factors(data) * result.model.to_numpy(), height_title(data))
     return model, misfit.residual_map(result, view)

@@ -3,12 +3,12 @@
 import numpy as np
 import plotly.graph_objects as go
 
-from unmixcore.aliases import Floats
+from unmixcore.base.aliases import Floats
 from unmixcore.pigments.checks.misfit_curve import MisfitCurve
 from unmixcore.pigments.checks.refits import Starts
-from unmixcore.pigments.checks.residuals import binned_medians, normal_plot
+from unmixcore.pigments.checks.residual_statistics import binned_medians, normal_plot
 from unmixcore.pigments.result import PigmentResult
-from unmixcore.pigments.spread import Spread
+from unmixcore.pigments.spread import Spread, membership
 from unmixcore.plots.pigments.common import PLACE_TITLES, amount_title, ink, log_axis
 from unmixcore.plots.style import NEUTRAL, colour, dots, evenly, figure, line, plain
 
@@ -98,16 +98,18 @@ def precision(result: PigmentResult, spread: Spread) -> go.Figure:
 
 
 def share_intervals(result: PigmentResult, spread: Spread, taxon: str) -> go.Figure:
-    """One taxon's share in each sample, smallest first, with its interval."""
-    mean = spread.shares["mean"][taxon].dropna().sort_values()
+    """The share of one taxon or sum in each sample, smallest first, with its interval."""
+    shares, own = (
+        spread.shares_and_sums,
+        result.shares @ membership(result.biomass.columns, result.confounded),
+    )
+    mean = shares["mean"][taxon].dropna().sort_values()
     ranks = evenly(len(mean), 200)
     shown = mean.index[ranks]
-    middle, low, high = (
-        100 * spread.shares[name].loc[shown, taxon].to_numpy() for name in ("mean", "low", "high")
-    )
+    middle, low, high = (100 * shares[name].loc[shown, taxon].to_numpy() for name in ("mean", "low", "high"))
     bars = {"array": high - middle, "arrayminus": middle - low, "color": ink(result, taxon, 0.6), "width": 0}
     title = f"{taxon}, with {100 * spread.level:g} % intervals"
-    names, fitted = [plain(name) for name in shown], 100 * result.shares.loc[shown, taxon].to_numpy()
+    names, fitted = [plain(name) for name in shown], 100 * own.loc[shown, taxon].to_numpy()
     traces = [
         dots(ranks + 1, fitted, NEUTRAL, "The fit", 5, text=names, marker={"symbol": "x"}),
         dots(ranks + 1, middle, ink(result, taxon), title, 5, text=names, error_y=bars),

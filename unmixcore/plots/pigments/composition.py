@@ -25,25 +25,27 @@ def has_depths(result: PigmentResult) -> bool:
     return _varies(result.samples.place("depth"))
 
 
-def stack(result: PigmentResult, shares: bool = True, along: str = "sample") -> go.Figure:
-    """Stacked bars of one width: one for each sample, or the mean for each latitude, longitude or group."""
+def bars(result: PigmentResult, shares: bool, along: str) -> tuple[pd.DataFrame, str]:
+    """A row for each sample, or the mean for each latitude, longitude or group; and the axis's title."""
     values = amounts(result, shares)
-    axis: dict[str, object] = {"showgrid": False, "type": "category", "nticks": 24}
-    place = result.samples.place(along)
-    if place is not None:
+    if (place := result.samples.place(along)) is not None:
         values = values.groupby(_bins(place, _MOST_PLACES)).mean()
-        labels = _told_apart(values.index.to_numpy())
-        axis["title"] = f"{PLACE_TITLES[along]}, mean of the samples there"
-    elif along == "sample" and len(values) > _MOST_BARS:
-        run = -(-len(values) // _MOST_BARS)
-        labels = list(values.index[::run])
-        values = values.groupby(np.arange(len(values)) // run).mean()
-        axis["title"] = f"Each bar is the mean of {run} samples, from the one named"
-    else:
-        if along == "group":
-            values = values.groupby(result.inputs.groups).mean().loc[list(result.inputs.rows)]
-        labels, axis["title"] = list(values.index), "Sample" if along == "sample" else "Mean of each group"
-    x = np.array([plain(name) for name in labels], dtype=object)
+        return values.set_axis(
+            _told_apart(values.index.to_numpy())
+        ), f"{PLACE_TITLES[along]}, mean of the samples there"
+    if along == "group":
+        return values.groupby(result.inputs.groups).mean().loc[list(result.inputs.rows)], "Mean of each group"
+    if (run := -(-len(values) // _MOST_BARS)) == 1:
+        return values, "Sample"
+    means = values.groupby(np.arange(len(values)) // run).mean().set_axis(values.index[::run])
+    return means, f"Each bar is the mean of {run} samples, from the one named"
+
+
+def stack(result: PigmentResult, shares: bool = True, along: str = "sample") -> go.Figure:
+    """The `bars`, stacked and of one width."""
+    values, title = bars(result, shares, along)
+    axis = {"showgrid": False, "type": "category", "nticks": 24, "title": title}
+    x = np.array([plain(name) for name in values.index], dtype=object)
     traces = [
         {
             "type": "bar",

@@ -24,7 +24,7 @@ from unmixcore.plots.style import (
 )
 from unmixcore.plots.tree import tree_figure
 
-_TITLES = PLACE_TITLES | {"distance": "Distance along the track (km)", "time": "Date"}
+TITLES = PLACE_TITLES | {"distance": "Distance along the track (km)", "time": "Date"}
 _HEIGHT = 430
 _MOST_DOTS = 900
 _BARE_AXIS = {"showticklabels": False, "showline": False, "ticks": ""}
@@ -55,7 +55,7 @@ def section(
     """Depth against distance, latitude, longitude or time: one taxon, or a panel each on one scale."""
     along = along or section_axes(result)[0]
     place, depth = track.axes(result.samples)[along], result.metadata[result.samples.places["depth"]]
-    values = _determined(result, shares)[shown_taxa(result) if taxon is None else [taxon]]
+    values = determined(result, shares)[shown_taxa(result) if taxon is None else [taxon]]
     across = (
         1 if values.shape[1] == 1 else 2 if values.shape[1] <= 4 else 3 if values.shape[1] in (5, 6, 9) else 4
     )
@@ -98,7 +98,7 @@ def section(
         layout[f"yaxis{n}"] |= {"title": PLACE_TITLES["depth"]} if column == 0 else _BARE_AXIS
         heading = plain(legend_name(name, result))
         layout["annotations"].append(label(heading, wide[0], high[1], xanchor="left", yanchor="bottom"))
-    layout["annotations"].append(label(_TITLES[along], 0.5, 0, yanchor="top", yshift=-32))
+    layout["annotations"].append(label(TITLES[along], 0.5, 0, yanchor="top", yshift=-32))
     margin = {"l": 10, "r": 16, "t": 26, "b": 58}
     return figure(traces, max(_HEIGHT, 130 * down), margin=margin, showlegend=False, **layout)
 
@@ -108,7 +108,7 @@ def stations(result: PigmentResult, taxon: str | None = None, shares: bool = Tru
     places = track.positions(result.samples)
     assert places is not None
     keys = [places["latitude"], places["longitude"]]
-    means = _determined(result, shares).loc[places.index].groupby(keys).mean().dropna(how="all")
+    means = determined(result, shares).loc[places.index].groupby(keys).mean().dropna(how="all")
     north, east = (means.index.get_level_values(level).to_numpy() for level in (0, 1))
     first = pd.Series(places.index, places.index).groupby(keys).first()[means.index]
     names = np.array([plain(name) for name in first], dtype=object)
@@ -147,7 +147,7 @@ def cluster_tree(result: PigmentResult) -> go.Figure:
     return tree_figure(clusters.tree, clusters.labels, clusters.names, list(clusters.samples), height=_HEIGHT)
 
 
-def _determined(result: PigmentResult, shares: bool) -> pd.DataFrame:
+def determined(result: PigmentResult, shares: bool) -> pd.DataFrame:
     """Without the values that missing cells leave open."""
     values = amounts(result, shares).drop(columns=NOT_DETERMINED, errors="ignore")
     return values.mask(result.undetermined.reindex(columns=values.columns, fill_value=False))

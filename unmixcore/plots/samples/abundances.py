@@ -1,13 +1,12 @@
 """Abundances and modes of the end members, sample by sample."""
 
 from collections.abc import Callable
-from functools import partial
 
 import numpy as np
 import plotly.graph_objects as go
 
-from unmixcore.aliases import Floats
-from unmixcore.errors import InputError
+from unmixcore.base.aliases import Floats
+from unmixcore.base.errors import InputError
 from unmixcore.plots.axes import DEFAULT_VIEW, Profile, View, profiles
 from unmixcore.plots.samples.groups import abundance_boxes, abundance_map, group_means
 from unmixcore.plots.samples.panels import (
@@ -19,11 +18,11 @@ from unmixcore.plots.samples.panels import (
     shading,
     side_by_side,
 )
-from unmixcore.plots.style import MOST_POINTS, Trace, colour, dots, line
-from unmixcore.result import Result
+from unmixcore.plots.style import MOST_POINTS, Trace, dots, line, member_colour
+from unmixcore.plots.values import abundance_lines, in_unit, known_modes
+from unmixcore.results.result import Result
 from unmixcore.samples.groups import coordinate_columns, label_columns, main_group
 from unmixcore.samples.series import runs_down_cores
-from unmixcore.sediment.size_curves import to_phi
 
 _MOST_STACKED_BARS = 500
 # A mode's axis spans at least this much either way in ln(size), so that a steady one looks steady.
@@ -41,19 +40,16 @@ def _hover(down: Profile, value: str) -> str:
 
 def abundance_panels(result: Result, view: View = DEFAULT_VIEW, height: int = 420) -> go.Figure:
     """A panel for each end member, or for each chosen core, with the result's bands if it has any."""
-    downs, bands = profiles(result.data, view), result.bands
-    shares = result.abundances.to_numpy()
+    downs, lines = profiles(result.data, view), abundance_lines(result)
 
     def draw(down: Profile, j: int) -> list[Trace]:
-        limits = None
-        if bands is not None:
-            limits = 100 * bands.abundances_low[down.rows, j], 100 * bands.abundances_high[down.rows, j]
-        more = {"hovertemplate": _hover(down, "%{x:.1f} %"), "legendgroup": str(j)}
-        ink, name = partial(colour, j), result.names[j]
-        return series(down, 100 * shares[down.rows, j], ink, name, limits, len(downs) == 1, **more)
+        hover = _hover(down, "%{x:.1f} %")
+        return series(down, lines[j], len(downs) == 1, hovertemplate=hover, legendgroup=str(j))
 
     axes = [percent_axis(result.count if len(downs) == 1 else len(downs))] * result.count
-    return side_by_side(by_end_member(downs, result.names, draw, axes), height, "Abundance (%)")
+    return side_by_side(
+        by_end_member(downs, result.names, draw, axes, result.colours), height, "Abundance (%)"
+    )
 
 
 def abundance_stack(
@@ -69,27 +65,27 @@ def abundance_stack(
         totals, traces = shares.cumsum(1), []
         for j, name in enumerate(result.names):
             more: Trace = {"hovertemplate": _hover(down, "%{customdata:.1f} %"), "legendgroup": str(j)}
-            ink, start = colour(j, 0.85), totals[:, j] - shares[:, j]
+            ink, start = member_colour(result, j, 0.85), totals[:, j] - shares[:, j]
             if down.listed:
                 more |= {"text": down.names, "customdata": shares[:, j], "base": start}
                 traces.append(as_bars(dots(shares[:, j], down.positions, ink, name, **more), ink))
                 continue
             more |= {"text": down.broken_names, "customdata": down.broken(shares[:, j]), "width": 0.5}
             if len(down.breaks) or len(down.rows) == 1:
-                traces += _layer_with_gaps(down, start, totals[:, j], j, name)
+                traces += _layer_with_gaps(down, start, totals[:, j], j, name, ink)
             else:
                 more |= {"fill": "tonextx" if j else "tozerox", "fillcolor": ink}
             x, y = down.broken(totals[:, j]), down.broken(down.positions)
-            traces.append(line(x, y, colour(j), name, **more) | {"showlegend": "fill" in more})
+            traces.append(line(x, y, member_colour(result, j), name, **more) | {"showlegend": "fill" in more})
         return traces
 
     axis = percent_axis(len(downs)) if len(downs) > 1 else {"range": [0, 100]}
     return side_by_side(core_panels(downs, draw, axis), height, title, barmode="overlay")
 
 
-def _layer_with_gaps(down: Profile, start: Floats, end: Floats, j: int, name: str) -> list[Trace]:
+def _layer_with_gaps(down: Profile, start: Floats, end: Floats, j: int, name: str, ink: str) -> list[Trace]:
     """One end member's part of a stack. A sample between two gaps has no area, so it gets a stroke."""
-    ink, group = colour(j, 0.85), {"legendgroup": str(j)}
+    group = {"legendgroup": str(j)}
     layer = shading(down, start, end, ink, name=name, **group)
     alone = [part[0] for part in np.split(np.arange(len(down.rows)), down.breaks) if len(part) == 1]
     x = np.column_stack([start[alone], end[alone], np.full(len(alone), np.nan)]).ravel()
@@ -97,20 +93,12 @@ def _layer_with_gaps(down: Profile, start: Floats, end: Floats, j: int, name: st
     return [layer, strokes] if alone else [layer]
 
 
-def told_modes(result: Result) -> Floats | None:
-    """Samples x end members, NaN where an end member is too scarce to tell its mode. None without any."""
-    if (modes := result.details.get("modes_um")) is None or "modes_told" not in result.details:
-        return None
-    told = np.where(np.asarray(result.details["modes_told"], dtype=bool), np.asarray(modes, float), np.nan)
-    return told if np.isfinite(told).any() else None
-
-
 def modes_down(result: Result, view: View = DEFAULT_VIEW, height: int = 420) -> go.Figure:
     """Each end member's mode in the samples that hold enough of it to tell.
 
     Several cores share their panels among the end members, so there a mode is given against its median.
     """
-    if (modes := told_modes(result)) is None:
+    if not np.isfinite(modes := known_modes(result).to_numpy()).any():
         raise InputError("This fit has no mode for each sample. Choose a method whose end members may drift.")
     downs, logs = profiles(result.data, view), np.ma.masked_invalid(np.log(modes))
     middles = np.ma.median(logs, axis=0).filled(0)
@@ -121,23 +109,31 @@ def modes_down(result: Result, view: View = DEFAULT_VIEW, height: int = 420) -> 
         step = float(f"{-0.7 * low:.1g}")
         axes: list[Trace] = [{"range": [low, high], "tickvals": [-step, 0, step]}]
     else:
-        phi = view.unit == "phi"
-        values, title = (to_phi(modes), "Mode (φ)") if phi else (modes, "Mode (µm)")
+        values, title = in_unit(modes, view.unit), "Mode (φ)" if view.unit == "phi" else "Mode (µm)"
         ends = np.exp(middles[:, None] + spans[:, None] * [-1, 1])
         ticks = np.exp(middles[:, None] + spans[:, None] * ([-0.55, 0.55] if result.count <= 6 else [0]))
         axes = [
-            {"range": list(to_phi(pair) if phi else pair), "tickangle": 0, "showticklabels": bool(any_told)}
-            | {"tickvals": [float(f"{tick:.2g}") for tick in (to_phi(marks) if phi else marks)]}
-            for pair, marks, any_told in zip(ends, ticks, np.ravel(np.isfinite(modes).any(0)), strict=True)
+            {"range": list(in_unit(pair, view.unit)), "tickangle": 0, "showticklabels": bool(known)}
+            | {"tickvals": [float(f"{tick:.2g}") for tick in in_unit(marks, view.unit)]}
+            for pair, marks, known in zip(ends, ticks, np.ravel(np.isfinite(modes).any(0)), strict=True)
         ]
 
     def draw(down: Profile, j: int) -> list[Trace]:
         more: Trace = {"text": down.names, "customdata": modes[down.rows, j], "legendgroup": str(j)}
         more["hovertemplate"] = _hover(down, "%{customdata:.3~r} µm")
         size = dot_size(len(down.rows)) - 1
-        return [dots(values[down.rows, j], down.positions, colour(j, 0.85), result.names[j], size, **more)]
+        return [
+            dots(
+                values[down.rows, j],
+                down.positions,
+                member_colour(result, j, 0.85),
+                result.names[j],
+                size,
+                **more,
+            )
+        ]
 
-    return side_by_side(by_end_member(downs, result.names, draw, axes), height, title)
+    return side_by_side(by_end_member(downs, result.names, draw, axes, result.colours), height, title)
 
 
 def layouts(result: Result) -> dict[str, Callable[..., go.Figure]]:
@@ -150,6 +146,6 @@ def layouts(result: Result) -> dict[str, Callable[..., go.Figure]]:
         found["Groups"] = abundance_boxes
     if coordinate_columns(data):
         found["Map"] = abundance_map
-    if told_modes(result) is not None:
+    if known_modes(result).notna().any(axis=None):
         found["Modes"] = modes_down
     return found

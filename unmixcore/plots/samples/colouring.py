@@ -3,19 +3,18 @@
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from unmixcore.aliases import Floats, Ints
-from unmixcore.dataset import NO_CORE, Dataset
+from unmixcore.base.aliases import Floats, Ints
+from unmixcore.data.dataset import Dataset
 from unmixcore.plots.axes import View, short
-from unmixcore.plots.style import NEUTRAL, SEQUENTIAL, Trace, colour, dots, plain
-from unmixcore.result import Result
-from unmixcore.samples.groups import columns_of, groups_in, is_measurement, label_columns, main_group
+from unmixcore.plots.style import NEUTRAL, SEQUENTIAL, Trace, colour, colour_bar, dots, member_colour
+from unmixcore.plots.values import MOST_COLOURED_GROUPS, colour_groups, holds_names
+from unmixcore.results.result import Result
+from unmixcore.samples.groups import columns_of, label_columns, main_group
 
 LEADING = "Leading end member"
 NOTHING = "Nothing"
 _SYMBOLS = ("circle", "square", "triangle-up", "cross", "triangle-down", "x")
-_MOST_COLOURS = 8
 
 
 def colour_choices(data: Dataset, view: View, with_fit: bool) -> list[str]:
@@ -23,7 +22,9 @@ def colour_choices(data: Dataset, view: View, with_fit: bool) -> list[str]:
     table = columns_of(data)
     scales = [data.age_label, data.depth_label] if view.down == "age" else [data.depth_label, data.age_label]
     labels = label_columns(data)
-    cores = [name for name in labels if name == data.core_column and table[name].nunique() <= _MOST_COLOURS]
+    cores = [
+        name for name in labels if name == data.core_column and table[name].nunique() <= MOST_COLOURED_GROUPS
+    ]
     varying = [name for name, column in table.items() if column.nunique() > 1]
     first = [name for name in (*cores, *scales, main_group(data)) if name is not None and name in varying]
     return list(dict.fromkeys([*first[:1], NOTHING, *([LEADING] * with_fit), *first, *labels, *varying]))
@@ -53,32 +54,28 @@ def coloured_points(
         return [some(slice(None), "rgba(125,133,144,0.7)", None)]
     if by == LEADING and result is not None:
         leading = result.abundances.to_numpy()[rows].argmax(1)
-        return [some(leading == j, colour(j, 0.75), None) for j in range(result.count)]
-    column = columns_of(data)[by]
-    few_codes = by in label_columns(data) and column.nunique() <= _MOST_COLOURS
-    if is_measurement(data, column) and not few_codes:
-        values = column.to_numpy(dtype=float)[rows]
+        return [some(leading == j, member_colour(result, j, 0.75), None) for j in range(result.count)]
+    if not holds_names(data, by):
+        values = columns_of(data)[by].to_numpy(dtype=float)[rows]
         known = np.isfinite(values)
         # Depth and age are coloured by their negative, so that the bar runs downwards as the core does.
         sign = -1 if by in (data.depth_label, data.age_label) else 1
         traces = [] if known.all() else [some(~known, "rgba(125,133,144,0.3)", "No value")]
         if known.any():
             ticks = round_values(values[known])
-            bar = {"title": {"text": plain(by), "side": "right"}, "thickness": 12, "len": 0.7}
+            bar = colour_bar(by, 12) | {"len": 0.7}
             bar |= {"tickvals": sign * ticks, "ticktext": [f"{tick:g}" for tick in ticks], "outlinewidth": 0}
             traces.append(
                 some(known, sign * values[known], None, colorscale=SEQUENTIAL, colorbar=bar | bar_place)
             )
         return traces
-    groups = pd.Series(groups_in(data, by)).iloc[rows].replace("", NO_CORE)
-    largest = groups.value_counts().index[:_MOST_COLOURS]
-    names = [name for name in groups.unique() if name in largest]
-    rest = ~groups.isin(names).to_numpy()
+    groups = colour_groups(data, by, rows)
+    rest = ~np.isin(rows, np.concatenate([[], *groups.values()]))
     traces = [some(rest, "rgba(125,133,144,0.4)", "Others")] if rest.any() else []
-    taken = 0 if result is None else result.count  # the end members keep their colours to themselves
-    for i, name in enumerate(names):
+    taken = 0 if result is None else max([result.count - 1, *result.colours]) + 1  # by the end members
+    for i, (name, own) in enumerate(groups.items()):
         symbol = _SYMBOLS[i % len(_SYMBOLS)]
-        traces.append(some((groups == name).to_numpy(), colour(taken + i, 0.8), short(name), symbol=symbol))
+        traces.append(some(np.isin(rows, own), colour(taken + i, 0.8), short(name), symbol=symbol))
     return traces
 
 

@@ -3,14 +3,15 @@
 import textwrap
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
 
-from unmixcore.aliases import Floats
-from unmixcore.dataset import Dataset
+from unmixcore.base.aliases import Floats
+from unmixcore.data.dataset import Dataset
 from unmixcore.plots.axes import Profile, View, class_axis, class_limits, profiles
 from unmixcore.plots.style import (
     NEUTRAL,
@@ -23,10 +24,11 @@ from unmixcore.plots.style import (
     label,
     line,
     plain,
+    tint,
 )
+from unmixcore.plots.values import Line
 from unmixcore.samples.series import FEW_SAMPLES
 
-Limits = tuple[Floats, Floats]
 # Shares of the width. Tick labels stand between two cores.
 _WITHIN_A_CORE, _BETWEEN_CORES = 0.02, 0.12
 _MOST_BARS = 150
@@ -130,23 +132,20 @@ def dot_size(count: int) -> float:
     return 8 if count <= 60 else 5.5 if count <= 500 else 3.5
 
 
-def series(
-    down: Profile,
-    values: Floats,
-    ink: Callable[[float], str],
-    name: str | None = None,
-    limits: Limits | None = None,
-    filled: bool = False,
-    **more: Any,
-) -> list[Trace]:
-    """A value for each sample of `down`: a line that stops at gaps, or points where nothing joins them.
+def series(down: Profile, drawn: Line, filled: bool = False, **more: Any) -> list[Trace]:
+    """`drawn` at the samples of `down`: a line that stops at gaps, or points where nothing joins them.
 
-    `ink` gives the colour at an opacity. `limits` become a band or whiskers. With `filled`, the area
-    from zero is shaded, or drawn as bars.
+    Its limits become a band or whiskers. With `filled`, the area from zero is shaded, or drawn as bars.
     """
+    values, limits = drawn.values[down.rows], drawn.limits(down.rows)
+    ink, name = partial(tint, drawn.colour), drawn.name or None
     group = {"legendgroup": more["legendgroup"]} if "legendgroup" in more else {}
     if not down.joined:
-        return _points(down, values, ink, name, limits, filled, group, more)
+        look = {key: value for key, value in more.items() if key not in ("width", "dash", "mode")}
+        trace = dots(values, down.positions, ink(1), name, dot_size(len(values)), text=down.names, **look)
+        if filled and down.listed and limits is None and len(values) <= _MOST_BARS:
+            return [as_bars(trace, ink(0.8))]
+        return [trace] if limits is None else [whiskers(down.positions, *limits, ink(0.55), **group), trace]
     x, y = down.broken(values), down.broken(down.positions)
     traces = [] if limits is None else [shading(down, *limits, ink(0.35), **group)]
     if filled and limits is None and len(down.breaks):  # Plotly's own fill would bridge the gaps
@@ -166,23 +165,6 @@ def series(
     return traces
 
 
-def _points(
-    down: Profile,
-    values: Floats,
-    ink: Callable[[float], str],
-    name: str | None,
-    limits: Limits | None,
-    filled: bool,
-    group: Trace,
-    more: Trace,
-) -> list[Trace]:
-    style = {key: value for key, value in more.items() if key not in ("width", "dash", "mode")}
-    trace = dots(values, down.positions, ink(1), name, dot_size(len(values)), text=down.names, **style)
-    if filled and down.listed and limits is None and len(values) <= _MOST_BARS:
-        return [as_bars(trace, ink(0.8))]
-    return [trace] if limits is None else [whiskers(down.positions, *limits, ink(0.55), **group), trace]
-
-
 def as_bars(points: Trace, ink: str) -> Trace:
     bars = {"type": "bar", "orientation": "h", "textposition": "none", "width": 0.85}
     kept = {key: value for key, value in points.items() if key != "mode"}
@@ -190,14 +172,18 @@ def as_bars(points: Trace, ink: str) -> Trace:
 
 
 def by_end_member(
-    downs: list[Profile], names: list[str], draw: Callable[[Profile, int], list[Trace]], axes: list[Trace]
+    downs: list[Profile],
+    names: list[str],
+    draw: Callable[[Profile, int], list[Trace]],
+    axes: list[Trace],
+    colours: Sequence[int] = (),
 ) -> list[Panel]:
     """For one core, a panel for each end member. For several, a panel for each core, on the first axis."""
     if len(downs) > 1:
         return core_panels(downs, lambda down: [t for j in range(len(names)) for t in draw(down, j)], axes[0])
     return [
-        Panel(downs[0], [t | {"showlegend": False} for t in draw(downs[0], j)], axes[j], name, colour(j))
-        for j, name in enumerate(names)
+        Panel(downs[0], [t | {"showlegend": False} for t in draw(downs[0], j)], axes[j], name, colour(place))
+        for j, (name, place) in enumerate(zip(names, colours or range(len(names)), strict=True))
     ]
 
 
@@ -214,14 +200,18 @@ def sparse_ticks(size_axis: Trace) -> Trace:
 def cell_maps(
     data: Dataset,
     view: View,
-    cells: Callable[[Profile], Floats],
+    cells: Floats,
     scale: Callable[[Floats], Trace],
     hover: str,
+    columns: Sequence[str] = (),
 ) -> go.Figure:
-    """Samples x classes in colour, a panel for each core. `scale` makes the colour axis from all cells."""
+    """Samples x classes in colour, a panel for each core. `scale` makes the colour axis from all cells.
+
+    `columns` name the end members, where the cells are theirs and not the classes'.
+    """
     downs = profiles(data, view, most=min(600, _MOST_CELLS // data.values.shape[1]))
-    drawn = [cells(down) for down in downs]
-    axis = class_axis(data, view)
+    drawn = [cells[down.rows] for down in downs]
+    axis = {"title": "End member", "type": "category"} if columns else class_axis(data, view)
     title = axis.pop("title") if data.sizes_um is not None and len(downs) > 1 else ""
     axis |= sparse_ticks(axis) if title else {}
     panels = []
@@ -230,7 +220,7 @@ def cell_maps(
         y, z = rows.with_blank_gaps(values)
         trace: Trace = {
             "type": "heatmap",
-            "x": class_limits(data, view),
+            "x": list(map(plain, columns)) or class_limits(data, view),
             "y": y,
             "z": z.astype(np.float32),
             "coloraxis": "coloraxis",

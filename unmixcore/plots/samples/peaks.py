@@ -1,6 +1,5 @@
 """Each sample's own peaks: in one sample, in all of them, and over the end members."""
 
-import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
@@ -10,14 +9,9 @@ from unmixcore.plots.end_members import curve, over_classes
 from unmixcore.plots.samples.abundances import abundance_stack
 from unmixcore.plots.samples.panels import core_panels, dot_size, side_by_side
 from unmixcore.plots.style import DASHES, FAINT, NEUTRAL, Trace, colour, dots, evenly, line, plain
-from unmixcore.result import Result
+from unmixcore.plots.values import in_unit, known_modes
+from unmixcore.results.result import Result
 from unmixcore.sediment.density import height_factors
-from unmixcore.sediment.size_curves import to_phi
-
-
-def _told_modes(peaks: Decomposition, view: View) -> np.ndarray:
-    modes = peaks.modes_um.where(peaks.modes_told).to_numpy()
-    return to_phi(modes) if view.unit == "phi" else modes
 
 
 def in_one_sample(peaks: Decomposition, row: int, view: View = DEFAULT_VIEW, height: int = 420) -> go.Figure:
@@ -45,7 +39,7 @@ def shares_down(peaks: Decomposition, view: View = DEFAULT_VIEW, height: int = 4
 
 def modes_down(peaks: Decomposition, view: View = DEFAULT_VIEW, height: int = 420) -> go.Figure:
     """Each peak's mode, in the samples that hold enough of it to tell."""
-    modes = _told_modes(peaks, view)
+    modes = in_unit(known_modes(peaks).to_numpy(), view.unit)
 
     def draw(down: Profile) -> list[Trace]:
         more: Trace = {"text": down.names, "hovertemplate": "%{text}<br>%{x:.3~r}"}
@@ -69,7 +63,10 @@ def over_end_members(
         style = {"width": 1.5, "dash": DASHES[j % len(DASHES)], "fill": "tozeroy", "fillcolor": FAINT}
         traces.append(curve(data, view, shares.to_numpy(), NEUTRAL, name, **style))
     rows = evenly(len(peaks.shares), 1000)
-    modes, shares = _told_modes(peaks, view)[rows], 100 * peaks.shares.to_numpy()[rows]
+    modes, shares = (
+        in_unit(known_modes(peaks).to_numpy(), view.unit)[rows],
+        100 * peaks.shares.to_numpy()[rows],
+    )
     more: Trace = {"text": [plain(name) for name in data.values.index[rows]], "yaxis": "y2"}
     more["hovertemplate"] = "%{text}<br>%{y:.0f} % at %{x:.3~r}"
     marks = [

@@ -1,24 +1,25 @@
 """A proxy down the cores beside other columns, by group, on a map, and against another column."""
 
 from collections.abc import Sequence
-from functools import partial
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from unmixcore.aliases import Floats
 from unmixcore.analysis.proxies import Proxy
-from unmixcore.dataset import Dataset
-from unmixcore.errors import InputError
+from unmixcore.base.aliases import Floats
+from unmixcore.base.errors import InputError
+from unmixcore.data.dataset import Dataset
+from unmixcore.data.subsets import even_positions
 from unmixcore.plots.axes import DEFAULT_VIEW, Profile, View, chosen_group, profiles, short
 from unmixcore.plots.samples.colouring import coloured_points, round_values
 from unmixcore.plots.samples.groups import Groups, maps
 from unmixcore.plots.samples.panels import Panel, series, side_by_side, whiskers
 from unmixcore.plots.style import NEUTRAL, Trace, axis_suffix, colour, dots, figure, label, plain
-from unmixcore.result import Result
+from unmixcore.plots.values import Line, proxy_line
+from unmixcore.results.result import Result
 from unmixcore.samples.groups import column_of, groups_in, is_measurement
-from unmixcore.subsets import even_positions
 
 # Places in the palette that are not among the first end members' colours.
 _PROXY_INK, _OTHER_INKS = 7, (5, 8, 6)
@@ -33,9 +34,9 @@ def _measurement(proxy: Proxy, name: str) -> Floats:
     return column.to_numpy(dtype=float)
 
 
-def _range(parts: Sequence[Floats], downs: list[Profile], panels: int) -> Trace:
+def _range(drawn: Line, downs: list[Profile], panels: int) -> Trace:
     """One range for all cores, so that they can be compared."""
-    values = np.concatenate([part[down.rows] for part in parts for down in downs])
+    values = np.concatenate([drawn.reach(down.rows) for down in downs])
     if not np.isfinite(values).any():
         return {}
     low, high = np.nanmin(values), np.nanmax(values)
@@ -73,35 +74,31 @@ def proxy_down(
     proxy: Proxy, beside: Sequence[str] = (), view: View = DEFAULT_VIEW, height: int = 460
 ) -> go.Figure:
     """For each chosen core, a panel of the proxy with its interval, and one for each column in `beside`."""
-    downs, values = profiles(proxy.data, view), proxy.values.to_numpy()
-    ends = [] if proxy.low is None or proxy.high is None else [proxy.low.to_numpy(), proxy.high.to_numpy()]
+    downs, drawn = profiles(proxy.data, view), proxy_line(proxy.data, proxy, colour(_PROXY_INK))
     count = len(downs) * (1 + len(beside))
     hover: Trace = {"hovertemplate": "%{text}<br>%{x:.3~r}<extra></extra>"}
     panels: list[Panel] = []
     notes = []
     for down in downs:
-        limits = (ends[0][down.rows], ends[1][down.rows]) if ends else None
-        traces = series(down, values[down.rows], partial(colour, _PROXY_INK), None, limits, **hover)
-        if (bound := proxy.floored.to_numpy()[down.rows]).any():
-            traces.append(_rings(values[down.rows][bound], down.positions[bound], 7))
+        traces = series(down, replace(drawn, name=""), **hover)
+        if (bound := drawn.bounds(down.rows)).any():
+            traces.append(_rings(drawn.values[down.rows][bound], down.positions[bound], 7))
         if down.core is not None:
             over: Trace = {"xanchor": "left", "yanchor": "bottom", "yshift": 28, "font": {"size": 15}}
             notes.append(
                 label(f"<b>{plain(down.core)}</b>", 0, 1, f"x{axis_suffix(len(panels))} domain", **over)
             )
-        panels.append(
-            Panel(down, traces, _range([values, *ends], downs, count), proxy.name, colour(_PROXY_INK))
-        )
+        panels.append(Panel(down, traces, _range(drawn, downs, count), drawn.name, drawn.colour))
         for i, name in enumerate(beside):
-            ink = partial(colour, _OTHER_INKS[i % len(_OTHER_INKS)])
+            ink = colour(_OTHER_INKS[i % len(_OTHER_INKS)])
             if not is_measurement(proxy.data, column_of(proxy.data, name)):
-                panels.append(_name_panel(proxy.data, name, down, ink(1)))
+                panels.append(_name_panel(proxy.data, name, down, ink))
                 continue
-            column = _measurement(proxy, name)
-            measured = down.where(np.isfinite(column[down.rows]))
+            column = Line("", _measurement(proxy, name), ink)
+            measured = down.where(np.isfinite(column.values[down.rows]))
             marked: Trace = {} if len(measured.rows) == len(down.rows) else {"mode": "lines+markers"}
-            traces = series(measured, column[measured.rows], ink, **hover, **marked)
-            panels.append(Panel(down, traces, _range([column], downs, count), name, ink(1)))
+            traces = series(measured, column, **hover, **marked)
+            panels.append(Panel(down, traces, _range(column, downs, count), name, ink))
     return side_by_side(panels, height, wide=True, above=notes)
 
 
@@ -110,32 +107,34 @@ def proxy_boxes(
 ) -> go.Figure:
     """The proxy and the columns in `beside`, with a box for each group of samples."""
     groups = Groups.of(proxy.data, chosen_group(proxy.data, view))
-    columns = [(proxy.name, proxy.values.to_numpy(), _PROXY_INK)]
-    columns += [(name, _measurement(proxy, name), _OTHER_INKS[i % 3]) for i, name in enumerate(beside)]
-    panels = [Panel(groups.down, groups.boxes(values, j), {}, name, colour(j)) for name, values, j in columns]
+    lines = [proxy_line(proxy.data, proxy, colour(_PROXY_INK))]
+    lines += [
+        Line(name, _measurement(proxy, name), colour(_OTHER_INKS[i % 3])) for i, name in enumerate(beside)
+    ]
+    panels = [groups.boxes(line, {}) for line in lines]
     return side_by_side(panels, groups.height(height), wide=True)
 
 
 def proxy_map(proxy: Proxy, height: int = 460) -> go.Figure:
-    return maps(proxy.data, proxy.values.to_frame(), proxy.name, height, {})
+    return maps(proxy.data, [proxy_line(proxy.data, proxy, NEUTRAL)], proxy.name, height, {})
 
 
 def proxy_against(
     proxy: Proxy, column: str, view: View = DEFAULT_VIEW, height: int = 460, fit: Result | None = None
 ) -> go.Figure:
     """The proxy against another column, where both are known. `fit` allows colours by end member."""
-    x, y = _measurement(proxy, column), proxy.values.to_numpy()
+    drawn = proxy_line(proxy.data, proxy, NEUTRAL)
+    x, y = _measurement(proxy, column), drawn.values
     both = np.flatnonzero(np.isfinite(x + y))
     rows = both[even_positions(len(both), _MOST_POINTS)]
     traces = []
-    if proxy.low is not None and proxy.high is not None and len(rows) <= _MOST_WHISKERS:
-        limits = proxy.low.to_numpy()[rows], proxy.high.to_numpy()[rows]
+    if (limits := drawn.limits(rows)) and len(rows) <= _MOST_WHISKERS:
         traces.append(whiskers(x[rows], *limits, "rgba(125,133,144,0.4)", upright=True))
     names = proxy.data.values.index[rows]
     text = [
         f"{plain(name)}<br>{y[row]:.3g} against {x[row]:.4g}" for name, row in zip(names, rows, strict=True)
     ]
     traces += coloured_points(proxy.data, view, fit, rows, np.array([x[rows], y[rows]]), text)
-    if len(bound := rows[proxy.floored.to_numpy()[rows]]):
+    if len(bound := rows[drawn.bounds(rows)]):
         traces.append(_rings(x[bound], y[bound], 13))
     return figure(traces, height, xaxis={"title": plain(column)}, yaxis={"title": plain(proxy.name)})

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from unmixcore.aliases import Ints
+from unmixcore.base.aliases import Ints
 from unmixcore.io.cells.grid import Grid
 from unmixcore.io.layout import evidence
 from unmixcore.io.layout.labels import Label

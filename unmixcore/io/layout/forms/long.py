@@ -1,21 +1,20 @@
 """Long form: a row for each sample and class."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable
 from dataclasses import replace
-from itertools import product
+from itertools import chain, product
 
 import numpy as np
-import pandas as pd
 
-from unmixcore.aliases import Ints
-from unmixcore.errors import InputError
+from unmixcore.base.aliases import Ints
+from unmixcore.base.errors import InputError
 from unmixcore.io import limits, vocabulary
 from unmixcore.io.cells.grid import Grid
-from unmixcore.io.cells.places import column_letters
-from unmixcore.io.layout.forms.long_roles import Column, heading, roles_of
+from unmixcore.io.layout.forms.long_roles import labels_of, roles_of
+from unmixcore.io.layout.forms.long_samples import Column, first_rows, sample_numbers
+from unmixcore.io.layout.headings import heading_row, headings_in
 from unmixcore.io.layout.labels import PAN, Label, parse_label
-from unmixcore.io.layout.raw_table import Table, columns_named, metadata_of, rows_named
+from unmixcore.io.layout.raw_table import Table, columns_named, metadata_of, rows_named, texts
 from unmixcore.io.options import ReadOptions
 from unmixcore.io.pointing.marks import NO_HEADER, amounts_span
 from unmixcore.io.pointing.spans import line_in, lines_of
@@ -27,45 +26,38 @@ def long_tables(grid: Grid, options: ReadOptions) -> list[Table]:
     """A table for each set of classes, or none if the sheet is not in long form."""
     forced, span = options.orientation == "long", amounts_span(options)
     counts, used = grid.filled.sum(axis=1), np.flatnonzero(grid.used_columns)
-    full = np.flatnonzero(counts >= max(3, 0.7 * np.median(counts)))
-    holding = (
-        full[np.isfinite(grid.numbers[full]).any(axis=1)] if forced or len(used) <= _WIDEST else full[:0]
-    )
-    if not len(holding):
+    if not forced and len(used) > _WIDEST:
         return []
-    above = full[full < (span.rows[0] if span.rows else holding[0])]
-    if not len(above) and not forced:
+    header = heading_row(grid, span.rows[0] if span.rows else None)
+    if header == NO_HEADER and not forced:
         return []
-    header = int(above[-1]) if len(above) else NO_HEADER
-    lines = lines_of(span.rows or (header + 1, None), grid.shape[0])
+    titles, first = headings_in(grid, header)
+    lines = lines_of(span.rows or (first, None), grid.shape[0])
     lines = lines[counts[lines] >= 2]
     if header != NO_HEADER:
         lines = lines[(grid.cells[lines] != grid.cells[header]).any(axis=1)]
     if len(lines) < 6:
         return []
     grid = _filled_down(grid.unmerged, lines)
-    columns = [Column.of(grid, header, lines[:_ROWS_JUDGED], at) for at in used[:_MOST_COLUMNS].tolist()]
+    some = lines[:_ROWS_JUDGED]
+    columns = [Column.of(at, titles[at], texts(grid, some, at)) for at in used[:_MOST_COLUMNS].tolist()]
+    if len(columns) < 3:
+        return []
     marked = _marked(columns, options) if forced else (None, None, None)
-    roles = roles_of(grid, columns, lines[:_ROWS_JUDGED], forced, marked)
-    return [] if roles is None else _pivot(grid, header, lines, *roles)
+    roles = roles_of(grid, columns, some, forced, marked)
+    return [] if roles is None else _pivot(grid, header, titles, lines, *roles)
 
 
 def _marked(columns: list[Column], options: ReadOptions) -> tuple[int | None, int | None, int | None]:
     """The columns that the user gave for the sample, the class and the amount."""
 
     def place(asked: object) -> int | None:
-        if not isinstance(asked, str):
-            return None
-        named = next((column.at for column in columns if column.header.casefold() == asked.casefold()), None)
-        line = line_in(asked)
-        found = line[1] if named is None and line and not line[0] else named
-        return found if any(column.at == found for column in columns) else None
+        named = (column.at for column in columns if column.header.casefold() == str(asked).casefold())
+        lettered = (column.at for column in columns if line_in(asked) == (False, column.at))
+        return next(chain(named, lettered), None) if isinstance(asked, str) else None
 
-    amounts = amounts_span(options).columns
-    classes, amount = (
-        place(options.header or options.classes),
-        place(f"column {column_letters(amounts[0])}" if amounts else None),
-    )
+    amounts, classes = amounts_span(options).columns, place(options.header or options.classes)
+    amount = next((column.at for column in columns if amounts and column.at == amounts[0]), None)
     return place(options.id) if (classes, amount) != (None, None) else None, classes, amount
 
 
@@ -85,41 +77,35 @@ def _filled_down(grid: Grid, lines: Ints) -> Grid:
 
 
 def _pivot(
-    grid: Grid, header: int, lines: Ints, sample_at: int, class_at: int, amount_at: int
+    grid: Grid, header: int, titles: list[str], lines: Ints, sample_at: int, class_at: int, amount_at: int
 ) -> list[Table]:
     notes: list[str] = []
-    used = np.flatnonzero(grid.used_columns).tolist()
     passed = np.zeros(len(lines), dtype=bool)
     for at in (sample_at, class_at):
-        column = Column.of(grid, header, lines, at)
+        column = Column.of(at, titles[at], texts(grid, lines, at))
         passed |= np.array([vocabulary.TOTAL.make_up(cell) for cell in column.cells])[column.codes]
     passed |= ~grid.filled[lines, class_at] & np.isnan(grid.numbers[lines, amount_at])
+    last = lines[np.isfinite(grid.numbers[lines, amount_at])].max(initial=0)
+    passed |= lines > last + np.argmin(np.append(grid.filled[last:].any(axis=1), False))  # a footer
     passed[0] |= np.isnan(grid.numbers[lines[0]]).all() and not parse_label(grid.text(lines[0], class_at))
     if passed.all():
         return []
     if passed.any():
         notes.append(f"Passed over, as totals, units or remarks: {rows_named(grid, lines[passed])}.")
         lines = lines[~passed]
-    samples, classes = (Column.of(grid, header, lines, at) for at in (sample_at, class_at))
-    labels = _labels_of(grid, lines, classes)
-    others = (Column.of(grid, header, lines, at) for at in used if at not in (class_at, amount_at))
-    sample = _sample_numbers(samples, classes, others)
-    firsts = np.unique(sample, return_index=True)[1]
+    used = np.flatnonzero(grid.used_columns).tolist()
+    others = {at: Column.of(at, titles[at], texts(grid, lines, at)) for at in used if at != amount_at}
+    classes, amount = others.pop(class_at), titles[amount_at]
+    labels = _sizes_of(grid, lines, classes)
+    sample = sample_numbers(classes, list(others.values()), others[sample_at])
+    firsts = lines[first_rows(sample)]
     limits.check_table(len(firsts), int(np.bincount(sample).max()))
-    beside = [
-        at
-        for at in used
-        if at not in (class_at, amount_at)
-        and (at == sample_at or (grid.cells[lines, at] == grid.cells[lines[firsts][sample], at]).all())
-    ]
-    named = columns_named(grid, [] if header == NO_HEADER else [header], lines[firsts], beside)
-    metadata = metadata_of(grid, lines[firsts], named)
-    amount = heading(grid, header, amount_at)
-    notes.insert(
-        0,
-        f"In long form: samples by {samples.header!r}, classes by {classes.header!r}, amounts in {amount!r}.",
-    )
-    if unread := [heading(grid, header, at) for at in used if at not in (*beside, class_at, amount_at)]:
+    beside = [at for at, column in others.items() if column.follows(sample)]
+    named = columns_named(grid, [] if header == NO_HEADER else [header], firsts, beside)
+    metadata = metadata_of(grid, firsts, named)
+    roles = f"samples by {titles[sample_at]!r}, classes by {classes.header!r}, amounts in {amount!r}"
+    notes.insert(0, f"In long form: {roles}.")
+    if unread := [titles[at] for at in others if at not in beside]:
         notes.append(f"Not read, as they vary within a sample: {vocabulary.listing(unread)}.")
     order = np.lexsort((classes.codes, sample))
     members = np.split(order, np.flatnonzero(np.diff(sample[order])) + 1)
@@ -138,26 +124,9 @@ def _pivot(
     return tables
 
 
-def _sample_numbers(samples: Column, classes: Column, others: Iterable[Column]) -> Ints:
-    """A name that comes round again with the same class is another sample.
-
-    Another column, such as the core, may tell them apart; failing that, their order does.
-    """
-
-    def turns(keys: Ints) -> Ints:
-        return pd.Series(keys).groupby([keys, classes.codes]).cumcount().to_numpy()
-
-    in_turn = pd.factorize(turns(samples.codes) * len(samples.cells) + samples.codes)[0]
-    for other in others if in_turn.max() >= len(samples.cells) else ():
-        keys = pd.factorize(other.codes * len(samples.cells) + samples.codes)[0]
-        if keys.max() == in_turn.max() and not turns(keys).any():
-            return keys
-    return in_turn
-
-
-def _labels_of(grid: Grid, lines: Ints, classes: Column) -> list[Label] | None:
+def _sizes_of(grid: Grid, lines: Ints, classes: Column) -> list[Label] | None:
     """None where the classes are names."""
-    labels = classes.labels(grid.decimal)
+    labels = labels_of(classes, grid.decimal)
     if sum(map(bool, labels)) <= len(labels) / 2:
         return None
     if labels.count(None) == 1 and vocabulary.UNDER_THE_SIEVES.make_up(classes.cells[labels.index(None)]):
@@ -174,7 +143,7 @@ def _labels_of(grid: Grid, lines: Ints, classes: Column) -> list[Label] | None:
 
 def _as_ranges(grid: Grid, lines: Ints, classes: Column, labels: list[Label]) -> list[Label]:
     """Columns of lower and upper limits side by side make ranges."""
-    firsts = lines[np.unique(classes.codes, return_index=True)[1]]
+    firsts = lines[first_rows(classes.codes)]
     for low, high in product(np.flatnonzero(grid.used_columns)[:_WIDEST], repeat=2):
         lows, highs = grid.numbers[firsts, low], grid.numbers[firsts, high]
         joined = (lows < highs).all() and np.allclose(np.sort(lows)[1:], np.sort(highs)[:-1], rtol=0.01)

@@ -5,38 +5,22 @@ from dataclasses import dataclass
 from typing import cast
 
 import numpy as np
-import pandas as pd
 
-from unmixcore.aliases import Floats, Ints
+from unmixcore.base.aliases import Floats, Ints
 from unmixcore.io import vocabulary
 from unmixcore.io.cells.grid import Grid
 from unmixcore.io.layout import evidence
-from unmixcore.io.layout.labels import Label, parse_label, positions
-from unmixcore.io.layout.raw_table import texts
+from unmixcore.io.layout.forms.long_samples import Column
+from unmixcore.io.layout.labels import Label, graded, parse_label, positions
 from unmixcore.io.verdicts import Judged, Verdict, if_so, judge
 
-
-@dataclass(frozen=True, eq=False)
-class Column:
-    """`codes` number the column's distinct `cells` in the order in which they first appear."""
-
-    at: int
-    header: str
-    codes: Ints
-    cells: list[str]
-
-    @classmethod
-    def of(cls, grid: Grid, header: int, rows: Ints, at: int) -> "Column":
-        codes, cells = pd.factorize(np.array(texts(grid, rows, at), dtype=object))
-        return cls(at, heading(grid, header, at), codes, list(cells))
-
-    def labels(self, decimal: str) -> list[Label | None]:
-        parsed = (parse_label(cell, decimal) for cell in self.cells)
-        return [label if label and (label.unit or label.prefix in ("", "x")) else None for label in parsed]
+_MOST_MEASURES = 4  # an amount, its cumulative copy, and their errors
 
 
-def heading(grid: Grid, header: int, column: int) -> str:
-    return grid.column_name(column) if header < 0 else grid.text(header, column)
+def labels_of(column: Column, decimal: str) -> list[Label | None]:
+    grades = graded(dict(enumerate(column.cells[:100])))
+    parsed = (parse_label(cell, decimal) or grades.get(at) for at, cell in enumerate(column.cells))
+    return [label if label and (label.unit or label.prefix in ("", "x")) else None for label in parsed]
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,22 +80,19 @@ def roles_of(
         return None
     readings = []
     for samples, classes, labels in _crossed(grid, columns, marked):
-        amounts = [
-            column
-            for column in columns
-            if column not in (samples, classes)
-            and marked[2] in (None, column.at)
-            and (
-                marked[2] is not None
-                or _may_be_amounts(grid.numbers[rows, column.at], column, samples, classes)
-            )
-        ]
+        amounts = [one for one in columns if one not in (samples, classes) and marked[2] in (None, one.at)]
+        if marked[2] is None:
+            amounts = [
+                one for one in amounts if _may_be_amounts(grid.numbers[rows, one.at], one, samples, classes)
+            ]
         for column in amounts:
             roles = Roles(samples, classes, column, grid.numbers[rows, column.at], labels)
             reading = judge(roles, (*_OF_CLASSES, _each_class_comes_once, *_OF_AMOUNTS))
             # With several unnamed columns of amounts, this is a wide table with a repeating column.
             known = len(amounts) == 1 or reading.passed & set(_OF_AMOUNTS)
-            proved = reading.passed & {*_OF_CLASSES, _amounts_add_up}
+            # Among many columns of small counts, some two cross by chance.
+            proofs = _OF_CLASSES if len(amounts) <= _MOST_MEASURES else (_classes_are_headed_so,)
+            proved = reading.passed & {*proofs, _amounts_add_up}
             if forced or (known and proved and reading.support >= 2):
                 readings.append(reading)
     if not readings:
@@ -139,7 +120,7 @@ def _crossed(
     for classes in columns:
         if marked[1] not in (None, classes.at) or (marked[1] is None and not _may_be_classes(classes)):
             continue
-        labels = [label for label in classes.labels(grid.decimal) if label]
+        labels = [label for label in labels_of(classes, grid.decimal) if label]
         headed = any(words.within(classes.header) for words in (vocabulary.SIZE, vocabulary.PART))
         serial = len(labels) <= len(classes.cells) / 2 and vocabulary.are_serial(classes.cells)
         if serial and not headed and marked[1] is None:
@@ -165,12 +146,5 @@ def _cross(samples: Column, classes: Column) -> bool:
 
 
 def _may_be_amounts(values: Floats, column: Column, samples: Column, classes: Column) -> bool:
-    fixed = _follows(column.codes, samples.codes) or _follows(column.codes, classes.codes)
-    return (
-        bool(np.isfinite(values).mean() >= 0.5) and not fixed and not vocabulary.DEPTH.within(column.header)
-    )
-
-
-def _follows(codes: Ints, groups: Ints) -> bool:
-    """Whether the column has one value in each group."""
-    return bool((codes == codes[np.unique(groups, return_index=True)[1]][groups]).all())
+    fixed = column.follows(samples.codes) or column.follows(classes.codes)
+    return np.isfinite(values).mean() >= 0.5 and not fixed and not vocabulary.DEPTH.within(column.header)

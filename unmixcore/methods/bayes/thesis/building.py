@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from unmixcore.aliases import Floats
+from unmixcore.base.aliases import Floats
 from unmixcore.methods.bayes.thesis.end_member_prior import EndMemberPrior
 from unmixcore.methods.bayes.thesis.model import Model
 from unmixcore.methods.bayes.thesis.noise import Diagonal, Isotropic, NoiseModel, Unstructured

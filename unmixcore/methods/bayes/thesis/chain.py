@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from unmixcore.aliases import Floats
+from unmixcore.base.aliases import Floats
 from unmixcore.measures.matching import match
 from unmixcore.methods.bayes.recording import Draw
 from unmixcore.methods.bayes.thesis.model import State

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy.special import gammaln, logsumexp
 
-from unmixcore.aliases import Floats
+from unmixcore.base.aliases import Floats
 
 
 @dataclass(frozen=True, eq=False)

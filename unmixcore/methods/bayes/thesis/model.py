@@ -13,7 +13,7 @@ from typing import Self
 import numpy as np
 from scipy.special import gammaln
 
-from unmixcore.aliases import Floats
+from unmixcore.base.aliases import Floats
 from unmixcore.methods.bayes.thesis.end_member_prior import EndMemberPrior
 from unmixcore.methods.bayes.thesis.noise import Noise, NoiseModel
 

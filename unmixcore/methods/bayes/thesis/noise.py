@@ -7,7 +7,7 @@ import numpy as np
 from scipy.linalg import lapack
 from scipy.special import multigammaln
 
-from unmixcore.aliases import Floats
+from unmixcore.base.aliases import Floats
 
 
 @dataclass(frozen=True, eq=False)

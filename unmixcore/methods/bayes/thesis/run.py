@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from unmixcore.errors import InputError
+from unmixcore.base.errors import InputError
 from unmixcore.methods.bayes.sampler import Ensemble, Run, Sampler
 from unmixcore.methods.bayes.thesis.chain import Chain
 from unmixcore.methods.bayes.thesis.count.pilot import PILOT_SWEEPS, run_pilot

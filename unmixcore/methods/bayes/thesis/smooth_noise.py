@@ -13,7 +13,7 @@ import numpy as np
 import scipy.linalg
 from scipy.optimize import minimize_scalar
 
-from unmixcore.aliases import Floats
+from unmixcore.base.aliases import Floats
 from unmixcore.methods.bayes.thesis.noise import Noise, NoiseModel
 
 # The prior of the ratio is uniform in its logarithm. Without the upper limit, whole end members pass

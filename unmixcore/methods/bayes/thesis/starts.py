@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from unmixcore.aliases import Floats
+from unmixcore.base.aliases import Floats
 from unmixcore.methods.base import fine_to_coarse
 from unmixcore.methods.bayes.thesis.model import Model, State
 from unmixcore.methods.bayes.thesis.sweep import sweep

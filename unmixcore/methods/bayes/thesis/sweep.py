@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from unmixcore.aliases import Floats
+from unmixcore.base.aliases import Floats
 from unmixcore.methods.bayes.thesis.model import Model, State
 from unmixcore.methods.bayes.thesis.moves.abundances import update_abundances
 from unmixcore.methods.bayes.thesis.moves.end_members import update_end_members

@@ -7,7 +7,7 @@ import numpy as np
 import scipy.linalg
 from scipy.special import gammaln
 
-from unmixcore.aliases import Floats, Ints
+from unmixcore.base.aliases import Floats, Ints
 from unmixcore.measures.matching import match
 from unmixcore.methods.bayes.thesis.count.simplex_normal import SimplexNormal
 from unmixcore.methods.bayes.thesis.model import Model, State, log_gamma_density

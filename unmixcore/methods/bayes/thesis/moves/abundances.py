@@ -6,7 +6,7 @@ in turn: what one end member gains, another loses.
 
 import numpy as np
 
-from unmixcore.aliases import Floats
+from unmixcore.base.aliases import Floats
 from unmixcore.methods.bayes.thesis.model import Model, State
 from unmixcore.numerics import truncated_normal
 from unmixcore.numerics.compiled import compiled

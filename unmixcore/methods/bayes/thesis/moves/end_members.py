@@ -6,7 +6,7 @@ each of which carries mass between two classes, or two smooth bumps, and so keep
 
 import numpy as np
 
-from unmixcore.aliases import Floats
+from unmixcore.base.aliases import Floats
 from unmixcore.methods.bayes.thesis.model import Model, State
 from unmixcore.numerics import truncated_normal
 from unmixcore.numerics.compiled import compiled

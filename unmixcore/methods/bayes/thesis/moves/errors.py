@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from unmixcore.aliases import Floats
+from unmixcore.base.aliases import Floats
 from unmixcore.methods.bayes.thesis.model import Model, State
 
 

@@ -11,7 +11,7 @@ import math
 
 import numpy as np
 
-from unmixcore.aliases import Floats
+from unmixcore.base.aliases import Floats
 from unmixcore.methods.bayes.thesis.model import Model, State
 from unmixcore.numerics import truncated_normal
 from unmixcore.numerics.compiled import compiled

@@ -1,0 +1,171 @@
+"""Fit the coefficients of the compositional model, and write them to its `coefficients.json`.
+
+    python -m tests.benchmarks.fit_coefficients [corners] [errors] [count]
+
+It reads ../shared, and takes about 25 minutes. The data are those of `training_cores`.
+"""
+
+import json
+import sys
+
+import numpy as np
+from joblib import Parallel, delayed
+from scipy.optimize import minimize
+from scipy.spatial.distance import cdist
+from scipy.special import log_softmax, softmax
+
+from tests.benchmarks.training_cores import SEED, TRAINING_FILES, count_cores, named_cores, training_cores
+from unmixcore.measures.matching import match
+from unmixcore.methods.compositional import corners, count, draws
+from unmixcore.methods.compositional.coefficients import COEFFICIENTS, FILE, fitted
+from unmixcore.methods.compositional.estimate import estimate
+from unmixcore.methods.compositional.space import SizeAxis
+from unmixcore.numerics.closure import close
+from unmixcore.numerics.least_squares import sum_to_one_least_squares
+
+ROUNDS = 4
+DEGREES_A_POINT = 0.5  # how an abundance's error weighs against a curve's
+RIDGE = 0.3
+LEVEL, POWERS = 0.9, (0.8, 0.6, 0.4)
+PRICE_OF_COVERAGE = 300  # curves and abundances should each hold the level, and not just together
+TRUST = 0.04  # the price of a step for which the draws in hand must be reweighted much
+
+
+def axis_of(core):
+    return SizeAxis.of(core.data.matrix, core.data.sizes_um, core.data.edges_um)
+
+
+def scored_draws(core, seed, coefficients):
+    """The terms of each draw of T, its distance from the truth, and its distances from the other draws."""
+    COEFFICIENTS.update(coefficients)  # a worker process keeps those of the round before
+    found = estimate(core.data.matrix, axis_of(core), len(core.end_members), seed)
+    plane, matrices = found.plane, found.matrices.reshape(-1, *found.mean.shape)
+    true = core.end_members[match(found.end_members, core.end_members)[0]]
+    both = np.concatenate([matrices, sum_to_one_least_squares(true, plane.end_members)[None]])
+    curves = close(both @ plane.end_members)
+    curves /= np.linalg.norm(curves, axis=2, keepdims=True)
+    distances = np.degrees(np.mean([cdist(each, each) for each in curves.transpose(1, 0, 2)], axis=0))
+    shares = close(plane.placed.abundances[::4] @ np.linalg.pinv(both)).reshape(len(both), -1)
+    distances += DEGREES_A_POINT * 100 * cdist(shares, shares, "cityblock") / shares.shape[1]
+    posterior = corners.CornerPosterior(plane)
+    terms = np.hstack([share * posterior.terms(matrices)[0] for share in posterior.blend.values()])
+    return terms - terms.mean(0), distances[-1, :-1], distances[:-1, :-1]
+
+
+def fit_corners(cores, seed, kinds):
+    """One step down the energy score (Gneiting and Raftery 2007), by importance sampling.
+
+    The score is proper: it is least for the posterior that is both nearest the truth and as wide as it errs.
+    """
+    scored = Parallel(-1)(delayed(scored_draws)(core, seed, COEFFICIENTS) for core in cores)
+    terms, misses, apart = map(np.array, zip(*scored, strict=True))
+    draws, scale = misses.shape[1], np.sqrt(np.quantile(terms.var(1), 0.7, axis=0)) + 1e-9
+    # Easy cores count too: an error of 1° where 0.2° was possible is a fault.
+    weights = 1 / np.sqrt(misses.mean(1) - apart.mean((1, 2)) / 2 + 0.3)
+    weights /= weights.sum()
+
+    def loss(step):
+        p = softmax(terms @ (step / scale), axis=1)
+        near, surprise = np.einsum("cab,cb->ca", apart, p), np.log(p * draws + 1e-300)
+        value = weights @ (p * (misses - near / 2)).sum(1) + TRUST * ((p * surprise).sum(1) ** 2).mean() * 4
+        slope = weights[:, None] * (misses - near) + 8 * TRUST * (p * surprise).sum(
+            1, keepdims=True
+        ) * surprise / len(p)
+        slope = p * (slope - (p * slope).sum(1, keepdims=True))
+        return value + TRUST * step @ step / 4, np.einsum(
+            "cd,cdt->t", slope, terms
+        ) / scale + TRUST * step / 2
+
+    best = minimize(loss, np.zeros(len(scale)), jac=True, method="L-BFGS-B")
+    print(f"energy score {loss(0 * best.x)[0]:.3f}, expected to fall to {best.fun:.3f}", flush=True)
+    for kind, step in zip(kinds, (best.x / scale).reshape(len(kinds), -1), strict=True):
+        keep(kind, corners.TERMS, fitted(kind, corners.TERMS) + step)
+
+
+def prepared_draws(core, found, power):
+    """Draws of T at this power, ready for any multiples of the errors, and the truth in their order."""
+    COEFFICIENTS["draws"] = {"power": power}
+    order, rows = match(found.end_members, core.end_members)[0], slice(None, None, 5)
+    matrices = draws.corner_draws(found, 128, np.random.default_rng(0), lambda share: None)
+    answers = draws.Answers(found, core.data.matrix[rows])
+    return answers, matrices, core.end_members[order], core.abundances[rows, order]
+
+
+def interval_scores(drawn, truth):
+    """The mean score of Gneiting and Raftery (2007, equation 43), which is proper, and the share held."""
+    low, high = np.quantile(drawn, [(1 - LEVEL) / 2, (1 + LEVEL) / 2], axis=0)
+    misses = np.maximum(low - truth, 0) + np.maximum(truth - high, 0)
+    return (high - low + 2 / (1 - LEVEL) * misses).mean(), (misses < 1e-6).mean()
+
+
+def judged(prepared, multiples):
+    """cores x (curves, abundances) x (score, share held)."""
+    scores = []
+    for answers, matrices, curves, shares in prepared:
+        answers.multiples, rng, filled = multiples, np.random.default_rng(0), curves > 0.001
+        of_curves = interval_scores(answers.end_members(matrices, rng)[:, filled], curves[filled])
+        scores.append([of_curves, interval_scores(answers.abundances(matrices, rng), shares)])
+    return np.array(scores)
+
+
+def fit_errors(cores):
+    """The multiples by interval score and coverage, then the power at which the level is held."""
+    fits = [estimate(core.data.matrix, axis_of(core), len(core.end_members), 0) for core in cores]
+    prepared = [[prepared_draws(*pair, power) for pair in zip(cores, fits, strict=True)] for power in POWERS]
+    start = np.log(fitted("errors", draws.ERRORS))
+    options = {"initial_simplex": start + 0.3 * np.eye(len(start) + 1, len(start), -1), "maxfev": 40}
+
+    def loss(logs):
+        score, held = judged(prepared[1], np.exp(logs)).mean(0).T
+        return np.log(score).sum() + PRICE_OF_COVERAGE * ((held - LEVEL) ** 2).sum()
+
+    multiples = np.exp(minimize(loss, start, method="Nelder-Mead", options=options).x)
+    held = [judged(each, multiples)[..., 1].mean() for each in prepared]
+    print(f"at the powers {POWERS}, intervals hold {np.round(held, 3)}")
+    keep("errors", draws.ERRORS, multiples)
+    keep("draws", ["power"], [np.interp(LEVEL, held, POWERS)])
+
+
+def count_steps(core, most=9):
+    """The sums of equation 4's predictors up to each count; NaN beyond those that can be fitted."""
+    steps = count.count_evidence(core.data, min(most, len(core.data.values) - 2)).predictors[: most - 1]
+    return np.pad(
+        np.pad(steps.cumsum(0), ((1, 0), (0, 0))),
+        ((0, most - len(steps) - 1), (0, 0)),
+        constant_values=np.nan,
+    )
+
+
+def fit_count(sums, true):
+    """Maximum likelihood, with a light ridge."""
+    possible, cores = np.isfinite(sums[..., 0]), np.arange(len(true))
+    sums, true = np.nan_to_num(sums), np.minimum(true, possible.sum(1)) - 1
+
+    def loss(w):
+        logs = log_softmax(np.where(possible, sums @ w, -1e9), axis=1)
+        gradient = np.einsum("ck,ckp->p", np.exp(logs), sums) - sums[cores, true].sum(0)
+        return RIDGE * w @ w / 2 - logs[cores, true].sum(), RIDGE * w + gradient
+
+    return minimize(loss, np.zeros(sums.shape[2]), jac=True, method="BFGS").x
+
+
+def keep(part, names, values):
+    COEFFICIENTS[part] = {name: float(f"{value:.4g}") for name, value in zip(names, values, strict=True)}
+    COEFFICIENTS["source"] = {"script": "tests/benchmarks/fit_coefficients.py", "files": list(TRAINING_FILES)}
+    FILE.write_text(json.dumps(COEFFICIENTS, indent=2, sort_keys=True) + "\n", "utf-8")
+
+
+if __name__ == "__main__":
+    parts = sys.argv[1:] or ["corners", "errors", "count"]
+    if {"corners", "errors"} & set(parts):
+        training = training_cores(330, [2, 3, 3, 4, 4, 5])
+        named = list(named_cores(np.random.default_rng(SEED), 120, [2, 3, 3, 4, 4, 5]))
+    for round_number in range(ROUNDS * ("corners" in parts)):
+        fit_corners(training, round_number, corners.KINDS[:2])
+        fit_corners(named, round_number, corners.KINDS[2:])
+    if "errors" in parts:
+        fit_errors(training[::2])
+    if "count" in parts:
+        training = count_cores()
+        sums = np.array(Parallel(-1)(delayed(count_steps)(core) for core in training))
+        keep("count", count.PREDICTORS, fit_count(sums, [len(core.end_members) for core in training]))

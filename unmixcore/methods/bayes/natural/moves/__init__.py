@@ -1,1 +1,0 @@
-"""One move a file. Each leaves the posterior unchanged."""

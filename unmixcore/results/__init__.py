@@ -1,0 +1,1 @@
+"""What a fit gives: its end members and abundances, and their bands."""
