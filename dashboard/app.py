@@ -50,14 +50,15 @@ starting.greet_while_loading()
 # These load the numerical libraries, which takes seconds: the visitor is greeted first.
 from dashboard.components import count_picker, layout  # noqa: E402
 from dashboard.components.widgets import guarded  # noqa: E402
-from dashboard.grain import fits, sidebar, source  # noqa: E402
+from dashboard.grain import ahead, fits, sidebar, source  # noqa: E402
 from dashboard.saving import links, project_panel, recovery  # noqa: E402
-from dashboard.session import state  # noqa: E402
+from dashboard.session import controls  # noqa: E402
 
 
 def _draw() -> None:
     if page.title != "Unmix":
         st.session_state.pop(count_picker.SENT, None)
+        ahead.stop()
     if page.title not in WITH_OWN_SIDEBAR:
         with guarded():
             sidebar.draw(page.url_path)
@@ -71,12 +72,14 @@ def _draw() -> None:
 
 
 with priority.drawing_a_page():
-    state.begin_run()
     arrived = True
-    with st.container(), guarded():
-        if arrived := recovery.arrive():
-            links.follow()
-            project_panel.notices(page.url_path)
+    with st.container():
+        with guarded():
+            controls.begin_run()
+        with guarded():
+            if arrived := recovery.arrive():
+                links.follow()
+                project_panel.notices(page.url_path)
     recovery.remember()
     fits.prepare_for(recovery.visitors())
     if not arrived:

@@ -20,16 +20,16 @@ from dashboard.components.widgets import guarded, literal, show_error
 from dashboard.serving import workers
 from dashboard.serving.cache import SHARED
 from dashboard.serving.job_queue import Job, JobQueue, Run
-from dashboard.session import state
+from dashboard.session import controls
 from dashboard.session.tab import presence
 from unmixcore import InputError
 from unmixcore.base.aliases import Progress
 
 Value = TypeVar("Value")
 
-# Two queues, so that nobody's bands wait for an MCMC run. The patience outlasts a short drop in the network.
+# Two queues, so that nobody's bands wait for an MCMC run. A long run outlasts a short drop in the network.
 LONG_RUNS = JobQueue(threads=2, most_waiting=60, patience=15.0)
-REQUESTS = JobQueue(threads=workers.BACKGROUND_CORES, most_waiting=10_000, patience=10.0)
+REQUESTS = JobQueue(threads=workers.BACKGROUND_CORES, most_waiting=10_000, patience=2.0)
 RETRY_SECONDS = 30.0
 # Seconds between a page's polls: often when the value is near, seldom when a whole class is waiting.
 # Each poll makes the browser go over the whole page, so quicker ones would hold up the slider's repaint.
@@ -70,8 +70,8 @@ def _is_due_again(job: Job) -> bool:
 
 def _missed() -> set[Hashable]:
     """The keys that this run of the page has had to do without."""
-    if st.session_state.get("missed", (None,))[0] != state.run_number():
-        st.session_state["missed"] = state.run_number(), set()
+    if st.session_state.get("missed", (None,))[0] != controls.run_number():
+        st.session_state["missed"] = controls.run_number(), set()
     return st.session_state["missed"][1]
 
 
@@ -111,7 +111,7 @@ def rerun_when(is_due: Callable[[], bool], every: float, draw: Callable[[], Any]
     def poll() -> None:
         nonlocal drawn
         if drawn and is_due():
-            state.rerun_from_timer()
+            controls.rerun_from_timer()
         drawn = True
         with guarded():
             draw()

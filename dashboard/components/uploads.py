@@ -5,6 +5,7 @@ from typing import Any
 
 import streamlit as st
 
+from dashboard.session.controls import watch
 from unmixcore.export.project import MOST_MEGABYTES
 from unmixcore.export.uploaded import Upload
 from unmixcore.io.limits import MAX_BYTES
@@ -28,8 +29,8 @@ def uploader(
     used = st.session_state.setdefault("uploaders", {})
     key = f"{name} {used.get(name, 0)}"
 
-    def hand_over() -> None:
-        if chosen := st.session_state[key]:
+    def hand_over(chosen: Any) -> None:
+        if chosen:
             used[name] = used.get(name, 0) + 1
             files = [Upload(file.name, file.getvalue()) for file in (chosen if many else [chosen])]
             if projects and files[0].name.lower().endswith(".unmix"):
@@ -38,4 +39,5 @@ def uploader(
                 receive(files)
 
     more.setdefault("max_upload_size", MOST_MEGABYTES if projects else MAX_BYTES // 2**20)
-    st.file_uploader(label, key=key, accept_multiple_files=many, on_change=hand_over, **more)
+    watch(key, [] if many else None, hand_over)
+    st.file_uploader(label, key=key, accept_multiple_files=many, **more)

@@ -68,3 +68,8 @@ def gather(fit: uc.Result | None, data: uc.Dataset) -> Ahead:
     checked = suggestion is not None and choice.count not in unbanded
     ready = {count: banded[count] or each for count, each in ready.items()}
     return Ahead(ready, ready if is_fast else quick, checked)
+
+
+def stop() -> None:
+    """For a visitor on another page, which the work ahead would only slow down."""
+    jobs.request("ahead", {})

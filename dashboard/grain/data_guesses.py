@@ -1,6 +1,7 @@
 """The Data page's controls for how a file is read: each shows the guess and can overrule it."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -12,6 +13,7 @@ from dashboard.grain import source
 from dashboard.grain.pointing import layouts
 from dashboard.grain.pointing.grid import sheet_grid
 from dashboard.grain.source import Attempt
+from dashboard.session.controls import controlled
 from unmixcore.io.classes.sizes import UNIT_NAMES
 from unmixcore.io.layout.sheets import ALL
 from unmixcore.io.options import Question, without_keywords
@@ -73,9 +75,7 @@ def _overrule(attempt: Attempt, name: str, value: Any) -> None:
 def _control(
     widget: Callable[..., Any], attempt: Attempt, name: str, label: str, value: Any, **more: Any
 ) -> None:
-    key = f"read.{name}"
-    st.session_state[key] = value
-    widget(label, key=key, on_change=lambda: _overrule(attempt, name, st.session_state[key]), **more)
+    controlled(widget, label, f"read.{name}", value, partial(_overrule, attempt, name), **more)
 
 
 def _select(attempt: Attempt, name: str, label: str, choices: dict[str, str], **more: Any) -> None:
@@ -99,18 +99,18 @@ def _sheets(attempt: Attempt) -> None:
     given = given if isinstance(given, list) else [given]
     offered = list(dict.fromkeys([ALL, *names]))
     before = [names[one] if type(one) is int and one < len(names) else one for one in given]
-    st.session_state["read.sheet"] = [one for one in before if one in offered]
 
-    def read_chosen() -> None:
-        chosen = st.session_state["read.sheet"]
+    def read_chosen(chosen: list[str]) -> None:
         chosen = [ALL] if chosen[-1:] == [ALL] else [one for one in chosen if one in names]
         _overrule(attempt, "sheet", chosen[0] if len(chosen) == 1 else chosen)
 
-    st.multiselect(
+    controlled(
+        st.multiselect,
         "Sheets",
-        offered,
-        key="read.sheet",
-        on_change=read_chosen,
+        "read.sheet",
+        [one for one in before if one in offered],
+        read_chosen,
+        options=offered,
         format_func=lambda name: name if name in names else "All sheets",
         placeholder=f"{attempt.guesses.sheet} (guess)",
         help="Choose several if each holds a core or a sample.",

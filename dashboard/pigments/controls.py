@@ -6,6 +6,7 @@ from typing import Any
 import streamlit as st
 
 from dashboard.pigments import state
+from dashboard.session.controls import controlled
 from dashboard.session.state import remembered
 
 
@@ -23,15 +24,8 @@ def pick(label: str, name: str, options: list[Any], **more: Any) -> Any:
 
 def chosen(widget: Callable[..., Any], label: str, name: str, options: list[Any], **more: Any) -> None:
     """A choice that belongs to the files in use. The first option is the default."""
-    key, value = f"pigments {name}", state.inputs().choices.get(name)
-    shown = more.pop("format_func")
+    value, shown = state.inputs().choices.get(name), more.pop("format_func")
     # Streamlit takes None for "nothing chosen", so the widget deals in positions.
-    st.session_state[key] = options.index(value) if value in options else 0
-    widget(
-        label,
-        range(len(options)),
-        format_func=lambda at: shown(options[at]),
-        key=key,
-        on_change=lambda: state.choose(**{name: options[st.session_state[key]]}),
-        **more,
-    )
+    more |= {"options": range(len(options)), "format_func": lambda at: shown(options[at])}
+    now = options.index(value) if value in options else 0
+    controlled(widget, label, f"pigments {name}", now, lambda at: state.choose(**{name: options[at]}), **more)

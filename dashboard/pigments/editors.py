@@ -9,6 +9,7 @@ from dashboard.components.widgets import csv_button, literal
 from dashboard.pigments import fits, state
 from dashboard.pigments.controls import chosen
 from dashboard.session import work
+from dashboard.session.controls import watch
 from dashboard.session.state import settings
 from unmixcore.io.pigments import names
 from unmixcore.io.pigments.builtin import builtin_table
@@ -32,8 +33,8 @@ def ratio_editor(samples: PigmentSamples) -> None:
     table = fits.ratios()
     values, key = table.values, f"pigments ratio editor {state.source()} {work.generation()}"
 
-    def keep() -> None:
-        for row, cells in st.session_state[key]["edited_rows"].items():
+    def keep(changes: dict[str, Any]) -> None:
+        for row, cells in changes["edited_rows"].items():
             for pigment, ratio in cells.items():
                 _edits().setdefault(values.index[int(row)], {})[pigment] = float(ratio or 0.0)
 
@@ -47,12 +48,12 @@ def ratio_editor(samples: PigmentSamples) -> None:
     st.data_editor(
         values,
         key=key,
-        on_change=keep,
         column_config=dict.fromkeys(values.columns, column),
         disabled=["_index"],
         placeholder="?",
         height="content",
     )
+    watch(key, st.session_state[key], keep)
     with st.container(horizontal=True, vertical_alignment="center"):
         st.caption("Mass ratios to chlorophyll a. Type in a cell to change it; a 0 stays 0 in the fit.")
         with st.popover("Add", icon=":material/add:"):

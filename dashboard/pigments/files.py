@@ -1,6 +1,7 @@
 """The Pigments page's files: giving them, removing them, and saying how they are read."""
 
 import re
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
@@ -10,6 +11,7 @@ from dashboard.components.uploads import uploader
 from dashboard.components.widgets import literal, switch
 from dashboard.pigments import fits, state
 from dashboard.session import work
+from dashboard.session.controls import controlled
 from dashboard.session.state import settings
 from unmixcore import InputError
 from unmixcore.export.uploaded import Upload
@@ -65,24 +67,28 @@ def file(role: str, label: str, help: str) -> None:
         st.button("", f"remove {role}", on_click=state.remove_file, args=(role,), **remove)
 
 
-def _key(role: str, name: str) -> str:
-    return f"pigments {role} {name} {work.generation()}"
+def _control(
+    widget: Callable[..., Any],
+    label: str,
+    role: str,
+    name: str,
+    value: Any,
+    parse: Callable[[Any], Any] = lambda value: value,
+    **more: Any,
+) -> None:
+    key = f"pigments {role} {name} {work.generation()}"
+    controlled(widget, label, key, value, lambda new: state.read_as(role, name, parse(new)), **more)
 
 
 def _pick(role: str, name: str, label: str, offered: dict[str, str]) -> None:
-    if not offered:
-        return
-    key, labels = _key(role, name), {"": "Guess"} | offered
-    now = state.inputs().options.get(role, {}).get(name, "")
-    at = list(labels).index(now) if now in labels else 0
-    st.selectbox(
-        label,
-        list(labels),
-        at,
-        labels.__getitem__,
-        key,
-        on_change=lambda: state.read_as(role, name, st.session_state[key]),
-    )
+    if offered:
+        labels, now = {"": "Guess"} | offered, state.inputs().options.get(role, {}).get(name)
+        now = now if now in labels else ""
+        _control(st.selectbox, label, role, name, now, options=list(labels), format_func=labels.get)
+
+
+def _codes(text: str) -> list[str]:
+    return [code.strip() for code in re.split(r";|,\s", text) if code.strip()]
 
 
 def _file_options(role: str, upload: Upload) -> None:
@@ -101,34 +107,28 @@ def _sample_options() -> None:
         ("below_detection", "Codes for “below detection”"),
         ("missing", "Codes for “missing”"),
     ):
-        key = _key("samples", name)
-
-        def keep(name: str = name, key: str = key) -> None:
-            codes = re.split(r";|,\s", st.session_state[key])
-            state.read_as("samples", name, [code.strip() for code in codes if code.strip()])
-
-        st.text_input(
-            label, "; ".join(options.get(name, [])), key=key, on_change=keep, placeholder="such as -1; x"
-        )
-    down = _key("samples", "pigment_column")
-    st.text_input(
+        given = "; ".join(options.get(name, []))
+        _control(st.text_input, label, "samples", name, given, _codes, placeholder="such as -1; x")
+    _control(
+        st.text_input,
         "Column that names the pigments",
+        "samples",
+        "pigment_column",
         options.get("pigment_column", ""),
-        key=down,
-        on_change=lambda: state.read_as("samples", "pigment_column", st.session_state[down].strip()),
+        str.strip,
         placeholder="Guess",
         help="Only if the pigments run down the table and are not recognised. Give its heading or letter.",
     )
     samples = fits.read("samples", "drop_flags", "time", *KINDS)
     if samples.flags:
-        flags = _key("samples", "drop_flags")
-        st.multiselect(
+        _control(
+            st.multiselect,
             "Quality flags to reject",
-            list(samples.flags),
+            "samples",
+            "drop_flags",
             [flag for flag in options.get("drop_flags", []) if flag in samples.flags],
-            lambda flag: f"{flag} ({samples.flags[flag]:,} times)",
-            flags,
-            on_change=lambda: state.read_as("samples", "drop_flags", st.session_state[flags]),
+            options=list(samples.flags),
+            format_func=lambda flag: f"{flag} ({samples.flags[flag]:,} times)",
         )
     for kind in (*KINDS, "time"):
         _pick("samples", kind, f"Column with the {kind}", {name: name for name in samples.metadata})

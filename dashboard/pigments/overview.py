@@ -6,6 +6,7 @@ from dashboard.components.widgets import cautions, chart, csv_button, download, 
 from dashboard.pigments import fits, state
 from dashboard.pigments.controls import pick, setting
 from dashboard.serving.streamlit_internals import DeltaGenerator
+from dashboard.session.controls import controlled
 from dashboard.session.state import settings
 from unmixcore.export.pigments import pigment_tables
 from unmixcore.export.tables import file_stem
@@ -27,19 +28,20 @@ def table_in_use(samples: PigmentSamples) -> None:
     if own := next(filter(None, map(state.inputs().files.get, ("ratios", "bounds"))), None):
         st.caption(f"Ratios: {literal(own.name)}", width="content")
         return
-    key, (name, reason) = "pigments builtin", fits.builtin_choice(samples)
-    st.session_state[key] = name
+    name, reason = fits.builtin_choice(samples)
 
-    def take() -> None:
+    def take(chosen: str) -> None:
         state.forget_table_choices()
-        state.choose(builtin=st.session_state[key])
+        state.choose(builtin=chosen)
 
-    st.selectbox(
+    controlled(
+        st.selectbox,
         "Built-in ratios",
-        list(TITLES),
+        "pigments builtin",
+        name,
+        take,
+        options=list(TITLES),
         format_func=lambda own: f"Ratios: {TITLES[own]}",
-        key=key,
-        on_change=take,
         label_visibility="collapsed",
         width=310,
     )
@@ -130,15 +132,15 @@ def _stations(row: DeltaGenerator, result: PigmentResult, shares: bool) -> None:
 
 def _clusters(row: DeltaGenerator, result: PigmentResult, shares: bool) -> None:
     assert result.clusters is not None
-    key = "pigments cluster count"
-    st.session_state[key] = len(result.clusters.names)
     with row:
-        st.number_input(
+        controlled(
+            st.number_input,
             "Number of clusters",
-            1,
-            MOST_CLUSTERS,
-            key=key,
-            on_change=lambda: state.choose(clusters=st.session_state[key]),
+            "pigments cluster count",
+            len(result.clusters.names),
+            lambda count: state.choose(clusters=count),
+            min_value=1,
+            max_value=MOST_CLUSTERS,
             label_visibility="collapsed",
             width=130,
         )
@@ -153,14 +155,12 @@ def _clusters(row: DeltaGenerator, result: PigmentResult, shares: bool) -> None:
 
 
 def _cluster_toggle() -> None:
-    key = "pigments clusters"
-    st.session_state[key] = bool(state.inputs().choices.get("clusters"))
+    def keep(on: bool) -> None:
+        state.choose(clusters=on or None)
+        settings()[state.PREFIX + "view"] = CLUSTERS if on else COMPOSITION
 
-    def keep() -> None:
-        state.choose(clusters=st.session_state[key] or None)
-        settings()[state.PREFIX + "view"] = CLUSTERS if st.session_state[key] else COMPOSITION
-
-    st.toggle("Fit by cluster", key=key, on_change=keep)
+    on = bool(state.inputs().choices.get("clusters"))
+    controlled(st.toggle, "Fit by cluster", "pigments clusters", on, keep)
 
 
 def downloads(result: PigmentResult) -> None:

@@ -9,6 +9,7 @@ import streamlit as st
 from dashboard.components.widgets import literal
 from dashboard.pigments import files, fits, state
 from dashboard.pigments.controls import chosen, setting
+from dashboard.session.controls import controlled
 from unmixcore.io.pigments.ratios import RatioTable
 from unmixcore.io.pigments.samples import PigmentSamples
 from unmixcore.pigments.settings import METHODS, SOLVERS
@@ -68,13 +69,15 @@ def _measurement_errors() -> None:
 def _switches(label: str, name: str, offered: list[str]) -> None:
     if len(offered) < 2:
         return
-    key, without = f"pigments {name}", state.inputs().choices.get(name, [])
-    st.session_state[key] = [item for item in offered if item not in without]
+    without = state.inputs().choices.get(name, [])
 
-    def keep() -> None:
-        fits.change_table(**{name: [item for item in offered if item not in st.session_state[key]]})
+    def keep(chosen: list[str]) -> None:
+        fits.change_table(**{name: [item for item in offered if item not in chosen]})
 
-    st.pills(label, offered, selection_mode="multi", format_func=literal, key=key, on_change=keep)
+    more = {"options": offered, "selection_mode": "multi", "format_func": literal}
+    controlled(
+        st.pills, label, f"pigments {name}", [item for item in offered if item not in without], keep, **more
+    )
 
 
 def _groups(samples: PigmentSamples) -> None:
@@ -91,20 +94,18 @@ def _groups(samples: PigmentSamples) -> None:
         )
     if "depth" not in samples.places:
         return
-    key = "pigments depth limits"
-    st.session_state[key] = "; ".join(f"{limit:g}" for limit in state.inputs().choices.get("depth_bands", []))
+    limits = "; ".join(f"{limit:g}" for limit in state.inputs().choices.get("depth_bands", []))
 
-    def keep() -> None:
-        words = re.findall(r"[^\s;,]+", st.session_state[key].replace("m", " "))
+    def keep(text: str) -> None:
+        words = re.findall(r"[^\s;,]+", text.replace("m", " "))
         if all(re.fullmatch(r"\d{1,5}(\.\d+)?", word) for word in words):
             state.choose(depth_bands=sorted(set(map(float, words))))
         else:
             st.session_state["pigments bad limits"] = True
 
     help = "15; 50 makes three bands: down to 15 m, 15 to 50 m, and below 50 m."
-    st.text_input(
-        "Fit apart by depth, with limits at (m)", key=key, on_change=keep, placeholder="15; 50", help=help
-    )
+    label = "Fit apart by depth, with limits at (m)"
+    controlled(st.text_input, label, "pigments depth limits", limits, keep, placeholder="15; 50", help=help)
     if st.session_state.pop("pigments bad limits", False):
         st.error("Give the limits as numbers, such as 12.5; 50. The earlier ones are kept.")
 

@@ -61,7 +61,7 @@ def test_from_a_presence_table_to_a_download(page, address):
     page.get_by_role("option", name="peak 7").click()
     page.get_by_role("button", name="Use these columns").click()
     # Until their ratios are typed, two samples cannot tell all three taxa apart, so some are summed.
-    expect(page.locator(".st-key-pigment_composition")).to_contain_text("Diatoms")
+    expect(page.locator(".st-key-pigment_composition").first).to_contain_text("Diatoms")
     live.settle(page)
 
     page.get_by_role("radio", name="Ratios", exact=True).click()
