@@ -118,7 +118,8 @@ def from_draws(
 def statistics(draws: np.ndarray, level: float) -> np.ndarray:
     """The `STATISTICS` over the first axis."""
     values = np.ascontiguousarray(np.moveaxis(draws, 0, -1), dtype=np.float64)
-    low, high = np.quantile(values, [(1 - level) / 2, (1 + level) / 2], axis=-1)
+    # With this method a further draw falls inside as often as `level` says, however few there are.
+    low, high = np.quantile(values, [(1 - level) / 2, (1 + level) / 2], axis=-1, method="weibull")
     return np.array([values.mean(axis=-1), values.std(axis=-1, ddof=1), low, high])
 
 

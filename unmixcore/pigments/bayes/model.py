@@ -81,15 +81,8 @@ class Model:
         ratios = self.problem.ratios_with(np.exp(self.fit.prior.low + self._span * expit(position)))
         factors = np.empty((len(offsets), len(ratios) + 1, len(ratios)))
         _factorise(ratios, self.problem.values, *self._map, factors)
-        return State(
-            position,
-            offsets,
-            shapes,
-            rates,
-            ratios,
-            factors,
-            *self._samples(ratios, factors, offsets, shapes),
-        )
+        biomass, terms = self._samples(ratios, factors, offsets, shapes)
+        return State(position, offsets, shapes, rates, ratios, factors, biomass, terms)
 
     def with_samples(self, now: State, offsets: Floats, shapes: Floats) -> State:
         biomass, terms = self._samples(now.ratios, now.factors, offsets, shapes)

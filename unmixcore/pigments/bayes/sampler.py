@@ -102,15 +102,10 @@ def _move_ratios(model: Model, now: State, visited: Floats, axes: Floats, rng: G
 
 def _curvature_axes(model: Model, now: State, axes: Floats) -> Floats:
     """Axes along which the log density, at fixed offsets, curves like a unit normal's."""
+    top = model.log_density(now)
 
     def fall(step: Floats) -> float:
-        return (
-            sum(
-                model.log_density(now) - model.log_density(model.moved(now, way * step))
-                for way in (-0.3, 0.3)
-            )
-            / 0.3**2
-        )
+        return sum(top - model.log_density(model.moved(now, way * step)) for way in (-0.3, 0.3)) / 0.3**2
 
     curvature = np.diag([fall(axis) for axis in axes.T])
     for a, b in zip(*np.tril_indices(len(axes), -1), strict=True):

@@ -26,8 +26,8 @@ BOOTSTRAPS = ("parametric", "nonparametric")
 _SAME_OBJECTIVE = 0.01
 _MEANINGS = {
     "starts": "How far the answer depends on where the search begins. It says nothing of accuracy.",
-    "parametric": "How far the answer moves when the measurements and the starting ratios are drawn again, "
-    "each with its own uncertainty.",
+    "parametric": "How far the answer moves when the measurements, the starting ratios and any prior on the "
+    "shares are drawn again, each with its own uncertainty.",
     "nonparametric": "How far the answer moves with the choice of samples, through the fitted ratios. Each "
     "sample's own noise and the starting ratios' error are left out, so the truth often lies outside.",
 }
@@ -172,7 +172,7 @@ def bootstrap(
             return newton.descend(problem, ratios)
         if result.method == "chemtax":  # the refits supply the many starts
             return chemtax.solve(problem, int(rng.integers(2**32)), starts=1).solution
-        fit = varying.solve(problem, scattering, result.settings.seed)
+        fit = varying.solve(problem, scattering, result.settings.seed, rng if models else None)
         return Solution(fit.biomass, fit.ratios, np.nan, fit.steps, fit.converged)
 
     def refit(group: GroupFit, rng: np.random.Generator) -> Solution:

@@ -65,8 +65,13 @@ def lacking_pigments(problem: Problem) -> Bools:
     return np.append(~problem.values[:, :-1].any(axis=0) & carries[shown].any(axis=0) & ~needed, False)
 
 
-def solve(problem: Problem, scattering: Bools, seed: int = 0) -> VaryingFit:
-    """`scattering` is taxa by pigments: false for a marker that is its taxon's chlorophyll a itself."""
+def solve(
+    problem: Problem, scattering: Bools, seed: int = 0, redraw: np.random.Generator | None = None
+) -> VaryingFit:
+    """`scattering` is taxa by pigments: false for a marker that is its taxon's chlorophyll a itself.
+
+    A bootstrap must `redraw` the prior of the shares too, or every refit would lean on it the same way.
+    """
     stated, problem = problem, _with_honest_zeros(problem)
     count = len(problem.measured)
     order = np.random.default_rng(seed).permutation(count)
@@ -104,6 +109,8 @@ def solve(problem: Problem, scattering: Bools, seed: int = 0) -> VaryingFit:
     together = scatter.together_in_cells(mean) * varies[:, -1] * mean
     np.einsum("nkk->nk", errors)[:] += np.maximum(variance - samples.variance, 0) + together**2
 
+    if redraw is not None:
+        mean = np.maximum(mean + samples.prior_errors(redraw), 1e-9)
     biomass = adding_up(mean * samples.scale, problem.measured[:, -1:], varies[:, -1])
     relative = scatter.variances(varies)
     scattered = biomass**2 @ ((relative + relative[:, -1:]) * ratios.values**2)

@@ -85,6 +85,11 @@ class Samples:
         self._solve()
         return mean, variance
 
+    def prior_errors(self, rng: np.random.Generator) -> Floats:
+        """How each biomass would move if its prior's centre were drawn anew."""
+        pulls = np.sqrt(self.site_precision) * rng.standard_normal(self.biomass.shape)
+        return np.einsum("nkl,nl->nk", self.covariance, pulls)
+
     def rescale(self, factors: Floats) -> None:
         """Multiply each taxon's biomass, to make up for a change in its ratios."""
         self.biomass = self.biomass * factors
