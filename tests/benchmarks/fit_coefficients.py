@@ -1,12 +1,14 @@
 """Fit the coefficients of the compositional model, and write them to its `coefficients.json`.
 
-    python -m tests.benchmarks.fit_coefficients [corners] [errors] [count]
+    python -m tests.benchmarks.fit_coefficients [varying] [clean] [named] [errors] [count]
 
-It reads ../shared, and takes about 25 minutes. The data are those of `training_cores`.
+The first three are the kinds of corners. It reads ../shared, and takes about 25 minutes for all.
+The data are those of `training_cores`.
 """
 
 import json
 import sys
+from itertools import product
 
 import numpy as np
 from joblib import Parallel, delayed
@@ -23,7 +25,7 @@ from unmixcore.methods.compositional.space import SizeAxis
 from unmixcore.numerics.closure import close
 from unmixcore.numerics.least_squares import sum_to_one_least_squares
 
-ROUNDS = 4
+ROUNDS = 2
 DEGREES_A_POINT = 0.5  # how an abundance's error weighs against a curve's
 RIDGE = 0.3
 LEVEL, POWERS = 0.9, (0.8, 0.6, 0.4)
@@ -35,7 +37,7 @@ def axis_of(core):
     return SizeAxis.of(core.data.matrix, core.data.sizes_um, core.data.edges_um)
 
 
-def scored_draws(core, seed, coefficients):
+def scored_draws(core, seed, kind, coefficients):
     """The terms of each draw of T, its distance from the truth, and its distances from the other draws."""
     COEFFICIENTS.update(coefficients)  # a worker process keeps those of the round before
     found = estimate(core.data.matrix, axis_of(core), len(core.end_members), seed)
@@ -48,16 +50,16 @@ def scored_draws(core, seed, coefficients):
     shares = close(plane.placed.abundances[::4] @ np.linalg.pinv(both)).reshape(len(both), -1)
     distances += DEGREES_A_POINT * 100 * cdist(shares, shares, "cityblock") / shares.shape[1]
     posterior = corners.CornerPosterior(plane)
-    terms = np.hstack([share * posterior.terms(matrices)[0] for share in posterior.blend.values()])
+    terms = posterior.blend[kind] * posterior.terms(matrices)[0]
     return terms - terms.mean(0), distances[-1, :-1], distances[:-1, :-1]
 
 
-def fit_corners(cores, seed, kinds):
+def fit_corners(cores, seed, kind):
     """One step down the energy score (Gneiting and Raftery 2007), by importance sampling.
 
     The score is proper: it is least for the posterior that is both nearest the truth and as wide as it errs.
     """
-    scored = Parallel(-1)(delayed(scored_draws)(core, seed, COEFFICIENTS) for core in cores)
+    scored = Parallel(-1)(delayed(scored_draws)(core, seed, kind, COEFFICIENTS) for core in cores)
     terms, misses, apart = map(np.array, zip(*scored, strict=True))
     draws, scale = misses.shape[1], np.sqrt(np.quantile(terms.var(1), 0.7, axis=0)) + 1e-9
     # Easy cores count too: an error of 1° where 0.2° was possible is a fault.
@@ -78,8 +80,7 @@ def fit_corners(cores, seed, kinds):
 
     best = minimize(loss, np.zeros(len(scale)), jac=True, method="L-BFGS-B")
     print(f"energy score {loss(0 * best.x)[0]:.3f}, expected to fall to {best.fun:.3f}", flush=True)
-    for kind, step in zip(kinds, (best.x / scale).reshape(len(kinds), -1), strict=True):
-        keep(kind, corners.TERMS, fitted(kind, corners.TERMS) + step)
+    keep(kind, corners.TERMS, fitted(kind, corners.TERMS) + best.x / scale)
 
 
 def prepared_draws(core, found, power):
@@ -89,6 +90,12 @@ def prepared_draws(core, found, power):
     matrices = draws.corner_draws(found, 128, np.random.default_rng(0), lambda share: None)
     answers = draws.Answers(found, core.data.matrix[rows])
     return answers, matrices, core.end_members[order], core.abundances[rows, order]
+
+
+def at_each_power(core, coefficients):
+    COEFFICIENTS.update(coefficients)
+    found = estimate(core.data.matrix, axis_of(core), len(core.end_members), 0)
+    return [prepared_draws(core, found, power) for power in POWERS]
 
 
 def interval_scores(drawn, truth):
@@ -110,8 +117,9 @@ def judged(prepared, multiples):
 
 def fit_errors(cores):
     """The multiples by interval score and coverage, then the power at which the level is held."""
-    fits = [estimate(core.data.matrix, axis_of(core), len(core.end_members), 0) for core in cores]
-    prepared = [[prepared_draws(*pair, power) for pair in zip(cores, fits, strict=True)] for power in POWERS]
+    prepared = list(
+        zip(*Parallel(-1)(delayed(at_each_power)(core, COEFFICIENTS) for core in cores), strict=True)
+    )
     start = np.log(fitted("errors", draws.ERRORS))
     options = {"initial_simplex": start + 0.3 * np.eye(len(start) + 1, len(start), -1), "maxfev": 40}
 
@@ -156,15 +164,14 @@ def keep(part, names, values):
 
 
 if __name__ == "__main__":
-    parts = sys.argv[1:] or ["corners", "errors", "count"]
-    if {"corners", "errors"} & set(parts):
-        training = training_cores(330, [2, 3, 3, 4, 4, 5])
-        named = list(named_cores(np.random.default_rng(SEED), 120, [2, 3, 3, 4, 4, 5]))
-    for round_number in range(ROUNDS * ("corners" in parts)):
-        fit_corners(training, round_number, corners.KINDS[:2])
-        fit_corners(named, round_number, corners.KINDS[2:])
+    kinds = dict(zip(("varying", "clean", "named"), corners.KINDS, strict=True))
+    parts, counts = sys.argv[1:] or [*kinds, "errors", "count"], [2, 3, 3, 4, 4, 5]
+    training = training_cores(330, counts) if parts != ["count"] else []
+    for round_number, part in product(range(ROUNDS), [part for part in parts if part in kinds]):
+        cores = named_cores(np.random.default_rng(SEED), 120, counts) if part == "named" else training
+        fit_corners(cores, round_number, kinds[part])
     if "errors" in parts:
-        fit_errors(training[::2])
+        fit_errors(training[::3])
     if "count" in parts:
         training = count_cores()
         sums = np.array(Parallel(-1)(delayed(count_steps)(core) for core in training))

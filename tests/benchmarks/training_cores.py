@@ -3,6 +3,7 @@
 Their sources are measured curves of `TRAINING_FILES`, or formulas. `HELD_OUT` plays no part.
 """
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -53,13 +54,24 @@ def moved(rng, sizes_um, curves):
     return np.exp(centre + (x - mode) * rng.uniform(0.65, 1.15)), curves
 
 
-def facies_cores(rng, number, counts):
+def with_second_peaks(rng, pool):
+    """Facies that each hold a share of another, as a loess holds clay."""
+    pairs = rng.integers(len(pool), size=(len(pool), 2))
+    shares = rng.uniform(0.1, 0.4, (len(pool), 1, 1)) * np.exp(
+        rng.normal(0, 0.2, (len(pool), len(pool[0]), 1))
+    )
+    return [(1 - w) * pool[a] + w * rng.permutation(pool[b]) for (a, b), w in zip(pairs, shares, strict=True)]
+
+
+def facies_cores(rng, number, counts, second_peaks=0.0):
     facies = generators("facies")
     for _ in range(number // 6):
         files = {f"{name}{copy}": moved(rng, *measured()[name]) for name in TRAINING_FILES for copy in (0, 1)}
         pool = facies.facies_of(
             {name: measured()[name] for name in TRAINING_FILES} if rng.random() < 0.35 else files
         )
+        if second_peaks and rng.random() < second_peaks:
+            pool = with_second_peaks(rng, pool)
         for _ in range(6):
             count, law = rng.choice(counts), laws()[rng.integers(7)]
             yield from from_pool(rng, facies, pool, count, law)
@@ -182,5 +194,5 @@ def count_cores(seed=SEED + 1):
 def training_cores(number, counts, seed=SEED):
     """From facies, from single measured curves, and from formulas."""
     rng = np.random.default_rng(seed)
-    kinds = ((facies_cores, 0.55), (natural_cores, 0.33), (formula_cores, 0.5))
+    kinds = ((partial(facies_cores, second_peaks=0.2), 0.9), (natural_cores, 0.33), (formula_cores, 0.4))
     return [core for make, share in kinds for core in make(rng, int(share * number), counts)]

@@ -24,10 +24,14 @@ def plane():
 
 
 def test_the_gradient_of_the_corners_is_that_of_their_density(plane):
-    density, at = CornerPosterior(plane).log_density, np.random.default_rng(0).normal(0, 0.02, (1, 12))
+    density = CornerPosterior(plane, precision=np.float64).log_density
+    at = np.random.default_rng(0).normal(0, 0.02, (1, 12))
     nudges = 1e-7 * np.eye(12)
     differences = (density(at + nudges)[0] - density(at - nudges)[0]) / 2e-7
     np.testing.assert_allclose(density(at)[1][0], differences, rtol=1e-3, atol=1e-3)
+    height, gradient = CornerPosterior(plane).log_density(at)
+    np.testing.assert_allclose(height, density(at)[0], atol=0.01)
+    np.testing.assert_allclose(gradient[0], differences, rtol=0.01, atol=0.1)
 
 
 def test_a_samples_place_is_its_conditional_mean_under_equation_2(plane):

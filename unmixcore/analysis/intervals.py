@@ -12,7 +12,7 @@ from unmixcore.base.errors import InputError
 from unmixcore.io.vocabulary import in_a_sentence
 from unmixcore.measures.matching import match
 from unmixcore.methods.compositional.draws import Answers, corner_draws
-from unmixcore.methods.compositional.estimate import estimate, estimate_for_known
+from unmixcore.methods.compositional.estimate import estimate, estimate_for_known, recent_estimate
 from unmixcore.methods.compositional.space import SizeAxis
 from unmixcore.methods.support.extremes import OPEN_WARNING
 from unmixcore.methods.table import METHODS, method_named
@@ -118,7 +118,8 @@ def _draws(fit: Result, progress: Progress) -> tuple[Draws, Floats]:
         matrices = np.tile(np.eye(fit.count), (answers.affordable, 1, 1))
         drawn = matrices @ curves
     else:
-        found = estimate(data, axis, fit.count, fit.seed, lambda share: progress(0.35 * share))
+        task = data, axis, fit.count, fit.seed
+        found = recent_estimate(*task) or estimate(*task, lambda share: progress(0.35 * share))
         answers, order = Answers(found, data), match(curves, found.end_members)[0]
         matrices = corner_draws(found, answers.affordable, rng, lambda share: progress(0.35 + 0.55 * share))
         drawn = answers.end_members(matrices, rng)

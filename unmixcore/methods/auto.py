@@ -52,10 +52,10 @@ class Auto(Unmixer):
         self._as_given, data = np.argsort(self._ascending), data[:, self._ascending]
         axis = SizeAxis.of(data, None if sizes_um is None else sizes_um[self._ascending], self.edges_um_)
         self.estimate_ = found = estimate(data, axis, self.n_components, self.seed_)
-        abundances, self._spreads = found.abundances(data), spreads_in_percent(found)
-        self._curves = sample_curves(found, data, abundances)
+        self._curves, self._spreads = sample_curves(found, data), spreads_in_percent(found)
 
-        solution, angles = Solution(found.end_members[:, self._as_given], abundances), found.spread_degrees
+        solution = Solution(found.end_members[:, self._as_given], self._curves.abundances)
+        angles = found.spread_degrees
         solution.notes = [self._assumption(), self._variation_note()]
         solution.details = {"choice": "posterior mean", "range_angle": float(2 * angles.mean())}
         if angles.max() > _OPEN_DEGREES:

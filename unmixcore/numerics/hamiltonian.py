@@ -14,6 +14,7 @@ _LEAPS = 5
 _ACCEPTANCE = 0.7
 _FIRST_STEP, _LONGEST_STEP = 0.4, 1.2  # in standard deviations
 _CHAINS_FOR_CURVATURE = 3
+_STUCK = 3.0  # standard deviations of the log density, below that of the second highest chain
 
 
 class Hamiltonian:
@@ -32,11 +33,22 @@ class Hamiltonian:
         """Without end, the positions and their log densities. The first `warm_up` tune, and are no draws."""
         for sweep in count():
             yield self.positions, self.heights
+            if sweep == warm_up // 2:
+                self._regroup()
             if sweep in (0, warm_up // 2):
                 self._measure_curvature()
             if sweep == warm_up:
                 self._steps = np.full_like(self._steps, np.median(self._steps))
             self._sweep(tune=sweep < warm_up)
+
+    def _regroup(self) -> None:
+        """Move each chain that is stuck far below the others to the place of a better one."""
+        order, size = np.argsort(-self.heights), self.positions.shape[1]
+        stuck = self.heights < self.heights[order[1 % len(order)]] - _STUCK * np.sqrt(size / 2)
+        chosen = np.where(stuck, order[np.arange(len(order)) % (~stuck).sum()], np.arange(len(order)))
+        self.positions, self.heights, self._gradients, self._steps = (
+            each[chosen] for each in (self.positions, self.heights, self._gradients, self._steps)
+        )
 
     def _measure_curvature(self) -> None:
         """Take the mass matrix from the density's curvature at some chains, the lowest left out."""

@@ -12,11 +12,12 @@ so that, given its abundances,
 each sample's place on it, but hardly the corners: for any k x k matrix T whose rows sum to 1, the curves T M
 with the abundances A T^-1 make the same mixtures. So T has a posterior of its own,
 
-    log p(T | data) = w . f(A T^-1, T M) + constant                                                (3)
+    log p(T | data) = w . f(A T^-1, T M) + g(T M) + constant                                       (3)
 
 where f describes the abundances and the curves, and the coefficients w were fitted to cores of known truth.
+g draws a curve to a lognormal or a similar peak, if the plane holds one.
 
-`space` reduces the curves to scores. `spread` has V and F, and `plane` fits equation 2. `abundance_prior`
-and `curve_prior` have f, and `corners` samples equation 3. `estimate` joins the two steps, `draws` gives the
+`space` reduces the curves to scores. `spread` has V and F, and `plane` fits equation 2. The three `_prior`
+modules have f and g, and `corners` samples equation 3. `estimate` joins the two steps, `draws` gives the
 uncertainty, and `count` the probability of each k. `coefficients` holds all that was fitted in advance.
 """

@@ -34,33 +34,34 @@ _EVEN = 0.5  # sources whose typical abundances differ by much more, in ln, are 
 
 
 def abundance_terms(
-    abundances: Floats, errors: Floats, log_volume: Floats, w: Floats
+    abundances: Floats, errors: Floats, log_volume: Floats, w: list[float]
 ) -> tuple[Floats, Floats, float]:
     """The `TERMS` of each chain, and the gradient of their sum, weighted by `w`.
 
-    `abundances` are chains x k x samples. The gradient is in them and in `log_volume`.
+    `abundances` are chains x k x samples. The gradient is in them, with their precision, and in `log_volume`.
     """
-    _, k, samples = abundances.shape
-    n, by_sample = samples / (1 + samples / _ENOUGH_SAMPLES), np.full(samples, 1 / samples)
-    squared_roots = abundances * abundances + errors * errors
-    roots = np.sqrt(squared_roots)
+    (_, k, samples), kind = abundances.shape, abundances.dtype
+    n, by_sample = samples / (1 + samples / _ENOUGH_SAMPLES), np.full(samples, 1 / samples, kind)
+    roots = np.sqrt(abundances * abundances + errors * errors)
     centring = np.eye(k) - 1 / k
-    logs = centring @ np.log(np.maximum(abundances + roots, 1e-300))
+    logs = centring.astype(kind) @ np.log(np.maximum(abundances + roots, 1e-12))
     means = logs @ by_sample
     Z = logs - means[..., None]
-    covariance = Z @ Z.transpose(0, 2, 1) / samples + 1e-9 * centring
-    v = np.einsum("cjj->c", covariance) / (k - 1)
+    covariance = Z @ Z.transpose(0, 2, 1) / samples + 1e-6 * centring
+    v = covariance.trace(axis1=1, axis2=2) / (k - 1)
     log_v, full = np.log(v), covariance + 1 / k
     dependence = ((k - 1) * log_v - np.linalg.slogdet(full)[1]) / 2
     likelihood = -(k - 1) / 2 * log_v - (np.log(roots) @ by_sample).sum(1) - log_volume
 
-    U = Z / np.sqrt(v)[:, None, None]
+    to_unit = (v**-0.5).astype(kind)[:, None, None]
+    U = Z * to_unit
     rising = np.exp(U)
     falling = 1 / rising
-    highs, lows = rising.sum(1, keepdims=True), falling.sum(1, keepdims=True)
+    ones = np.ones((1, k), kind)  # a product is quicker than a sum over so short an axis
+    highs, lows = ones @ rising, ones @ falling
     high, low = np.log(highs[:, 0]) @ by_sample, np.log(lows[:, 0]) @ by_sample
     # Scaled so that n skew^2 is, to first order, the likelihood that a skewed distribution would gain.
-    to_skew = np.sqrt(0.75 * k**3 / max((k - 1) * (k - 2), 1))
+    to_skew = (0.75 * k**3 / max((k - 1) * (k - 2), 1)) ** 0.5
     skew, uneven = to_skew * (high - low), 1 + (means / _EVEN) ** 2
 
     terms = [n * likelihood, n * dependence, dependence, n * skew**2, skew, n * k * (high + low)]
@@ -69,10 +70,10 @@ def abundance_terms(
     of_dependence, of_skew = n * w[1] + w[2], (to_skew * (2 * n * w[3] * skew + w[4]))[:, None, None]
     of_U = (n * k * w[5] + of_skew) / highs * rising - (n * k * w[5] - of_skew) / lows * falling
     of_log_v = (k - 1) * ((of_dependence - n * w[0]) / 2 + w[6] + 2 * w[7] * log_v)
-    of_log_v -= np.einsum("cjn,cjn->c", of_U, U) / (2 * samples)
+    of_log_v -= np.vecdot(of_U.reshape(len(U), -1), U.reshape(len(U), -1)) / (2 * samples)
     of_Z = (2 * of_log_v / ((k - 1) * v))[:, None, None] * np.eye(k) - of_dependence * np.linalg.inv(full)
-    of_U /= np.sqrt(v)[:, None, None]
+    of_U *= to_unit
     of_means = 2 * w[8] / _EVEN**2 * means / uneven - of_U @ by_sample
-    of_logs = centring @ (of_Z @ Z + of_U + of_means[..., None])
-    gradient = (of_logs * roots - n * w[0] * abundances) / (samples * squared_roots)
-    return np.stack(terms, axis=1), gradient, n * (w[9] - w[0]) + k * w[10]
+    of_logs = (centring / samples).astype(kind) @ (of_Z.astype(kind) @ Z + of_U + of_means[..., None])
+    gradient = (of_logs - n * w[0] / samples * abundances / roots) / roots
+    return np.array(terms).T, gradient, n * (w[9] - w[0]) + k * w[10]

@@ -5,7 +5,7 @@ from scipy.linalg import helmert
 from scipy.optimize import linear_sum_assignment
 
 from unmixcore.base.aliases import Floats
-from unmixcore.methods.compositional import abundance_prior, curve_prior
+from unmixcore.methods.compositional import abundance_prior, curve_prior, formula_prior
 from unmixcore.methods.compositional.coefficients import fitted
 from unmixcore.methods.compositional.plane import MixingPlane
 from unmixcore.numerics.hamiltonian import Hamiltonian
@@ -32,22 +32,26 @@ def _blend(plane: MixingPlane, error: float) -> dict[str, float]:
 
 
 class CornerPosterior:
-    """A position holds T less the identity, on a basis of the rows that sum to 0. `power` multiplies w."""
+    """A position holds T less the identity, on a basis of the rows that sum to 0. `power` multiplies w.
 
-    def __init__(self, plane: MixingPlane, power: float = 1.0) -> None:
+    Single `precision` is ample for the terms of each sample and class, and takes half the time.
+    """
+
+    def __init__(self, plane: MixingPlane, power: float = 1.0, precision: type = np.float32) -> None:
         placed, widths, self.count = plane.placed, plane.axis.widths, plane.count
         rows = np.linspace(0, len(plane.data) - 1, min(len(plane.data), _MOST_SAMPLES)).round().astype(int)
-        self._abundances = np.ascontiguousarray(placed.abundances[rows].T)
+        self._abundances = np.ascontiguousarray(placed.abundances[rows].T, precision)
         variances = np.einsum("njj->jn", placed.errors[rows])
-        self._errors = np.ascontiguousarray(_ERROR_MULTIPLE * np.sqrt(variances) + _LEAST_ERROR)
+        self._errors = np.ascontiguousarray(_ERROR_MULTIPLE * np.sqrt(variances) + _LEAST_ERROR, precision)
         self.blend, self._basis = _blend(plane, float(np.sqrt(variances.mean()))), helmert(plane.count)
         self.weights = power * np.sum([share * fitted(part, TERMS) for part, share in self.blend.items()], 0)
 
-        self._heights = plane.end_members / widths
+        self._heights = (plane.end_members / widths).astype(precision)
         residuals = plane.data - placed.abundances @ plane.end_members
         standard_errors = np.sqrt(np.linalg.pinv(placed.abundances) ** 2 @ residuals**2)
         errors = (standard_errors + _SHARE_OF_MEAN * plane.space.mean) / widths + _LEAST_HEIGHT_ERROR
-        self._curve_prior = curve_prior.CurvePrior(self._heights, errors, plane.axis)
+        self._curve_prior = curve_prior.CurvePrior(self._heights, errors.astype(precision), plane.axis)
+        self._formula_prior = formula_prior.FormulaPrior(plane.end_members, plane.axis)
 
     def matrices(self, positions: Floats) -> Floats:
         return (
@@ -59,21 +63,24 @@ class CornerPosterior:
 
     def terms(self, matrices: Floats) -> tuple[Floats, Floats]:
         """f for each T, and the gradient of w . f in T."""
-        split, inverses = len(abundance_prior.TERMS), np.linalg.inv(matrices).transpose(0, 2, 1)
-        abundances = inverses @ self._abundances
+        split, weights, kind = len(abundance_prior.TERMS), self.weights.tolist(), self._heights.dtype
+        inverses = np.linalg.inv(matrices).transpose(0, 2, 1)
+        abundances = inverses.astype(kind) @ self._abundances
         first, of_abundances, of_volume = abundance_prior.abundance_terms(
-            abundances, self._errors, np.linalg.slogdet(matrices)[1], self.weights[:split]
+            abundances, self._errors, np.linalg.slogdet(matrices)[1], weights[:split]
         )
-        second, of_heights = self._curve_prior.terms(matrices @ self._heights, self.weights[split:])
+        second, of_heights = self._curve_prior.terms(matrices.astype(kind) @ self._heights, weights[split:])
         gradient = of_volume * inverses - abundances @ of_abundances.transpose(0, 2, 1) @ inverses
         return np.hstack([first, second]), gradient + of_heights @ self._heights.T
 
     def log_density(self, positions: Floats) -> tuple[Floats, Floats]:
         matrices = self.matrices(positions)
         allowed = (np.abs(positions).max(1) < 10 * _REACH) & (np.linalg.det(matrices) > _FLAT)
-        terms, gradient = self.terms(np.where(allowed[:, None, None], matrices, np.eye(self.count)))
-        heights = terms @ self.weights - (positions**2).sum(1) / (2 * _REACH**2)
-        gradient = (gradient @ self._basis.T).reshape(positions.shape) - positions / _REACH**2
+        matrices[~allowed] = np.eye(self.count)
+        terms, gradient = self.terms(matrices)
+        of_formulas, slopes = self._formula_prior.log_density(matrices)
+        heights = terms @ self.weights + of_formulas - (positions**2).sum(1) / (2 * _REACH**2)
+        gradient = ((gradient + slopes) @ self._basis.T).reshape(positions.shape) - positions / _REACH**2
         return np.where(allowed, heights, -1e300), gradient * allowed[:, None]
 
     def chains(self, starts: Floats, rng: np.random.Generator) -> Hamiltonian:

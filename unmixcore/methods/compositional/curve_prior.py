@@ -26,19 +26,21 @@ class CurvePrior:
     """For curves near these `heights` (k x classes), which are known to within `errors`."""
 
     def __init__(self, heights: Floats, errors: Floats, axis: SizeAxis) -> None:
-        self._errors, self._axis = errors, axis
+        self._errors, self._is_curve = errors, axis.is_curve
+        self._widths, self._gaps = (
+            each.astype(errors.dtype) for each in (axis.widths, np.diff(axis.centres))
+        )
         fine = np.arange(heights.shape[1]) < heights.argmax(1)[:, None]
-        self._sides = np.stack([fine, ~fine]) * axis.widths
-        self._gaps = np.diff(axis.centres)
+        self._sides = np.stack([fine, ~fine]) * self._widths
 
-    def terms(self, heights: Floats, w: Floats) -> tuple[Floats, Floats]:
+    def terms(self, heights: Floats, w: list[float]) -> tuple[Floats, Floats]:
         """The `TERMS` of each chain, and the gradient in `heights` of their sum, weighted by `w`."""
-        widths, gaps, z = self._axis.widths, self._gaps, heights / self._errors
+        widths, gaps, z = self._widths, self._gaps, heights / self._errors
         terms, below = np.zeros((len(heights), len(TERMS))), np.minimum(z, 0)
         root = np.sqrt(4 + below * below)
         terms[:, 0] = ((root - 2) @ widths).sum(1)
         gradient = below / root * (w[0] * widths / self._errors)
-        if not self._axis.is_curve:
+        if not self._is_curve:
             return terms, gradient
 
         empty = 4 / (4 + z * z)
@@ -55,8 +57,8 @@ class CurvePrior:
         steepness, top = np.sqrt(slopes * slopes + _SMALL_STEP**2), heights.max(2)
         rises = (steepness @ gaps + heights[..., 0] + heights[..., -1]) / (2 * top)
         peaks = np.maximum(rises - 1, 0) + _SMALL_SECOND_PEAK
-        of_rises = w[4] * (rises > 1) / (2 * top * peaks)
-        gradient[..., [0, -1]] += of_rises[..., None]
+        of_rises = (rises > 1) * (w[4] / (2 * top * peaks))
+        gradient[..., :: len(widths) - 1] += of_rises[..., None]
         gradient -= (heights == top[..., None]) * (2 * rises * of_rises)[..., None]
 
         of_steps = of_rises[..., None] * slopes / steepness

@@ -1,7 +1,9 @@
 """The whole estimate: the plane and the corners in alternation, ending with the corners' posterior mean."""
 
-from collections.abc import Iterator
+from collections import deque
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
+from hashlib import blake2b
 from itertools import islice
 
 import numpy as np
@@ -55,9 +57,14 @@ class Estimate:
             yield self.plane.place(scores, self.plane.place(scores, squares).squares)
 
     def abundances(self, data: Floats) -> Floats:
+        return np.vstack([self.abundances_of(placed) for placed in self.placed(data)])
+
+    def abundances_of(self, placed: Placed) -> Floats:
         inverse = np.linalg.inv(self.mean)
-        parts = [inside(p.abundances @ inverse, inverse.T @ p.errors @ inverse) for p in self.placed(data)]
-        return np.vstack(parts)
+        return inside(placed.abundances @ inverse, inverse.T @ placed.errors @ inverse)
+
+
+_RECENT: deque[tuple[Hashable, Estimate]] = deque(maxlen=8)
 
 
 def inside(abundances: Floats, errors: Floats) -> Floats:
@@ -77,6 +84,11 @@ def fitted_rows(data: Floats, most: int = MOST_FITTED) -> Ints:
     return order[even_positions(len(data), most)]
 
 
+def _fitted_part(data: Floats) -> Floats:
+    """Rounded, since a chain would take a change in the last digit down another path."""
+    return data[fitted_rows(data)].round(11)
+
+
 def estimate(
     data: Floats,
     axis: SizeAxis,
@@ -85,8 +97,7 @@ def estimate(
     progress: Progress = lambda share: None,
     degrees: float = STUDENT_DEGREES,
 ) -> Estimate:
-    # Rounded, since a chain would take a change in the last digit down another path.
-    data, rng = data[fitted_rows(data)].round(11), np.random.default_rng(seed)
+    data, rng = _fitted_part(data), np.random.default_rng(seed)
     plane = MixingPlane(data[~strays_among(data, count)], axis, count, degrees)
     # The spread is not yet known well enough to tilt the plane by it.
     plane.improve(2, tilt=False)
@@ -108,7 +119,18 @@ def estimate(
             matrices = aligned(
                 np.array([posterior.matrices(positions) for positions, _ in run]), np.eye(count)
             )
-    return Estimate(plane, matrices)
+    _RECENT.append((_key(data, axis, count, seed, degrees), found := Estimate(plane, matrices)))
+    return found
+
+
+def _key(data: Floats, axis: SizeAxis, *options: Hashable) -> Hashable:
+    return blake2b(data.tobytes()).digest(), axis.edges.tobytes(), *options
+
+
+def recent_estimate(data: Floats, axis: SizeAxis, count: int, seed: int | None) -> Estimate | None:
+    """What `estimate` gave for these arguments, if it did so lately. Intervals mostly follow their fit."""
+    key = _key(_fitted_part(data), axis, count, seed, STUDENT_DEGREES)
+    return None if seed is None else dict(tuple(_RECENT)).get(key)
 
 
 def estimate_for_known(data: Floats, axis: SizeAxis, end_members: Floats) -> Estimate:

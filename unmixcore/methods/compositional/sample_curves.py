@@ -17,14 +17,15 @@ _TELLING_ABUNDANCE, _TELLING_SHARE, _STEADY_MODE = 0.15, 0.4, 0.015
 @dataclass(frozen=True, eq=False)
 class SampleCurves:
     """`variation` (samples x classes) is what the end members' changes add to each mixture.
-    `log_modes` and `told` are samples x end members."""
+    The rest are samples x end members."""
 
+    abundances: Floats
     variation: Floats
     log_modes: Floats
     told: Bools
 
 
-def sample_curves(found: Estimate, data: Floats, abundances: Floats) -> SampleCurves:
+def sample_curves(found: Estimate, data: Floats) -> SampleCurves:
     """From equation 1, E(s_ij | x_i) = m_j + a_ij V_j C_i^-1 r_i. V is that of the plane's own corners."""
     plane, end_members = found.plane, found.end_members
     space, axis, spreads = plane.space, plane.axis, plane.spread.covariances
@@ -33,11 +34,11 @@ def sample_curves(found: Estimate, data: Floats, abundances: Floats) -> SampleCu
     with_modes = np.einsum("jab,jb->ja", spreads, gradients)
     variances = np.einsum("ja,ja->j", with_modes, gradients)
 
-    variation, log_modes, settled = np.zeros_like(data), np.empty_like(abundances), np.empty_like(abundances)
+    variation, (abundances, log_modes, settled) = np.zeros_like(data), np.empty((3, len(data), plane.count))
     rows = slice(0, 0)
     for placed in found.placed(data):
         rows = slice(rows.stop, rows.stop + len(placed.solved))
-        shares = close(placed.abundances)
+        abundances[rows], shares = found.abundances_of(placed), close(placed.abundances)
         residuals = space.scores(data[rows]) - placed.abundances @ plane.corners
         solved = np.linalg.solve(plane.spread.of_samples(placed.squares), residuals[..., None])[..., 0]
         settled[rows] = (
@@ -48,7 +49,7 @@ def sample_curves(found: Estimate, data: Floats, abundances: Floats) -> SampleCu
             variation[rows] += shares[:, j, None] * changes
             log_modes[rows, j] = _log_modes((end_members[j] + changes) / axis.widths, peak, axis.centres)
     clear = (settled >= _TELLING_SHARE * variances) | (variances < _STEADY_MODE**2)
-    return SampleCurves(variation, log_modes, clear & (abundances >= _TELLING_ABUNDANCE))
+    return SampleCurves(abundances, variation, log_modes, clear & (abundances >= _TELLING_ABUNDANCE))
 
 
 def spreads_in_percent(found: Estimate) -> Floats:
