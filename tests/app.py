@@ -21,10 +21,7 @@ def open_app(page="unmix", **settings):
     """A new visitor on `page`, with these entries in `dashboard.state.settings()`."""
     app = AppTest.from_file(str(APP), default_timeout=180)
     app.session_state["settings"] = settings
-    app.run()
-    if page != "unmix":
-        app.switch_page(f"views/{page}.py").run()
-    return sound(app)
+    return sound(app.switch_page(f"views/{page}.py").run())
 
 
 def sound(app):

@@ -2,13 +2,12 @@
 
     python -m tests.benchmarks.fit_coefficients [varying] [clean] [named] [errors] [count]
 
-The first three are the kinds of corners. It reads ../shared, and takes about 25 minutes for all.
-The data are those of `training_cores`.
+The first three are the kinds of corners, and each run moves them one step. It reads ../shared, and takes
+about 20 minutes for all. The data are those of `training_cores`.
 """
 
 import json
 import sys
-from itertools import product
 
 import numpy as np
 from joblib import Parallel, delayed
@@ -18,14 +17,13 @@ from scipy.special import log_softmax, softmax
 
 from tests.benchmarks.training_cores import SEED, TRAINING_FILES, count_cores, named_cores, training_cores
 from unmixcore.measures.matching import match
-from unmixcore.methods.compositional import corners, count, draws
+from unmixcore.methods.compositional import coefficients, corners, count, draws
 from unmixcore.methods.compositional.coefficients import COEFFICIENTS, FILE, fitted
 from unmixcore.methods.compositional.estimate import estimate
 from unmixcore.methods.compositional.space import SizeAxis
 from unmixcore.numerics.closure import close
 from unmixcore.numerics.least_squares import sum_to_one_least_squares
 
-ROUNDS = 2
 DEGREES_A_POINT = 0.5  # how an abundance's error weighs against a curve's
 RIDGE = 0.3
 LEVEL, POWERS = 0.9, (0.8, 0.6, 0.4)
@@ -37,10 +35,15 @@ def axis_of(core):
     return SizeAxis.of(core.data.matrix, core.data.sizes_um, core.data.edges_um)
 
 
-def scored_draws(core, seed, kind, coefficients):
+def use(values):
+    """In a worker process. By way of the module, since a name in this script would be a copy there."""
+    coefficients.COEFFICIENTS.update(values)
+
+
+def scored_draws(core, kind, values):
     """The terms of each draw of T, its distance from the truth, and its distances from the other draws."""
-    COEFFICIENTS.update(coefficients)  # a worker process keeps those of the round before
-    found = estimate(core.data.matrix, axis_of(core), len(core.end_members), seed)
+    use(values)
+    found = estimate(core.data.matrix, axis_of(core), len(core.end_members), 0)
     plane, matrices = found.plane, found.matrices.reshape(-1, *found.mean.shape)
     true = core.end_members[match(found.end_members, core.end_members)[0]]
     both = np.concatenate([matrices, sum_to_one_least_squares(true, plane.end_members)[None]])
@@ -54,12 +57,12 @@ def scored_draws(core, seed, kind, coefficients):
     return terms - terms.mean(0), distances[-1, :-1], distances[:-1, :-1]
 
 
-def fit_corners(cores, seed, kind):
+def fit_corners(cores, kind):
     """One step down the energy score (Gneiting and Raftery 2007), by importance sampling.
 
     The score is proper: it is least for the posterior that is both nearest the truth and as wide as it errs.
     """
-    scored = Parallel(-1)(delayed(scored_draws)(core, seed, kind, COEFFICIENTS) for core in cores)
+    scored = Parallel(-1)(delayed(scored_draws)(core, kind, COEFFICIENTS) for core in cores)
     terms, misses, apart = map(np.array, zip(*scored, strict=True))
     draws, scale = misses.shape[1], np.sqrt(np.quantile(terms.var(1), 0.7, axis=0)) + 1e-9
     # Easy cores count too: an error of 1° where 0.2° was possible is a fault.
@@ -85,15 +88,15 @@ def fit_corners(cores, seed, kind):
 
 def prepared_draws(core, found, power):
     """Draws of T at this power, ready for any multiples of the errors, and the truth in their order."""
-    COEFFICIENTS["draws"] = {"power": power}
+    use({"draws": {"power": power}})
     order, rows = match(found.end_members, core.end_members)[0], slice(None, None, 5)
     matrices = draws.corner_draws(found, 128, np.random.default_rng(0), lambda share: None)
     answers = draws.Answers(found, core.data.matrix[rows])
     return answers, matrices, core.end_members[order], core.abundances[rows, order]
 
 
-def at_each_power(core, coefficients):
-    COEFFICIENTS.update(coefficients)
+def at_each_power(core, values):
+    use(values)
     found = estimate(core.data.matrix, axis_of(core), len(core.end_members), 0)
     return [prepared_draws(core, found, power) for power in POWERS]
 
@@ -166,12 +169,14 @@ def keep(part, names, values):
 if __name__ == "__main__":
     kinds = dict(zip(("varying", "clean", "named"), corners.KINDS, strict=True))
     parts, counts = sys.argv[1:] or [*kinds, "errors", "count"], [2, 3, 3, 4, 4, 5]
-    training = training_cores(330, counts) if parts != ["count"] else []
-    for round_number, part in product(range(ROUNDS), [part for part in parts if part in kinds]):
-        cores = named_cores(np.random.default_rng(SEED), 120, counts) if part == "named" else training
-        fit_corners(cores, round_number, kinds[part])
+    for part in [part for part in kinds if part in parts]:
+        rng = np.random.default_rng(SEED)
+        fit_corners(
+            named_cores(rng, 120, counts) if part == "named" else training_cores(330, counts), kinds[part]
+        )
     if "errors" in parts:
-        fit_errors(training[::3])
+        # No interval of a useful width holds a source whose second peak copies another source.
+        fit_errors(training_cores(130, counts, second_peaks=0))
     if "count" in parts:
         training = count_cores()
         sums = np.array(Parallel(-1)(delayed(count_steps)(core) for core in training))

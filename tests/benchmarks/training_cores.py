@@ -191,8 +191,12 @@ def count_cores(seed=SEED + 1):
     )
 
 
-def training_cores(number, counts, seed=SEED):
+def training_cores(number, counts, seed=SEED, second_peaks=0.2):
     """From facies, from single measured curves, and from formulas."""
     rng = np.random.default_rng(seed)
-    kinds = ((partial(facies_cores, second_peaks=0.2), 0.9), (natural_cores, 0.33), (formula_cores, 0.4))
+    kinds = (
+        (partial(facies_cores, second_peaks=second_peaks), 0.9),
+        (natural_cores, 0.33),
+        (formula_cores, 0.4),
+    )
     return [core for make, share in kinds for core in make(rng, int(share * number), counts)]
