@@ -5,6 +5,11 @@ import sys
 import pytest
 
 
+def pytest_collection_modifyitems(items):
+    """The browser tests take longest and share a server, so one worker starts on them at once."""
+    items.sort(key=lambda item: item.get_closest_marker("browser") is None)
+
+
 @pytest.fixture(autouse=True)
 def stop_requested_work():
     """A page under AppTest never disconnects, so what it asked for ahead would run on through later tests."""

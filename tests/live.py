@@ -13,9 +13,10 @@ from playwright.sync_api import expect, sync_playwright
 
 UNMIX = (sys.executable, "-m", "dashboard.command")
 # Generous by default, since a visit may compile and sample while other tests take the cores.
-PATIENCE_MS = 1000 * int(os.environ.get("UNMIX_TEST_PATIENCE", 240))
+PATIENCE_MS = 1000 * int(os.environ.get("UNMIX_TEST_PATIENCE", 120))
 expect.set_options(timeout=PATIENCE_MS)
 
+LAPTOP = {"width": 1366, "height": 768}
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 
 
@@ -65,7 +66,7 @@ def chromium(*flags):
             browser.close()
 
 
-def new_page(browser, width=1366, height=768, scheme="light"):
+def new_page(browser, width=LAPTOP["width"], height=LAPTOP["height"], scheme="light"):
     page = browser.new_context(viewport={"width": width, "height": height}, color_scheme=scheme).new_page()
     page.set_default_timeout(PATIENCE_MS)
     return page

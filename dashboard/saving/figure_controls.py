@@ -104,7 +104,7 @@ def _size() -> dict[str, Any]:
     with st.container(horizontal=True):
         if width == "other":
             width = state.remembered(st.number_input, "Width (mm)", "figure.width_mm", 140, **limits)
-        empty = {"value": None, "placeholder": "Automatic"}
+        empty = {"placeholder": "Automatic"}
         height = state.remembered(st.number_input, "Height (mm)", "figure.height_mm", None, **limits, **empty)
         points = {"min_value": FONTS_PT[0], "max_value": FONTS_PT[1], "step": 0.5, "format": "%g"}
         font_pt = state.remembered(st.number_input, "Font (pt)", "figure.font_pt", 8.0, **points)
@@ -142,7 +142,7 @@ def _axis_controls(key: Callable[[str], str], side: str, label: str) -> None:
     state.remembered(st.text_input, f"{label}: title", key(f"{side}_title"), "", placeholder="Automatic")
     with st.container(horizontal=True):
         for end in ("from", "to"):
-            empty = {"value": None, "placeholder": "Auto", "format": "%g", "step": 1.0}
+            empty = {"placeholder": "Auto", "format": "%g", "step": 1.0}
             state.remembered(st.number_input, f"{label}: {end}", key(f"{side}_{end}"), None, **empty)
 
 

@@ -24,7 +24,7 @@ def curves(page, key):
     return np.array([trace["y"] for trace in live.traces(page, key)])
 
 
-def test_a_lesson_and_its_link(page, browser, address):
+def test_a_lesson_and_its_link(page, visitor, address):
     page.goto(f"{address}/learn")
     live.wait_for_traces(page, "lesson_curves", 6)
     page.get_by_role("slider", name="Sources").press("ArrowLeft")
@@ -42,7 +42,7 @@ def test_a_lesson_and_its_link(page, browser, address):
     link = link_to_this_view(page)
     assert link == f"{address}/learn?method=hals&mix.sources=2&mixture=2,30,0,2,100,0"
 
-    student = live.new_page(browser)
+    student = visitor()
     student.goto(f"{link}&count=99")
     live.wait_for_traces(student, "lesson_curves", 4)
     np.testing.assert_array_equal(curves(student, "lesson_curves"), [*truth, *estimate])
@@ -53,7 +53,6 @@ def test_a_lesson_and_its_link(page, browser, address):
     np.testing.assert_allclose(curves(student, "end_members"), estimate)
     expect(student.get_by_text("Parts of this link were ignored")).to_have_count(0)
     assert link_to_this_view(student) == f"{address}/?method=hals&mix.sources=2&mixture=2,30,0,2,100,0"
-    student.context.close()
 
 
 def test_a_link_to_the_sediment_page_and_its_download(page, address):

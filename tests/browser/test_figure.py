@@ -4,6 +4,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pandas as pd
+import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
@@ -11,6 +12,8 @@ from tests import live
 from tests.browser.test_main_job import press
 from unmixcore.demos import FOLDER
 from unmixcore.plots.journal.contents import INK, PROXY_INK
+
+pytestmark = pytest.mark.browser
 
 SVG = "{http://www.w3.org/2000/svg}"
 

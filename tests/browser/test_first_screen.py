@@ -80,8 +80,9 @@ def test_choosing_the_count_by_drag_click_and_keys(page, address):
     expect(page.get_by_role("button", name="3 end members, R²")).to_be_focused()
 
 
-def test_on_a_phone_the_slider_is_under_the_chart(browser, address):
-    phone = live.new_page(browser, 390, 844)
+def test_on_a_phone_the_slider_is_under_the_chart(visitor, address):
+    phone = visitor()
+    phone.set_viewport_size({"width": 390, "height": 844})
     phone.goto(address)
     live.wait_for_traces(phone, "end_members", 4)
     live.settle(phone)
@@ -93,4 +94,3 @@ def test_on_a_phone_the_slider_is_under_the_chart(browser, address):
     phone.get_by_role("button", name="2 end members").click()
     live.wait_for_traces(phone, "end_members", 2)
     assert phone.evaluate("[...document.querySelectorAll('.stMain')].every(m => m.scrollWidth <= 390)")
-    phone.context.close()

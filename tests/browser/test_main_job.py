@@ -30,7 +30,7 @@ def press(page, name):
     return fetch(page, page.get_by_role("button", name=name).first.click)
 
 
-def test_upload_rename_download_save_and_reopen(page, browser, address):
+def test_upload_rename_download_save_and_reopen(page, visitor, address):
     page.goto(f"{address}/data")
     live.upload(page, "empty.csv", b"")
     sidebar = page.get_by_test_id("stSidebar")
@@ -68,7 +68,7 @@ def test_upload_rename_download_save_and_reopen(page, browser, address):
     np.testing.assert_allclose(100 * sheet, curves, rtol=1e-3, atol=1e-3)
     project = press(page, "Save the project").path().read_bytes()
 
-    later = live.new_page(browser)
+    later = visitor()
     later.goto(f"{address}/export")
     for content, message, in_use in (
         (project[:-40], "is damaged", "(synthetic): 4 end"),
@@ -81,7 +81,6 @@ def test_upload_rename_download_save_and_reopen(page, browser, address):
         expect(later.get_by_text(in_use)).to_be_visible()
     live.go_to(later, "Unmix")
     assert live.traces(later, "end_members") == drawn
-    later.context.close()
 
 
 def test_figures_save_on_white_from_a_dark_page_and_from_the_report(page, address, tmp_path):
@@ -110,6 +109,7 @@ def test_figures_save_on_white_from_a_dark_page_and_from_the_report(page, addres
 
     live.go_to(page, "Save and export")
     press(page, "Report").save_as(tmp_path / "report.html")
+    page = page.context.new_page()
     page.goto((tmp_path / "report.html").as_uri())
     expect(page.locator("figure .js-plotly-plot").nth(5)).to_be_attached()
     expect(page.locator("figure:has(.plotly-graph-div:not(.js-plotly-plot))")).to_have_count(0)

@@ -1,4 +1,5 @@
 import pytest
+from playwright.sync_api import expect
 
 from tests import live
 
@@ -13,20 +14,26 @@ def top_while_growing(page, key):
 
 
 def test_traces_grow_on_the_first_screen_and_on_their_page_and_stay_where_they_are(page, address):
-    page.goto(f"{address}/?demo=soils&bayes.chains=2")
+    page.goto(
+        f"{address}/?demo=soils&bayes.chains=2&bayes.draws=4000&bayes.burn_in=2000"
+    )  # outlasts the look
     page.get_by_role("combobox", name="Method").click()
     page.get_by_role("option", name="Bayesian MCMC").click()
-    top = top_while_growing(page, "brief_live_traces")
-    live.wait_for_traces(page, "end_members", 4)
-    live.settle(page)
-    box = page.locator(".st-key-brief_traces").bounding_box()
-    assert abs(box["y"] - top) < 30 and box["y"] + box["height"] <= 768
-
+    brief_top = top_while_growing(page, "brief_live_traces")
     live.go_to(page, "MCMC")
-    finished = page.locator(".st-key-traces").bounding_box()["y"]
+    top = top_while_growing(page, "live_traces")
+    page.get_by_role("button", name="Stop").click()
+    expect(page.get_by_text("was stopped")).to_be_visible()
+
+    page.goto(f"{address}/mcmc?demo=soils&method=bayes&bayes.chains=2")
     page.get_by_role("button", name="Run, inferring the count").click()
-    assert abs(top_while_growing(page, "live_traces") - finished) < 30
     live.go_to(page, "Learn")
     live.go_to(page, "MCMC")
     (bars,) = live.traces(page, "count_posterior")
     assert bars["x"][bars["y"].index(max(bars["y"]))] == 4
+    assert abs(page.locator(".st-key-traces").bounding_box()["y"] - top) < 30
+    page.get_by_role("button", name="Use").click()
+    live.go_to(page, "Unmix")
+    live.wait_for_traces(page, "end_members", 4)
+    box = page.locator(".st-key-brief_traces").bounding_box()
+    assert abs(box["y"] - brief_top) < 30 and box["y"] + box["height"] <= 768

@@ -3,7 +3,8 @@
 A source's curve is not negative. It also tends to end on both sides, to have one main peak, and to bend in
 few places; a blend of sources does less of each. With h a curve's height over x = ln size, and z = h / error:
 
-    negative      integral of sqrt(4 + min(z, 0)^2) - 2, so that one stray class cannot rule
+    negative      integral of sqrt(4 + min(z, 0)^2) - 2, so that one stray class cannot rule,
+                  plus the square of the integral of min(h, 0) over a small share
     empty         integral of 1 / (1 + z^2 / 4), on the fine and on the coarse side of the mode
     bends         log integral of sqrt |h''|
     second peaks  log(integral of |h'| / (2 max h) - 1), since a single peak rises once and falls once
@@ -20,6 +21,8 @@ from unmixcore.methods.compositional.space import SizeAxis
 TERMS = ("negative", "empty fine side", "empty coarse side", "bends", "second peaks", "sharpness")
 _SMALL_STEP, _SMALL_BEND = 0.002, 0.005  # per unit of ln size: absolute values are rounded off below these
 _SMALL_SECOND_PEAK = 0.03
+# Of a curve's sum. A surplus end member is magnified noise, whose own errors would excuse any deficit.
+_MOST_NEGATIVE = 0.04
 
 
 class CurvePrior:
@@ -38,8 +41,10 @@ class CurvePrior:
         widths, gaps, z = self._widths, self._gaps, heights / self._errors
         terms, below = np.zeros((len(heights), len(TERMS))), np.minimum(z, 0)
         root = np.sqrt(4 + below * below)
-        terms[:, 0] = ((root - 2) @ widths).sum(1)
-        gradient = below / root * (w[0] * widths / self._errors)
+        deficits = (below * self._errors) @ widths / _MOST_NEGATIVE
+        terms[:, 0] = ((root - 2) @ widths + deficits * deficits).sum(1)
+        of_deficits = (below < 0) * (2 / _MOST_NEGATIVE * deficits)[..., None]
+        gradient = (below / (root * self._errors) + of_deficits) * (w[0] * widths)
         if not self._is_curve:
             return terms, gradient
 
