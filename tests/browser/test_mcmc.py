@@ -14,9 +14,7 @@ def top_while_growing(page, key):
 
 
 def test_traces_grow_on_the_first_screen_and_on_their_page_and_stay_where_they_are(page, address):
-    page.goto(
-        f"{address}/?demo=soils&bayes.chains=2&bayes.draws=4000&bayes.burn_in=2000"
-    )  # outlasts the look
+    page.goto(f"{address}/?demo=soils&bayes.draws=4000&bayes.burn_in=2000")  # too long to end unseen
     page.get_by_role("combobox", name="Method").click()
     page.get_by_role("option", name="Bayesian MCMC").click()
     brief_top = top_while_growing(page, "brief_live_traces")
@@ -25,14 +23,13 @@ def test_traces_grow_on_the_first_screen_and_on_their_page_and_stay_where_they_a
     page.get_by_role("button", name="Stop").click()
     expect(page.get_by_text("was stopped")).to_be_visible()
 
-    page.goto(f"{address}/mcmc?demo=soils&method=bayes&bayes.chains=2")
+    page.goto(f"{address}/mcmc?demo=soils&method=bayes")
     page.get_by_role("button", name="Run, inferring the count").click()
     live.go_to(page, "Learn")
     live.go_to(page, "MCMC")
     (bars,) = live.traces(page, "count_posterior")
     assert bars["x"][bars["y"].index(max(bars["y"]))] == 4
     assert abs(page.locator(".st-key-traces").bounding_box()["y"] - top) < 30
-    page.get_by_role("button", name="Use").click()
     live.go_to(page, "Unmix")
     live.wait_for_traces(page, "end_members", 4)
     box = page.locator(".st-key-brief_traces").bounding_box()

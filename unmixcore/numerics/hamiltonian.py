@@ -14,7 +14,8 @@ _LEAPS = 5
 _ACCEPTANCE = 0.7
 _FIRST_STEP, _LONGEST_STEP = 0.4, 1.2  # in standard deviations
 _CHAINS_FOR_CURVATURE = 3
-_STUCK = 3.0  # standard deviations of the log density, below that of the second highest chain
+_SPACING = 9  # sweeps between measurements, in the first half of a long warm-up
+_STUCK = 3.0  # standard deviations of the log density, below that of the second highest of several chains
 
 
 class Hamiltonian:
@@ -31,12 +32,14 @@ class Hamiltonian:
 
     def run(self, warm_up: int) -> Iterator[tuple[Floats, Floats]]:
         """Without end, the positions and their log densities. The first `warm_up` tune, and are no draws."""
+        curvatures = []
         for sweep in count():
             yield self.positions, self.heights
             if sweep == warm_up // 2:
                 self._regroup()
-            if sweep in (0, warm_up // 2):
-                self._measure_curvature()
+            if sweep == 0 or (sweep <= warm_up // 2 and (warm_up // 2 - sweep) % _SPACING == 0):
+                curvatures.append(self._curvature())
+                self._set_scale(np.mean(curvatures[(len(curvatures) + 1) // 3 :], axis=0))
             if sweep == warm_up:
                 self._steps = np.full_like(self._steps, np.median(self._steps))
             self._sweep(tune=sweep < warm_up)
@@ -44,14 +47,14 @@ class Hamiltonian:
     def _regroup(self) -> None:
         """Move each chain that is stuck far below the others to the place of a better one."""
         order, size = np.argsort(-self.heights), self.positions.shape[1]
-        stuck = self.heights < self.heights[order[1 % len(order)]] - _STUCK * np.sqrt(size / 2)
+        stuck = self.heights < self.heights[order[int(len(order) > 2)]] - _STUCK * np.sqrt(size / 2)
         chosen = np.where(stuck, order[np.arange(len(order)) % (~stuck).sum()], np.arange(len(order)))
         self.positions, self.heights, self._gradients, self._steps = (
             each[chosen] for each in (self.positions, self.heights, self._gradients, self._steps)
         )
 
-    def _measure_curvature(self) -> None:
-        """Take the mass matrix from the density's curvature at some chains, the lowest left out."""
+    def _curvature(self) -> Floats:
+        """The density's mean curvature at some chains, the lowest left out."""
         size = self.positions.shape[1]
         ranks = np.arange(_CHAINS_FOR_CURVATURE) * len(self.heights) // (_CHAINS_FOR_CURVATURE + 1)
         chosen = np.argsort(-self.heights)[ranks]
@@ -59,7 +62,10 @@ class Hamiltonian:
         nudges = np.vstack([self._scale, -self._scale]) / 2
         gradients = self._density((self.positions[chosen, None] + nudges).reshape(-1, size))[1]
         ahead, behind = gradients.reshape(len(chosen), 2, size, size).mean(0)
-        curvature = np.linalg.solve(self._scale, behind - ahead)
+        return np.linalg.solve(self._scale, behind - ahead)
+
+    def _set_scale(self, curvature: Floats) -> None:
+        """The mass matrix is the curvature, averaged over all but the first third of its measurements."""
         values, vectors = np.linalg.eigh((curvature + curvature.T) / 2)
         self._scale = (vectors / np.sqrt(np.abs(values) + self._widest**-2)).T
 

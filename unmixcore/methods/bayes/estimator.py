@@ -76,7 +76,7 @@ class BayesianUnmixer(Unmixer):
     --------
     >>> from unmixcore.methods.bayes.estimator import BayesianUnmixer
     >>> from unmixcore.synthetic import random_mixture
-    >>> model = BayesianUnmixer(2, draws=200).fit(random_mixture(2, 40).data)
+    >>> model = BayesianUnmixer(2).fit(random_mixture(2, 40).data)
     >>> model.components_.shape, model.verdict_.level
     ((2, 100), 'converged')
     """

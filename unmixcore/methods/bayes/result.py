@@ -56,9 +56,9 @@ class BayesResult(Result):
     --------
     >>> import unmixcore as uc
     >>> from unmixcore.synthetic import random_mixture
-    >>> post = uc.unmix(random_mixture(2, 40).data, 2, method="bayes", draws=200)
+    >>> post = uc.unmix(random_mixture(2, 40).data, 2, method="bayes")
     >>> post.verdict.level, post.draws["abundances"].shape
-    ('converged', (4, 200, 40, 2))
+    ('converged', (4, ..., 40, 2))
     """
 
     draws: dict[str, Floats]

@@ -40,13 +40,15 @@ class CornerPosterior:
     def __init__(self, plane: MixingPlane, power: float = 1.0, precision: type = np.float32) -> None:
         placed, widths, self.count = plane.placed, plane.axis.widths, plane.count
         rows = np.linspace(0, len(plane.data) - 1, min(len(plane.data), _MOST_SAMPLES)).round().astype(int)
-        self._abundances = np.ascontiguousarray(placed.abundances[rows].T, precision)
+        self._abundances: np.ndarray = np.ascontiguousarray(placed.abundances[rows].T, precision)
         variances = np.einsum("njj->jn", placed.errors[rows])
-        self._errors = np.ascontiguousarray(_ERROR_MULTIPLE * np.sqrt(variances) + _LEAST_ERROR, precision)
+        self._errors: np.ndarray = (_ERROR_MULTIPLE * np.sqrt(variances) + _LEAST_ERROR).astype(
+            precision, "C"
+        )
         self.blend, self._basis = _blend(plane, float(np.sqrt(variances.mean()))), helmert(plane.count)
         self.weights = power * np.sum([share * fitted(part, TERMS) for part, share in self.blend.items()], 0)
 
-        self._heights = (plane.end_members / widths).astype(precision)
+        self._heights: np.ndarray = (plane.end_members / widths).astype(precision)
         residuals = plane.data - placed.abundances @ plane.end_members
         standard_errors = np.sqrt(np.linalg.pinv(placed.abundances) ** 2 @ residuals**2)
         errors = (standard_errors + _SHARE_OF_MEAN * plane.space.mean) / widths + _LEAST_HEIGHT_ERROR
