@@ -77,4 +77,4 @@ def picker(figure: go.Figure, labels: list[str], count: int) -> None:
         buttons = st.components.v2.component("unmix_count", html=_PARTS, js=_SCRIPT, isolate_styles=False)
         buttons(key=_KEY, data=data | size, on_picked_change=pick)
         if any(unfinished):
-            jobs.rerun_when(lambda: True, jobs.REDRAW_SECONDS)
+            jobs.rerun_when_idle(lambda: True, jobs.REDRAW_SECONDS)

@@ -17,7 +17,7 @@ from typing import Any, TypeVar
 import streamlit as st
 
 from dashboard.components.widgets import guarded, literal, show_error
-from dashboard.serving import workers
+from dashboard.serving import priority, workers
 from dashboard.serving.cache import SHARED
 from dashboard.serving.job_queue import Job, JobQueue, Run
 from dashboard.session import controls
@@ -33,7 +33,7 @@ REQUESTS = JobQueue(threads=workers.BACKGROUND_CORES, most_waiting=10_000, patie
 RETRY_SECONDS = 30.0
 # Seconds between a page's polls: often when the value is near, seldom when a whole class is waiting.
 # Each poll makes the browser go over the whole page, so quicker ones would hold up the slider's repaint.
-_SOONEST, _LATEST = 1.0, 2.5
+_SOONEST, _LATEST, _CROWDED = 1.0, 2.5, 4.0
 REDRAW_SECONDS = 0.7
 _PROGRESS_STEP = 0.05
 
@@ -119,6 +119,12 @@ def rerun_when(is_due: Callable[[], bool], every: float, draw: Callable[[], Any]
     poll()
 
 
+def rerun_when_idle(is_due: Callable[[], bool], every: float) -> None:
+    """For a rerun that nobody waits for. It gives way to pages that other visitors have asked for."""
+    is_crowded = priority.pages_being_drawn() > 1
+    rerun_when(lambda: is_due() and not priority.pages_being_drawn(), _CROWDED if is_crowded else every)
+
+
 def rerun_when_ready(keys: Iterable[Hashable]) -> None:
     """Rerun the page when the last of these requested keys arrives."""
     # One that arrived while the page was being drawn came too late for it.
@@ -126,7 +132,7 @@ def rerun_when_ready(keys: Iterable[Hashable]) -> None:
     jobs = [each[key] for each in _requests().values() for key in missing if key in each]
     if missing:
         every = min(_SOONEST * (1 + len(REQUESTS) // 4), _LATEST)
-        rerun_when(lambda: all(job.key in SHARED or not job.active for job in jobs), every)
+        rerun_when_idle(lambda: all(job.key in SHARED or not job.active for job in jobs), every)
 
 
 def wait_for(key: Hashable, work: Callable[[Progress], Value], doing: str) -> Value | Failure:

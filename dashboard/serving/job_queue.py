@@ -14,7 +14,7 @@ from unmixcore.base.aliases import Progress
 from unmixcore.base.errors import Cancelled, InputError
 
 # A job waits for pages at most this many times as long as it has just worked, so it never starves.
-_WAIT_PER_WORK = 3
+_WAIT_PER_WORK = 9
 
 
 class Run(NamedTuple):

@@ -24,6 +24,10 @@ def drawing_a_page() -> Iterator[None]:
             _changed.notify_all()
 
 
+def pages_being_drawn() -> int:
+    return _pages_being_drawn
+
+
 def wait_for_pages(seconds: float) -> bool:
     """Wait at most this long until no page is being drawn, and say whether that came about."""
     with _changed:
