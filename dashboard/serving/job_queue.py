@@ -15,6 +15,7 @@ from unmixcore.base.errors import Cancelled, InputError
 
 # A job waits for pages at most this many times as long as it has just worked, so it never starves.
 _WAIT_PER_WORK = 9
+_FIRST_WORK = 0.2  # seconds, counted before a job starts: a fit runs to its end without giving way
 
 
 class Run(NamedTuple):
@@ -157,7 +158,7 @@ class JobQueue:
             self._run(job)
 
     def _run(self, job: Job) -> None:
-        resumed = time.monotonic()
+        resumed = time.monotonic() - _FIRST_WORK
 
         def report(share: float) -> None:
             nonlocal resumed

@@ -24,16 +24,21 @@ def large_file_rows(browser, address, folder):
     def timed(step):
         started = time.perf_counter()
         step()
-        live.settle(page)
+        seconds = time.perf_counter() - started
         assert page.get_by_text(UNEXPECTED).count() == 0
-        return f"{time.perf_counter() - started:.1f}"
+        return f"{seconds:.1f}"
+
+    def one_fewer():
+        page.get_by_role("slider").first.press("ArrowLeft")
+        live.wait_for_traces(page, "abundances", 3)
 
     def upload():
         page.get_by_test_id("stSidebar").locator("input[type=file]").first.set_input_files(file)
         expect(page.locator("h1")).to_have_text("large")
+        page.wait_for_function("document.body.textContent.includes('of 20,000 samples drawn')", polling=100)
 
     yield "upload, suggested count and first fit", timed(upload)
-    yield "one end member fewer", timed(lambda: page.get_by_role("slider").first.press("ArrowLeft"))
+    yield "one end member fewer", timed(one_fewer)
     for title in ("Data", "How many?", "Uncertainty", "Compare", "Sediment", "MCMC", "Save and export"):
         yield f"open {title}", timed(lambda title=title: live.go_to(page, title))
 
