@@ -32,7 +32,7 @@ def test_auto_on_all_sets():
     assert max(found) <= 3
 
 
-@pytest.mark.parametrize(("method", "limit"), [("auto", 2.5), ("purest", 1.4), ("parametric", 1.4)])
+@pytest.mark.parametrize(("method", "limit"), [("auto", 0.5), ("purest", 1.4), ("parametric", 1.4)])
 def test_the_papers_well_mixed_example(method, limit):
     data, truth = figure_3()
     assert mean_angle(truth, uc.unmix(data, 2, method).end_members.to_numpy()) <= limit
