@@ -67,7 +67,7 @@ def _intervals() -> None:
     has_draws = result.bands is not None and result.bands.draws is not None and result.bands.level is not None
     if has_draws:
         conditional = f"This holds only if the samples have {counted(result.count, 'end member')}."
-        lead = conditional if counts.caution(result) else "Safe to conclude."
+        lead = conditional if counts.caution(result) else "What the data allow."
         st.markdown(f"**{lead}** {literal(' '.join(safe_conclusions(result)))}")
     cautions(fit_details.warnings_of(result))
     _charts(result)

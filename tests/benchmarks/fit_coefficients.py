@@ -15,7 +15,14 @@ from scipy.optimize import minimize
 from scipy.spatial.distance import cdist
 from scipy.special import log_softmax, softmax
 
-from tests.benchmarks.training_cores import SEED, TRAINING_FILES, count_cores, named_cores, training_cores
+from tests.benchmarks.training_cores import (
+    SEED,
+    TRAINING_FILES,
+    count_cores,
+    error_cores,
+    named_cores,
+    training_cores,
+)
 from unmixcore.measures.matching import match
 from unmixcore.methods.compositional import coefficients, corners, count, draws
 from unmixcore.methods.compositional.coefficients import COEFFICIENTS, FILE, fitted
@@ -175,8 +182,7 @@ if __name__ == "__main__":
             named_cores(rng, 120, counts) if part == "named" else training_cores(330, counts), kinds[part]
         )
     if "errors" in parts:
-        # No interval of a useful width holds a source whose second peak copies another source.
-        fit_errors(training_cores(130, counts, second_peaks=0))
+        fit_errors(error_cores(200, counts))
     if "count" in parts:
         training = count_cores()
         sums = np.array(Parallel(-1)(delayed(count_steps)(core) for core in training))

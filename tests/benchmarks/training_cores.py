@@ -191,12 +191,15 @@ def count_cores(seed=SEED + 1):
     )
 
 
-def training_cores(number, counts, seed=SEED, second_peaks=0.2):
+def training_cores(number, counts):
     """From facies, from single measured curves, and from formulas."""
-    rng = np.random.default_rng(seed)
-    kinds = (
-        (partial(facies_cores, second_peaks=second_peaks), 0.9),
-        (natural_cores, 0.33),
-        (formula_cores, 0.4),
-    )
+    rng = np.random.default_rng(SEED)
+    kinds = ((partial(facies_cores, second_peaks=0.2), 0.9), (natural_cores, 0.33), (formula_cores, 0.4))
+    return [core for make, share in kinds for core in make(rng, int(share * number), counts)]
+
+
+def error_cores(number, counts):
+    """No facies has a second peak that copies another: no interval of a useful width would hold it."""
+    rng = np.random.default_rng(SEED)
+    kinds = ((facies_cores, 0.55), (natural_cores, 0.33), (formula_cores, 0.5))
     return [core for make, share in kinds for core in make(rng, int(share * number), counts)]

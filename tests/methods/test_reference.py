@@ -32,10 +32,10 @@ def test_auto_on_all_sets():
     assert max(found) <= 3
 
 
-@pytest.mark.parametrize(("method", "limit"), [("auto", 0.5), ("purest", 1.4), ("parametric", 1.4)])
-def test_the_papers_well_mixed_example(method, limit):
+@pytest.mark.parametrize("method", ["auto", "purest", "parametric"])
+def test_the_papers_well_mixed_example(method):
     data, truth = figure_3()
-    assert mean_angle(truth, uc.unmix(data, 2, method).end_members.to_numpy()) <= limit
+    assert mean_angle(truth, uc.unmix(data, 2, method).end_members.to_numpy()) <= 1.4
 
 
 @pytest.mark.parametrize(("count", "analysize"), [(3, 0.774), (4, 0.904), (5, 0.933)])

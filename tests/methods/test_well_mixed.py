@@ -62,8 +62,8 @@ def test_the_wrong_family_is_warned_of():
 @pytest.mark.parametrize(
     ("kind", "limit"),
     [
-        ({"shape": "weibull", "floor": 0.4}, 2.0),
-        ({"shape": "lognormal", "concentration": 4.0} | LASER, 1.0),
+        ({"shape": "weibull", "floor": 0.4, "overlap": 0.8}, 1.0),
+        ({"shape": "lognormal", "concentration": 4.0} | LASER, 0.5),
         ({"shape": "skewed", "floor": 0.4}, 1.5),
         ({"shape": "skewed", "overlap": 0.8}, 2.0),
         ({"shape": "two_peaked", "overlap": 0.7} | LASER, 2.0),
@@ -86,4 +86,4 @@ def test_auto_reads_no_shape_into_named_components():
 
 def test_auto_treats_a_bare_array_of_curves_as_curves():
     mixture = random_mixture(3, floor=0.4)
-    assert error(mixture, uc.unmix(mixture.data.matrix, 3, "auto")) < 1
+    assert error(mixture, uc.unmix(mixture.data.matrix, 3, "auto")) < 0.3
