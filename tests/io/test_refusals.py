@@ -33,6 +33,22 @@ def test_a_faulty_cell_is_named_by_its_place(row, column, cell, fault):
         read(turned(rows))
 
 
+def test_a_sample_does_not_stand_in_for_sizes_that_were_deleted():
+    rows = [line.split(",") for line in (LAYOUTS / "samples_in_columns.csv").read_text("utf-8").splitlines()]
+    rows[4:] = [["", *row[1:]] for row in rows[4:]]
+    with pytest.raises(uc.InputError, match=r"sizes seem to be missing: .* column B"):
+        read(rows)
+
+
+def test_dashes_under_the_header_are_units_unless_they_have_a_name():
+    rows = table()
+    rows.insert(1, ["", *["-"] * 16])
+    check(read(rows), PERCENT, SIZES, samples=NAMES)
+    rows[1][0] = "lost"
+    with pytest.raises(uc.InputError, match="row 2, column B is missing"):
+        read(rows)
+
+
 def test_faulty_samples_can_be_left_out_or_their_cells_counted_as_zero():
     rows = table()
     rows[3][5], rows[7][1:] = "lost", [0] * 16

@@ -108,6 +108,11 @@ def are_smooth(values: Floats) -> bool:
     return bool(np.mean(bends < reach) > 0.6)
 
 
+def undulates(series: Floats) -> bool:
+    """Whether it rises and falls smoothly, as a sample does. Sizes that are out of order jump instead."""
+    return are_smooth(series[None]) and bool(0.25 < np.mean(np.diff(series) > 0) < 0.75)
+
+
 def contrast(values: Floats) -> float:
     """Above zero if the classes differ in their usual amount by more than the samples do."""
     if min(values.shape) < 3:

@@ -54,7 +54,14 @@ def _found(reading: Header, stop: int, notes: list[str]) -> tuple[Ints, list[int
         (texts >= 2) & (np.append(numeric[1:], 0) < len(columns) / 2)
     )
     first = int(holding[0])
-    while first and wordy[first - 1] and _is_unmeasured(grid, below[first - 1], columns):
+    named = np.delete(grid.filled[header + 1 : stop], columns, axis=1).any(axis=1)
+    # Dashes without a name, among samples that have one, are a row of units.
+    while (
+        first
+        and wordy[first - 1]
+        and named[first - 1] >= named[first]
+        and _is_unmeasured(grid, below[first - 1], columns)
+    ):
         first -= 1
     over = [row for row in (header - 1, header - 2) if row >= 0 and grid.filled[row:header].any(axis=1).all()]
     # A name with nothing beside it is a sample that was not measured, not a second line of the header.

@@ -154,9 +154,14 @@ def _sizes_amid_words(marks: Marks, row: int) -> list[Header]:
 
 
 def _open_points(readings: list[Judged[Header]], options: ReadOptions) -> list[str]:
-    """What the checks did not settle about the reading that came first."""
+    """What the checks did not settle about the reading that came first, or its refusal."""
     best, header, notes = readings[0], readings[0].candidate, list[str]()
     guessed = options.classes is None and options.amounts is None and not isinstance(header, Reshaped)
+    if guessed and header.sized and header.bare and evidence.undulates(header.known_sizes):
+        raise InputError(
+            f"The sizes seem to be missing: the numbers in {header.grid.row_name(header.row)} rise and fall "
+            f"like a sample. {POINT_AT_IT}"
+        )
     if (
         guessed
         and header.sized
