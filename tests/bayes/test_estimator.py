@@ -34,7 +34,8 @@ DATA, END_MEMBERS, ABUNDANCES = coarse()
 @pytest.fixture(scope="module", params=["natural", "smooth"])
 def result(request):
     data = np.column_stack([np.zeros(len(DATA)), DATA])
-    return uc.unmix(data, 3, "bayes", draws=300, covariance=request.param)
+    # The length is left to the run: processors round differently, so no fixed one converges on all.
+    return uc.unmix(data, 3, "bayes", covariance=request.param)
 
 
 def test_finds_the_truth_and_converges(result):
@@ -46,7 +47,8 @@ def test_finds_the_truth_and_converges(result):
 
 def test_draws_bands_and_traces_tell_one_story(result):
     end_members, abundances = result.draws["end_members"], result.draws["abundances"]
-    assert (end_members.shape, abundances.shape) == ((4, 300, 3, 26), (4, 300, 50, 3))
+    taken = result.details["draws_taken"]
+    assert (end_members.shape, abundances.shape) == ((4, taken, 3, 26), (4, taken, 50, 3))
     assert not end_members[..., 0].any()
     assert min(end_members.min(), abundances.min()) >= 0
     assert end_members.sum(3) == pytest.approx(1, abs=1e-5)
@@ -154,7 +156,7 @@ def test_by_default_a_run_doubles_until_it_has_converged(covariance, monkeypatch
     result = uc.unmix(DATA, 3, "bayes", burn_in=48, covariance=covariance)
     taken = result.details["draws_taken"]
     assert (result.verdict.level, result.details["out_of_time"]) == ("converged", False)
-    assert taken in (80, 160, 320, 640)
+    assert taken in (80, 160, 320, 640, 1280, 2560)
     assert (
         result.notes[0] == f"The run went on until the chains agreed, which took {taken} draws in each chain."
     )

@@ -54,7 +54,7 @@ def _found(reading: Header, stop: int, notes: list[str]) -> tuple[Ints, list[int
         (texts >= 2) & (np.append(numeric[1:], 0) < len(columns) / 2)
     )
     first = int(holding[0])
-    named = np.delete(grid.filled[header + 1 : stop], columns, axis=1).any(axis=1)
+    named = np.asarray(np.delete(grid.filled[header + 1 : stop], columns, axis=1).any(axis=1))
     # Dashes without a name, among samples that have one, are a row of units.
     while (
         first
