@@ -49,7 +49,7 @@ class Xlsx:
         elif not _is_compact(xml := self._archive.read(part := self._part_of(name))):
             xml, notes = _without_strays(xml, name)
             book = _opened(self._with_part(part, xml))
-        sheet = book.get_sheet_by_name(name)
+        sheet = book.get_sheet_by_name(name, load_merged_cells=True)
         if sheet.end is None:
             return SheetCells([])
         rows, columns = (last + 1 for last in sheet.end)
