@@ -1,7 +1,5 @@
 """Work comes back after a reload, a lost connection and a restart, and reaches nobody else."""
 
-import time
-
 import pytest
 from playwright.sync_api import expect
 
@@ -91,10 +89,13 @@ def check_that_after_a_lost_connection_the_first_click_acts_on_the_same_work(stu
 
     before = session()
     student.evaluate("titles.clear()")
-    student.context.set_offline(True)
+    # The page reconnects once its health check is answered. Chromium's offline mode would not do: it can
+    # hold back the closing of a socket, so that the server has not yet forgotten the session.
+    student.route("**/_stcore/health", lambda route: route.abort())
     student.evaluate("sockets.forEach(socket => socket.close())")
-    time.sleep(2)
-    student.context.set_offline(False)
+    student.wait_for_function("sockets.every(socket => socket.readyState === WebSocket.CLOSED)")
+    student.wait_for_timeout(2000)
+    student.unroute_all(behavior="wait")
     student.wait_for_function("before => JSON.parse(sessionStorage.unmix).visit !== before", arg=before)
     shows(student, "secret core")
     student.get_by_role("slider", name="Number of end members").press("ArrowRight")
