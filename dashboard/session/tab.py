@@ -67,7 +67,8 @@ def is_browser() -> bool:
 
 
 def has_been_here() -> bool:
-    return _COOKIE in st.context.cookies
+    """Before this session. After a short outage it goes on, and then finds the cookie that it set itself."""
+    return st.session_state.setdefault("has been here", _COOKIE in st.context.cookies)
 
 
 def on_own_computer() -> bool:
