@@ -92,6 +92,12 @@ def request(name: str, wanted: Mapping[Hashable, Callable[[Progress], Any]]) -> 
         jobs[key].rank = rank
 
 
+def cancel_requests() -> None:
+    """Stop all that this visitor has requested. The page asks again for what it still needs."""
+    for name in _requests():
+        request(name, {})
+
+
 def if_ready(key: Hashable) -> Any:
     """The value of `key` or its `Failure`, if either is there yet; otherwise None."""
     if (value := SHARED.peek(key)) is not None:

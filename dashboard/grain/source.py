@@ -161,6 +161,7 @@ def other_reading(latest: Attempt, options: dict[str, Any]) -> Attempt:
 
 def read_files(files: Sequence[tuple[str, bytes]], options: dict[str, Any]) -> None:
     """Read them and use the result. A failure is kept in `attempt()` and changes nothing else."""
+    jobs.cancel_requests()  # they are for the data so far, and would slow the reading and the first fit
     latest = read([Upload(*file) for file in files], options)
     if latest.data is None:
         settings()["source"], st.session_state["attempt"] = "Upload", latest

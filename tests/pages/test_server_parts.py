@@ -9,12 +9,14 @@ import numpy as np
 import pytest
 
 from dashboard.components import jobs
+from dashboard.grain import source
 from dashboard.serving import priority
 from dashboard.serving.cache import SHARED, Cache
 from dashboard.serving.job_queue import Job, JobQueue
 from tests.recovery.sessions import in_a_session
 from tests.waiting import until
 from unmixcore import InputError
+from unmixcore.export.template import template_csv
 
 
 def endless(progress):
@@ -167,6 +169,18 @@ def test_a_new_request_stops_the_work_for_the_one_before():
 
     assert in_a_session(steps) == 4
     assert "endless" not in SHARED
+
+
+def test_reading_a_file_stops_the_work_for_the_data_before():
+    def steps():
+        until(lambda: not jobs.REQUESTS)
+        jobs.request("test", {"endless": endless})
+        assert len(jobs.REQUESTS) == 1
+        source.read_files([("core.csv", template_csv())], {})
+        until(lambda: not jobs.REQUESTS)
+        return source.current().name
+
+    assert in_a_session(steps) == "core"
 
 
 @pytest.mark.parametrize("ask", [requested, lambda key, work: jobs.wait_for(key, work, "Working")])
