@@ -156,7 +156,7 @@ def test_by_default_a_run_doubles_until_it_has_converged(covariance, monkeypatch
     result = uc.unmix(DATA, 3, "bayes", burn_in=48, covariance=covariance)
     taken = result.details["draws_taken"]
     assert (result.verdict.level, result.details["out_of_time"]) == ("converged", False)
-    assert taken in (80, 160, 320, 640, 1280, 2560)
+    assert taken in (80, 160, 320, 640)
     assert (
         result.notes[0] == f"The run went on until the chains agreed, which took {taken} draws in each chain."
     )
