@@ -58,7 +58,7 @@ if part == "Fit":
     st.caption(
         "More end members always fit better, so look for where the blue line levels off. Boxes and crosses "
         "show single samples. Where the dashed line climbs, two end members have become alike: that is too "
-        "many. These quick fits are by HALS-NMF, so their R² may differ a little from the Unmix page's."
+        "many. These quick fits are by HALS-NMF, so their R² can differ from the Unmix page's."
     )
 elif part == "Scree and prediction":
     side_by_side(scree=plots.scree(suggestion), held_out=plots.held_out(suggestion))
